@@ -1,0 +1,20 @@
+// The commands that look at a result: show, trace, history, report and export.
+#pragma once
+
+#include "client/link/link.h"
+
+typedef struct {
+  const char *subject; // RUN, RUN:LINE, a tag, or #GRAPH; NULL for the last result
+  const char *output;  // -o, or NULL for standard output
+  bool json;           // --json
+  uint64_t member;     // --member: which graph of the last element, from 1; 0 if not given
+  uint64_t element;    // --element: another element than the last, from 1; 0 if not given
+  uint64_t page;       // --page, from 1; 0 if not given
+  uint64_t page_size;  // --page-size; 0 for the default
+} LookOptions;
+
+bool look_show(Link *link, const LookOptions *options, Error *error);
+bool look_trace(Link *link, const LookOptions *options, Error *error);
+bool look_history(Link *link, const LookOptions *options, Error *error);
+bool look_report(Link *link, const LookOptions *options, Error *error);
+bool look_export(Link *link, const LookOptions *options, Error *error);

@@ -1,0 +1,75 @@
+// What a coordinator and a worker say about one piece of work. Everything here is borrowed.
+//
+// A shard is answered once. The exception is a distinct STAGE_DERIVE: its first answer offers certificates and, unless
+// it offers none, the coordinator returns a verdict (a bit for each: 1 is new) and the second answer brings the graphs.
+#pragma once
+
+#include "proto/graph/block.h"
+#include "proto/wire/message.h"
+
+typedef struct {
+  GraphId first;
+  uint64_t count;
+} IdRange;
+
+typedef struct {
+  uint64_t ticket; // names this sending of the shard
+  Slice stage;     // from stage_encode
+
+  // The members, in order. Ranges may come in any order of id, and may cross from one block to the next.
+  size_t range_count;
+  const IdRange *ranges;
+  // The blocks that hold them, by rising id. The blocks that their bases need are included only after a miss.
+  size_t block_count;
+  const Block *blocks;
+
+  // Where to go on inside the first member: an earlier answer's `resume`, or nothing.
+  Slice resume;
+
+  // The worker stops early, having made some progress, once its answer holds this many successors or rows or a few
+  // megabytes, or once it has worked this long. The rest comes back as another shard.
+  uint64_t max_outputs;
+  uint64_t max_microseconds;
+} Shard;
+
+typedef enum { GOAL_ABSENT, GOAL_FOUND, GOAL_UNKNOWN } Goal;
+
+typedef struct {
+  uint64_t ticket;
+  uint64_t microseconds; // of work
+  bool missed;           // a base graph was neither cached nor sent; nothing else is set
+
+  // Not in a second answer.
+  uint64_t finished; // members, from the first
+  Slice resume;      // if the next member is partly done; any worker can go on from it
+  uint64_t derived;  // rule applications
+  uint64_t passed;   // successors that passed every test, duplicates among them
+
+  // STAGE_CERTIFY: a Hash for each finished member. A distinct STAGE_DERIVE: a Hash for each successor that passed,
+  // in order; one that is isomorphic to an earlier successor of the shard may be left out. Not aligned.
+  Slice certificates;
+
+  // STAGE_FILTER: a bit for each finished member, 1 if it passes.
+  // STAGE_MEASURE: for each finished member, each measure by value_encode.
+  // STAGE_QUERY: for each row, the member's place in the shard as a varint, then by buffer_sized the JSON text of
+  // {handle: item} for the named handles: an item as graph_node_json or graph_edge_json gives it, or null.
+  Slice data;
+
+  // STAGE_DERIVE: the kept successors, in order.
+  size_t block_count;
+  const Slice *blocks;
+
+  // STAGE_FIND: GOAL_FOUND if a member passes, which ends the shard. STAGE_DERIVE: the same of `goal` and the kept
+  // successors, or GOAL_UNKNOWN if trying it failed before one passed.
+  Goal goal;
+
+  // The first error in the stage's order, met at member `finished`. Nothing else counts.
+  bool failed;
+  Error error;
+} Answer;
+
+void shard_write(Draft *draft, const Shard *shard);
+void answer_write(Draft *draft, const Answer *answer);
+// What these fill lives as long as the message.
+bool shard_read(Message *message, Shard *shard, Error *error);
+bool answer_read(Message *message, Answer *answer, Error *error);

@@ -1,0 +1,27 @@
+// Answers shards. An engine belongs to one thread and keeps only caches, so no answer depends on what it did before.
+#pragma once
+
+#include "proto/wire/shard.h"
+
+#include <stdatomic.h>
+
+// Raised whenever the order of matches, or the numbering of a successor, changes. Journals and handshakes record it.
+enum { ENGINE_ORDER_VERSION = 1 };
+
+typedef struct Engine Engine;
+// A distinct STAGE_DERIVE between its two answers. Several may wait at once, and finish in any order.
+typedef struct Offer Offer;
+
+// While another thread holds *stop true, the call in progress returns false within milliseconds.
+Engine *engine_new(const atomic_bool *stop);
+// Every offer must be finished or dropped first, for this and for engine_forget.
+void engine_destroy(Engine *engine);
+// Drops what is cached by graph id, since a new coordinator's ids mean other graphs.
+void engine_forget(Engine *engine);
+
+// Fills the answer, whose contents hold until the engine's next call. A malformed shard gives a failed answer.
+// *offer is set if the answer waits for a verdict, else NULL; all that the shard points to must then outlive it.
+bool engine_answer(Engine *engine, const Shard *shard, Answer *answer, Offer **offer);
+// Builds the successors whose bits are set, and frees the offer even when it returns false.
+bool engine_finish(Engine *engine, Offer *offer, Slice verdict, Answer *answer);
+void engine_drop(Engine *engine, Offer *offer);
