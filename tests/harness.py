@@ -1,0 +1,59 @@
+"""Runs the built program as a user would. PERGOLA names the binary."""
+import json
+import os
+import subprocess
+import time
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parent.parent
+BINARY = str(Path(os.environ.get("PERGOLA", ROOT / "build/pergola")).resolve())
+WORKLOADS = ROOT / "tests/bench/workloads"
+SANITIZED = b"__asan_init" in Path(BINARY).read_bytes() or b"__tsan_init" in Path(BINARY).read_bytes()
+
+
+def environment(**more):
+    """The caller's own defaults must not reach a test, and a sanitizer's report must not look like a failed run."""
+    clean = {name: value for name, value in os.environ.items() if not name.startswith("PERGOLA_")}
+    return {"ASAN_OPTIONS": "exitcode=99", "UBSAN_OPTIONS": "exitcode=99:print_stacktrace=1", **clean, **more}
+
+
+def json_lines(text):
+    return [json.loads(line) for line in text.split("\n") if line]
+
+
+def wait_for(condition, what, seconds=60):
+    """Polls until the condition gives something true, and returns that."""
+    deadline = time.monotonic() + seconds
+    while not (value := condition()):
+        assert time.monotonic() < deadline, f"timed out waiting for {what}"
+        time.sleep(0.02)
+    return value
+
+
+class Pergola:
+    """The command, run in a directory of its own."""
+
+    def __init__(self, directory):
+        self.directory = directory
+
+    def __call__(self, *arguments, status=0, stdin="", env=None, timeout=120, **options):
+        """Runs to the end and checks the exit status, unless that is None."""
+        done = subprocess.run([BINARY, *map(str, arguments)], cwd=self.directory, env=environment(**(env or {})),
+                              input=stdin, capture_output=True, encoding="utf-8", timeout=timeout, **options)
+        assert status is None or done.returncode == status, f"exit {done.returncode}\n{done.stdout}\n{done.stderr}"
+        return done
+
+    def json(self, *arguments, **options):
+        """The lines of --json."""
+        return json_lines(self(*arguments, "--json", **options).stdout)
+
+    def write(self, name, content):
+        path = self.directory / name
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_bytes(content if isinstance(content, bytes) else content.encode())
+        return path
+
+    def run(self, program, *flags, **options):
+        """The lines of --json for a program's text, saved as program.gta and run on ./.pergola."""
+        self.write("program.gta", program)
+        return self.json("run", "program.gta", *flags, **options)
