@@ -1,13 +1,18 @@
-// The clock, randomness for names, whole files, and the log.
+// The clock, randomness for names, threads, whole files, and the log.
 #pragma once
 
 #include "proto/base/bytes.h"
 #include "proto/base/error.h"
 
+#include <pthread.h>
+
 // Seconds on a clock that never jumps.
 double clock_now(void);
 // For tokens and ids, never for results. Not 0, and below 2^63.
 uint64_t random_id(void);
+
+// Starts a thread that takes no signals from outside. `stack_bytes` may be 0 for the default.
+bool thread_start(pthread_t *thread, size_t stack_bytes, void *(*body)(void *), void *argument, Error *error);
 
 // Appends the file to `out`. Fails with STATUS_INVALID, also if it is larger than `limit` bytes.
 bool file_read(const char *path, size_t limit, Buffer *out, Error *error);
@@ -17,7 +22,7 @@ bool file_write(const char *path, Slice bytes, Error *error);
 // Writes one line to standard error, with the time before it and control characters escaped.
 __attribute__((format(printf, 1, 2))) void log_event(const char *format, ...);
 
-// A size such as "1.5 MB".
+// A size such as "1.5 MiB".
 typedef struct {
   char text[24];
 } SizeText;

@@ -14,9 +14,13 @@ size_t text_length(const char *text);
 // Replaces each malformed byte with '?', such as those that cutting a string leaves.
 void text_mend(char *text);
 
+// Control characters, and those that break a line or turn the direction of the text around them.
+bool text_is_control(uint32_t code_point);
 // Appends text that is safe on a terminal: control characters and malformed bytes become escapes such as \u001b.
 // Line feeds and tabs pass only if `keep_layout` is set.
 void text_printable(Buffer *out, const char *text, bool keep_layout);
+// The same between quotes, with a backslash before each quote and backslash inside.
+void text_quoted(Buffer *out, const char *text, char quote);
 
 // Turns a file as people save it (UTF-8, UTF-16 or UTF-32 with or without a byte-order mark, else Windows-1252) into
 // UTF-8 without the mark, appended to `out`. Line ends are left as they are. Fails with STATUS_INVALID and a position
