@@ -44,3 +44,4 @@ Value value_decode(Cursor *in, Arena *arena);
 json_t *value_json(Value value);
 // Appends JSON on one line, with floats as value_text writes them and no raw control characters.
 void json_text(Buffer *out, const json_t *json);
+void json_text_string(Buffer *out, const char *text);
