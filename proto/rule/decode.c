@@ -1,0 +1,261 @@
+// Reads what encode.c writes. Any fault fails the cursor, and the caller checks it once.
+#include "proto/rule/codec.h"
+
+#include "proto/base/limits.h"
+#include "proto/rule/soundness.h"
+
+// Chains of operators nest deeper than the brackets that a user writes.
+enum { MAX_DEPTH = 8 * LIMIT_NESTING };
+
+typedef struct {
+  Cursor in;
+  Arena *arena;
+  unsigned depth;
+  size_t entries_left; // of all arrays together, since nested ones could each claim all the bytes that are left
+} Decoder;
+
+static Decoder decoder_over(Slice bytes, Arena *arena) { return (Decoder){cursor_over(bytes), arena, 0, bytes.size}; }
+
+static uint32_t get_number(Decoder *d) { return cursor_below(&d->in, (uint64_t)UINT32_MAX + 1); }
+static bool get_flag(Decoder *d) { return cursor_below(&d->in, 2); }
+static const char *get_optional(Decoder *d) { return cursor_optional(&d->in, d->arena); }
+
+static const char *get_remark(Decoder *d) {
+  const char *text = get_optional(d);
+  return text ? text : "";
+}
+
+static void *get_array(Decoder *d, uint32_t *count, size_t size) {
+  *count = cursor_count(&d->in);
+  if (*count > d->entries_left || d->depth > MAX_DEPTH) *count = cursor_fail(&d->in);
+  d->entries_left -= *count;
+  return *count ? arena_new(d->arena, *count, size) : NULL;
+}
+
+static void require(Decoder *d, bool condition) {
+  if (!condition) cursor_fail(&d->in);
+}
+
+static Position get_position(Decoder *d) {
+  Position position = {.file = get_optional(d)};
+  position.line = get_number(d);
+  position.column = get_number(d);
+  return position;
+}
+
+static void get_expr(Decoder *d, Expr *expr) {
+  expr->op = (ExprOperator)cursor_below(&d->in, EXPR_OPERATOR_COUNT);
+  expr->line = get_number(d);
+  expr->column = get_number(d);
+  if (expr->op == EXPR_PARAMETER || expr->op == EXPR_HANDLE || expr->op == EXPR_ATTRIBUTE) expr->index = get_number(d);
+  if (expr->op == EXPR_LITERAL || expr->op == EXPR_ATTRIBUTE) expr->value = value_decode(&d->in, d->arena);
+  Expr *operands = get_array(d, &expr->operand_count, sizeof *operands);
+  expr->operands = operands;
+  d->depth++;
+  for (uint32_t i = 0; i < expr->operand_count; i++) get_expr(d, &operands[i]);
+  d->depth--;
+}
+
+static void get_formula(Decoder *d, Formula *formula) {
+  formula->text = get_remark(d);
+  get_expr(d, &formula->expr);
+}
+
+static Label get_label(Decoder *d) {
+  if (get_flag(d)) return (Label){.from_parameter = true, .parameter = get_number(d)};
+  return (Label){.text = get_optional(d)};
+}
+
+static const Field *get_fields(Decoder *d, uint32_t *count) {
+  Field *fields = get_array(d, count, sizeof *fields);
+  for (uint32_t i = 0; i < *count; i++) {
+    fields[i].key = cursor_string(&d->in, d->arena);
+    get_formula(d, &fields[i].value);
+  }
+  return fields;
+}
+
+static void get_item(Decoder *d, Item *item) {
+  item->name = get_optional(d);
+  item->is_edge = get_flag(d);
+  item->optional = get_flag(d);
+  item->label = get_label(d);
+  if (item->is_edge) {
+    item->source = get_number(d);
+    item->target = get_number(d);
+  }
+  item->fields = get_fields(d, &item->field_count);
+}
+
+static void get_pattern(Decoder *d, Pattern *pattern) {
+  pattern->first_item = get_number(d);
+  pattern->item_count = get_number(d);
+  Formula *conditions = get_array(d, &pattern->condition_count, sizeof *conditions);
+  pattern->conditions = conditions;
+  for (uint32_t i = 0; i < pattern->condition_count; i++) get_formula(d, &conditions[i]);
+  Pattern *nacs = get_array(d, &pattern->nac_count, sizeof *nacs);
+  pattern->nacs = nacs;
+  d->depth++;
+  for (uint32_t i = 0; i < pattern->nac_count; i++) get_pattern(d, &nacs[i]);
+  d->depth--;
+}
+
+static void get_changes(Decoder *d, Definition *rule) {
+  rule->created_count = get_number(d);
+  uint32_t *deleted = get_array(d, &rule->deleted_count, sizeof *deleted);
+  rule->deleted = deleted;
+  for (uint32_t i = 0; i < rule->deleted_count; i++) deleted[i] = get_number(d);
+  Assignment *assignments = get_array(d, &rule->assignment_count, sizeof *assignments);
+  rule->assignments = assignments;
+  for (uint32_t i = 0; i < rule->assignment_count; i++) {
+    assignments[i].handle = get_number(d);
+    assignments[i].label = get_label(d);
+    assignments[i].fields = get_fields(d, &assignments[i].field_count);
+  }
+}
+
+static const Definition *get_definition(Decoder *d) {
+  Definition *definition = arena_new(d->arena, 1, sizeof *definition);
+  definition->kind = (DefinitionKind)cursor_below(&d->in, DEFINITION_QUERY + 1);
+  definition->name = get_remark(d);
+  definition->position = get_position(d);
+  definition->flags = cursor_below(&d->in, 2 * MATCH_DANGLING);
+  const char **parameters = get_array(d, &definition->parameter_count, sizeof *parameters);
+  definition->parameters = parameters;
+  for (uint32_t i = 0; i < definition->parameter_count; i++) parameters[i] = get_remark(d);
+  Item *items = get_array(d, &definition->item_count, sizeof *items);
+  definition->items = items;
+  for (uint32_t i = 0; i < definition->item_count; i++) get_item(d, &items[i]);
+  get_pattern(d, &definition->pattern);
+  if (definition->kind == DEFINITION_CONDITIONAL) get_pattern(d, &definition->then);
+  if (definition->kind == DEFINITION_RULE) get_changes(d, definition);
+  require(d, !d->in.failed && definition_sound(definition));
+  return definition;
+}
+
+static Call get_call(Decoder *d) {
+  const Definition *definition = get_definition(d);
+  Value *arguments = arena_new(d->arena, definition->parameter_count, sizeof *arguments);
+  for (uint32_t i = 0; i < definition->parameter_count; i++) arguments[i] = value_decode(&d->in, d->arena);
+  return (Call){definition, arguments};
+}
+
+static Call get_call_of(Decoder *d, DefinitionKind kind) {
+  Call call = get_call(d);
+  require(d, call.definition->kind == kind);
+  return call;
+}
+
+static void get_ready_made_test(Decoder *d, Test *test) {
+  test->subject = get_optional(d);
+  test->key = get_optional(d);
+  const char **labels = get_array(d, &test->label_count, sizeof *labels);
+  test->labels = labels;
+  for (uint32_t i = 0; i < test->label_count; i++) labels[i] = cursor_string(&d->in, d->arena);
+  require(d, (test->subject || test->kind < TEST_SOURCE_ROLES) && (test->key || test->kind != TEST_UNIQUE));
+}
+
+static TestList get_tests(Decoder *d) {
+  uint32_t count;
+  Test *tests = get_array(d, &count, sizeof *tests);
+  d->depth++;
+  for (uint32_t i = 0; i < count && !d->in.failed; i++) {
+    Test *test = &tests[i];
+    test->kind = (TestKind)cursor_below(&d->in, TEST_UNIQUE + 1);
+    test->negated = get_flag(d);
+    test->name = get_optional(d);
+    if (test->kind == TEST_CONSTRAINT) {
+      test->call = get_call(d);
+      DefinitionKind kind = test->call.definition->kind;
+      require(d, kind == DEFINITION_CONSTRAINT || kind == DEFINITION_CONDITIONAL);
+    } else if (test->kind == TEST_CLAUSE) {
+      TestList parts = get_tests(d);
+      test->part_count = parts.count;
+      test->parts = parts.tests;
+    } else {
+      get_ready_made_test(d, test);
+    }
+  }
+  d->depth--;
+  return (TestList){count, tests};
+}
+
+static const Measure *get_measures(Decoder *d, uint32_t *count) {
+  Measure *measures = get_array(d, count, sizeof *measures);
+  d->depth++;
+  for (uint32_t i = 0; i < *count && !d->in.failed; i++) {
+    Measure *measure = &measures[i];
+    measure->kind = (MeasureKind)cursor_below(&d->in, MEASURE_DISTANCE + 1);
+    measure->position = get_position(d);
+    switch (measure->kind) {
+    case MEASURE_NUMBER:
+      measure->number = value_decode(&d->in, d->arena);
+      require(d, value_is_number(measure->number));
+      break;
+    case MEASURE_NODES:
+    case MEASURE_EDGES: break;
+    case MEASURE_COUNT: measure->query = get_call_of(d, DEFINITION_QUERY); break;
+    case MEASURE_SUM:
+    case MEASURE_MIN:
+    case MEASURE_MAX:
+      measure->query = get_call_of(d, DEFINITION_QUERY);
+      get_formula(d, &measure->formula);
+      require(d, !d->in.failed && expression_sound(measure->query.definition, &measure->formula.expr));
+      break;
+    case MEASURE_ADD:
+    case MEASURE_SUBTRACT:
+    case MEASURE_MULTIPLY:
+      measure->operands = get_measures(d, &measure->operand_count);
+      require(d, measure->operand_count || measure->kind != MEASURE_SUBTRACT);
+      break;
+    case MEASURE_DISTANCE: measure->target = slice_copy(d->arena, cursor_sized(&d->in)); break;
+    }
+  }
+  d->depth--;
+  return measures;
+}
+
+static void get_derivation_stage(Decoder *d, Stage *stage) {
+  Branch *branches = get_array(d, &stage->branch_count, sizeof *branches);
+  stage->branches = branches;
+  for (uint32_t i = 0; i < stage->branch_count && !d->in.failed; i++) {
+    branches[i].before = get_tests(d);
+    branches[i].rule = get_call_of(d, DEFINITION_RULE);
+    branches[i].call = cursor_fixed64(&d->in);
+    branches[i].parallel = get_flag(d);
+    branches[i].limit = cursor_varint(&d->in) - 1;
+    branches[i].after = get_tests(d);
+  }
+  stage->schema = get_tests(d);
+  stage->tests = get_tests(d);
+  stage->distinct = get_flag(d);
+  TestList goal = get_tests(d);
+  require(d, goal.count <= 1);
+  stage->goal = goal.tests;
+}
+
+bool stage_decode(Slice bytes, Arena *arena, Stage *stage) {
+  Decoder d = decoder_over(bytes, arena);
+  *stage = (Stage){.kind = (StageKind)cursor_below(&d.in, STAGE_QUERY + 1)};
+  switch (stage->kind) {
+  case STAGE_DERIVE: get_derivation_stage(&d, stage); break;
+  case STAGE_FILTER:
+  case STAGE_FIND: stage->tests = get_tests(&d); break;
+  case STAGE_CERTIFY: break;
+  case STAGE_MEASURE: stage->measures = get_measures(&d, &stage->measure_count); break;
+  case STAGE_QUERY: stage->query = get_call_of(&d, DEFINITION_QUERY); break;
+  }
+  return cursor_finished(&d.in);
+}
+
+bool call_decode(Slice bytes, Arena *arena, Call *call) {
+  Decoder d = decoder_over(bytes, arena);
+  *call = get_call(&d);
+  return cursor_finished(&d.in);
+}
+
+bool tests_decode(Slice bytes, Arena *arena, TestList *tests) {
+  Decoder d = decoder_over(bytes, arena);
+  *tests = get_tests(&d);
+  return cursor_finished(&d.in);
+}

@@ -1,0 +1,60 @@
+#include "proto/rule/definition.h"
+
+#include "proto/base/text.h"
+
+static void applied_text(Buffer *out, const char *name, bool negated, Call call) {
+  uint32_t count = call.definition->parameter_count;
+  if (count) buffer_byte(out, '(');
+  text_printable(out, name, false);
+  if (negated) buffer_byte(out, '-');
+  for (uint32_t i = 0; i < count; i++) {
+    Value argument = call.arguments[i];
+    buffer_byte(out, ' ');
+    if (argument.type == VALUE_STRING)
+      text_quoted(out, argument.string, '"');
+    else if (argument.type == VALUE_NULL)
+      buffer_print(out, "nil");
+    else
+      value_text(out, argument);
+  }
+  if (count) buffer_byte(out, ')');
+}
+
+void call_text(Buffer *out, Call call) { applied_text(out, call.definition->name, false, call); }
+
+static void word(Buffer *out, const char *separator, const char *text) {
+  buffer_print(out, separator);
+  text_printable(out, text, false);
+}
+
+static void unnamed_test_text(Buffer *out, const Test *test) {
+  static const char *const heads[] = {[TEST_CLAUSE] = "constraint-clause", [TEST_NODE_LABELS] = "nodelabels",
+                                      [TEST_EDGE_LABELS] = "edgelabels",   [TEST_SOURCE_ROLES] = "sourceroles",
+                                      [TEST_TARGET_ROLES] = "targetroles", [TEST_TO_ONE] = "to-one",
+                                      [TEST_FROM_ONE] = "from-one",        [TEST_UNIQUE] = "unique"};
+  word(out, "(", heads[test->kind]);
+  if (test->subject) word(out, " ", test->subject);
+  if (test->key) word(out, " ", test->key);
+  if (test->kind < TEST_TO_ONE) {
+    buffer_print(out, " [");
+    for (uint32_t i = 0; i < test->label_count; i++) word(out, i ? " " : "", test->labels[i]);
+    for (uint32_t i = 0; i < test->part_count; i++) {
+      if (i) buffer_byte(out, ' ');
+      test_text(out, &test->parts[i]);
+    }
+    buffer_byte(out, ']');
+  }
+  buffer_byte(out, ')');
+}
+
+void test_text(Buffer *out, const Test *test) {
+  if (test->kind == TEST_CONSTRAINT) {
+    applied_text(out, test->name ? test->name : test->call.definition->name, test->negated, test->call);
+    return;
+  }
+  if (test->name)
+    word(out, "", test->name);
+  else
+    unnamed_test_text(out, test);
+  if (test->negated) buffer_byte(out, '-');
+}
