@@ -14,10 +14,11 @@ typedef enum { ROLE_COORDINATOR, ROLE_WORKER, ROLE_CLIENT } Role;
 typedef struct {
   char text[41];
 } Key;
+typedef VECTOR(Key) KeyList;
 
 typedef struct {
   Key public_key, secret_key, coordinator_key;
-  VECTOR(Key) workers, clients; // the coordinator's allow-lists
+  KeyList workers, clients; // the coordinator's allow-lists
 } Keys;
 
 // Makes the directory and all six files. It never overwrites a key.

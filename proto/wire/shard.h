@@ -68,6 +68,10 @@ typedef struct {
   Error error;
 } Answer;
 
+// Adds "firsts" and "blocks".
+void blocks_write(Draft *draft, const Block *blocks, size_t count);
+
+// These start the draft.
 void shard_write(Draft *draft, const Shard *shard);
 void answer_write(Draft *draft, const Answer *answer);
 // What these fill lives as long as the message.

@@ -1,0 +1,86 @@
+#include "proto/wire/shard.h"
+
+void blocks_write(Draft *draft, const Block *blocks, size_t count) {
+  draft_array(draft, "firsts", count);
+  for (size_t i = 0; i < count; i++) draft_number(draft, NULL, blocks[i].first);
+  draft_array(draft, "blocks", count);
+  for (size_t i = 0; i < count; i++) draft_bytes(draft, NULL, blocks[i].bytes);
+}
+
+void shard_write(Draft *draft, const Shard *shard) {
+  draft_start(draft, "shard");
+  draft_number(draft, "ticket", shard->ticket);
+  draft_bytes(draft, "stage", shard->stage);
+  draft_bytes(draft, "ranges", (Slice){(const uint8_t *)shard->ranges, shard->range_count * sizeof(IdRange)});
+  blocks_write(draft, shard->blocks, shard->block_count);
+  if (shard->resume.size) draft_bytes(draft, "resume", shard->resume);
+  draft_number(draft, "max_outputs", shard->max_outputs);
+  draft_number(draft, "max_microseconds", shard->max_microseconds);
+}
+
+bool shard_read(Message *message, Shard *shard, Error *error) {
+  Slice ranges = message_bytes(message, "ranges");
+  *shard = (Shard){.ticket = message_number(message, "ticket"),
+                   .stage = message_bytes(message, "stage"),
+                   .range_count = ranges.size / sizeof(IdRange),
+                   .ranges = arena_copy(message_arena(message), ranges.data, ranges.size, 1),
+                   .block_count = message_length(message, "blocks"),
+                   .resume = message_bytes(message, "resume"),
+                   .max_outputs = message_number(message, "max_outputs"),
+                   .max_microseconds = message_number(message, "max_microseconds")};
+  Block *blocks = arena_new(message_arena(message), shard->block_count, sizeof *blocks);
+  for (size_t i = 0; i < shard->block_count; i++)
+    blocks[i] = (Block){message_number_at(message, "firsts", i), message_bytes_at(message, "blocks", i)};
+  shard->blocks = blocks;
+  if (ranges.size % sizeof(IdRange)) return FAIL(error, STATUS_INVALID, "malformed shard: its ranges are cut short");
+  return message_sound(message, error);
+}
+
+static void number_unless_zero(Draft *draft, const char *key, uint64_t number) {
+  if (number) draft_number(draft, key, number);
+}
+
+static void bytes_unless_empty(Draft *draft, const char *key, Slice bytes) {
+  if (bytes.size) draft_bytes(draft, key, bytes);
+}
+
+void answer_write(Draft *draft, const Answer *answer) {
+  draft_start(draft, "answer");
+  draft_number(draft, "ticket", answer->ticket);
+  draft_number(draft, "microseconds", answer->microseconds);
+  if (answer->missed) draft_flag(draft, "missed", true);
+  number_unless_zero(draft, "finished", answer->finished);
+  number_unless_zero(draft, "derived", answer->derived);
+  number_unless_zero(draft, "passed", answer->passed);
+  number_unless_zero(draft, "goal", answer->goal);
+  bytes_unless_empty(draft, "resume", answer->resume);
+  bytes_unless_empty(draft, "certificates", answer->certificates);
+  bytes_unless_empty(draft, "data", answer->data);
+  if (answer->block_count) draft_array(draft, "blocks", answer->block_count);
+  for (size_t i = 0; i < answer->block_count; i++) draft_bytes(draft, NULL, answer->blocks[i]);
+  if (answer->failed) draft_error(draft, &answer->error);
+}
+
+bool answer_read(Message *message, Answer *answer, Error *error) {
+  uint64_t goal = message_number(message, "goal");
+  *answer = (Answer){.ticket = message_number(message, "ticket"),
+                     .microseconds = message_number(message, "microseconds"),
+                     .missed = message_flag(message, "missed"),
+                     .finished = message_number(message, "finished"),
+                     .resume = message_bytes(message, "resume"),
+                     .derived = message_number(message, "derived"),
+                     .passed = message_number(message, "passed"),
+                     .certificates = message_bytes(message, "certificates"),
+                     .data = message_bytes(message, "data"),
+                     .block_count = message_length(message, "blocks"),
+                     .goal = goal < GOAL_UNKNOWN ? (Goal)goal : GOAL_UNKNOWN};
+  if (answer->block_count) {
+    Slice *blocks = arena_new(message_arena(message), answer->block_count, sizeof *blocks);
+    for (size_t i = 0; i < answer->block_count; i++) blocks[i] = message_bytes_at(message, "blocks", i);
+    answer->blocks = blocks;
+  }
+  answer->failed = message_error(message, &answer->error);
+  if (answer->certificates.size % sizeof(Hash))
+    return FAIL(error, STATUS_INVALID, "malformed answer: its certificates are cut short");
+  return message_sound(message, error);
+}

@@ -1,0 +1,96 @@
+#include "proto/wire/socket.h"
+
+#include "proto/base/limits.h"
+
+#include <arpa/inet.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <zmq.h>
+
+static bool starts_with(const char *text, const char *prefix) { return strncmp(text, prefix, strlen(prefix)) == 0; }
+
+static bool is_loopback(const char *host) {
+  struct in_addr address;
+  if (inet_pton(AF_INET, host, &address) == 1) return ntohl(address.s_addr) >> 24 == 127;
+  return strcmp(host, "localhost") == 0 || strcmp(host, "[::1]") == 0;
+}
+
+static bool is_port(const char *text) {
+  size_t digits = strspn(text, "0123456789");
+  return strcmp(text, "*") == 0 || (digits > 0 && digits <= 5 && !text[digits] && strtol(text, NULL, 10) <= 65535);
+}
+
+bool address_check(const Address *address, Error *error) {
+  const char *endpoint = address->endpoint;
+  if (starts_with(endpoint, "inproc://") || (starts_with(endpoint, "ipc://") && endpoint[strlen("ipc://")]))
+    return true;
+  const char *start = starts_with(endpoint, "tcp://") ? endpoint + strlen("tcp://") : NULL;
+  const char *colon = start ? strrchr(start, ':') : NULL;
+  char host[256];
+  if (!colon || colon == start || colon - start >= (ptrdiff_t)sizeof host || !is_port(colon + 1))
+    return FAIL(error, STATUS_INVALID, "%s is not an endpoint: write tcp://HOST:PORT or ipc://PATH", endpoint);
+  snprintf(host, sizeof host, "%.*s", (int)(colon - start), start);
+  return address->keys || address->insecure || is_loopback(host) ||
+         FAIL(
+             error, STATUS_INVALID,
+             "%s is not a loopback address, so it needs keys: make them with `pergola keygen DIR` and pass --keys DIR, "
+             "or pass --insecure to let in anyone who can reach it",
+             endpoint);
+}
+
+void socket_set_number(void *socket, int option, int value) { zmq_setsockopt(socket, option, &value, sizeof value); }
+
+void *socket_new(const Address *address, int type, Error *error) {
+  void *socket = zmq_socket(address->context, type);
+  if (!socket) {
+    error_set(error, STATUS_UNAVAILABLE, (Position){0}, "cannot make a socket: %s", zmq_strerror(zmq_errno()));
+    return NULL;
+  }
+  int64_t largest = (int64_t)LIMIT_MESSAGE_BYTES + 64; // CURVE adds 33 bytes
+  zmq_setsockopt(socket, ZMQ_MAXMSGSIZE, &largest, sizeof largest);
+  socket_set_number(socket, ZMQ_LINGER, 200); // long enough for a goodbye
+  socket_set_number(socket, ZMQ_IPV6, strchr(address->endpoint, '[') != NULL);
+  // So that the lines of machines that vanished are closed in the end.
+  socket_set_number(socket, ZMQ_TCP_KEEPALIVE, 1);
+  socket_set_number(socket, ZMQ_TCP_KEEPALIVE_IDLE, 60);
+  return socket;
+}
+
+static void release_frame(void *frame) {
+  zmq_msg_close(frame);
+  free(frame);
+}
+
+bool socket_receive(void *socket, Envelope *envelope, Message **message) {
+  zmq_msg_t first;
+  zmq_msg_init(&first);
+  *message = NULL;
+  if (zmq_msg_recv(&first, socket, ZMQ_DONTWAIT) < 0) return false;
+
+  // A small frame's bytes lie inside the zmq_msg_t, which therefore must not move while they are read.
+  zmq_msg_t *frame = memory_new(1, sizeof *frame);
+  zmq_msg_init(frame);
+  if (envelope) {
+    size_t size = zmq_msg_size(&first);
+    envelope->route.size = (uint8_t)(size < sizeof envelope->route.bytes ? size : sizeof envelope->route.bytes);
+    memcpy(envelope->route.bytes, zmq_msg_data(&first), envelope->route.size);
+    if (zmq_msg_more(&first))
+      while (zmq_msg_recv(frame, socket, 0) < 0 && zmq_errno() == EINTR) continue;
+    const char *user = zmq_msg_gets(frame, "User-Id");
+    envelope->user[0] = 0;
+    if (user) snprintf(envelope->user, sizeof envelope->user, "%s", user);
+    envelope->size = zmq_msg_size(frame);
+  } else {
+    zmq_msg_move(frame, &first);
+  }
+
+  bool one_frame = !zmq_msg_more(frame);
+  for (bool more = !one_frame; more;)
+    more = zmq_msg_recv(&first, socket, 0) < 0 ? zmq_errno() == EINTR : zmq_msg_more(&first);
+  zmq_msg_close(&first);
+  if (one_frame)
+    *message = message_adopt((Slice){zmq_msg_data(frame), zmq_msg_size(frame)}, release_frame, frame);
+  else
+    release_frame(frame);
+  return true;
+}

@@ -1,0 +1,26 @@
+// What both ends of a line do with a ZeroMQ socket.
+#pragma once
+
+#include "proto/wire/connection.h"
+
+// A socket with Pergola's limits, a short linger and no built-in heartbeats. The caller closes it.
+void *socket_new(const Address *address, int type, Error *error);
+void socket_set_number(void *socket, int option, int value);
+
+// A peer's routing id. The peer chooses it, so it proves nothing.
+typedef struct {
+  uint8_t size;
+  uint8_t bytes[255];
+} Route;
+
+static inline Slice route_slice(const Route *route) { return (Slice){route->bytes, route->size}; }
+
+typedef struct {
+  Route route;
+  char user[16]; // what the key check said of the sender; empty without keys
+  size_t size;   // of the message
+} Envelope;
+
+// Takes the next message without waiting, and returns false if there is none. *message is NULL if it was malformed.
+// A ROUTER socket passes an envelope, and a DEALER socket NULL.
+bool socket_receive(void *socket, Envelope *envelope, Message **message);
