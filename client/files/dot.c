@@ -1,0 +1,61 @@
+#include "client/files/dot.h"
+
+#include "proto/base/text.h"
+
+#include <inttypes.h>
+
+// Graphviz refuses a quoted run of more than 16,384 bytes, but joins runs with +.
+enum { RUN_BYTES = 8000 };
+
+static void write_quoted(Buffer *out, Slice text) {
+  buffer_byte(out, '"');
+  size_t run_start = out->size;
+  for (size_t i = 0; i < text.size; i++) {
+    uint8_t byte = text.data[i];
+    if (out->size - run_start > RUN_BYTES && (byte & 0xc0) != 0x80) {
+      buffer_print(out, "\" + \"");
+      run_start = out->size;
+    }
+    switch (byte) {
+    case '"': buffer_print(out, "\\\""); break;
+    case '\\': buffer_print(out, "\\\\"); break;
+    case '&': buffer_print(out, "&amp;"); break;
+    case '\n': buffer_print(out, "\\n"); break;
+    default: buffer_byte(out, byte);
+    }
+  }
+  buffer_byte(out, '"');
+}
+
+// Attributes go into the label. As DOT attributes, one called "image" or "href" would be obeyed.
+static void write_label(Buffer *out, const Kinds *kinds, KindId id, Buffer *text) {
+  const Kind *kind = kinds_get(kinds, id);
+  text->size = 0;
+  if (kind->label != NO_LABEL) text_printable(text, kinds_text(kinds, kind->label), false);
+  for (uint32_t i = 0; i < kind->attribute_count; i++) {
+    if (text->size) buffer_byte(text, '\n');
+    text_printable(text, kinds_text(kinds, kind->attributes[i].key), false);
+    buffer_print(text, " = ");
+    value_literal(text, kind->attributes[i].value);
+  }
+  buffer_print(out, " [label=");
+  write_quoted(out, buffer_slice(text));
+  buffer_print(out, "];\n");
+}
+
+bool dot_file_write(const Graph *graph, const Kinds *kinds, Buffer *out, Error *error) {
+  (void)error;
+  Buffer text = {0};
+  buffer_print(out, "digraph {\n  node [shape=box, style=rounded];\n");
+  for (uint32_t i = 0; i < graph->node_count; i++) {
+    buffer_printf(out, "  n%" PRIu32, i);
+    write_label(out, kinds, graph->nodes[i], &text);
+  }
+  for (uint32_t i = 0; i < graph->edge_count; i++) {
+    buffer_printf(out, "  n%" PRIu32 " -> n%" PRIu32, graph->edges[i].source, graph->edges[i].target);
+    write_label(out, kinds, graph->edges[i].kind, &text);
+  }
+  buffer_print(out, "}\n");
+  buffer_free(&text);
+  return true;
+}
