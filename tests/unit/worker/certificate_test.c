@@ -1,0 +1,223 @@
+#include "tests/unit/unit.h"
+#include "tests/unit/worker/graph_samples.h"
+
+#include <pthread.h>
+#include <sched.h>
+
+static Graph any_sample(Bench *bench, uint32_t size) {
+  uint32_t sort = random_below(&bench->seed, 4);
+  if (sort == 0) return sample_regular(bench, size, 1 + random_below(&bench->seed, 2), random_below(&bench->seed, 2));
+  if (sort > 1) return sample_symmetric(bench, size);
+  uint32_t edge_count = random_below(&bench->seed, 2 * size);
+  return sample_random(bench, size, edge_count, 1 + random_below(&bench->seed, PALETTE_SIZE));
+}
+
+static Graph canonical(Bench *bench, const Graph *graph) {
+  Graph form = {0};
+  require(canonical_form(bench->certifier, graph, bench->kinds, &form));
+  return form;
+}
+
+static void assert_same_in_two_tables(const Graph *a, const Kinds *a_kinds, const Graph *b, const Kinds *b_kinds) {
+  require(a->node_count == b->node_count && a->edge_count == b->edge_count);
+  for (uint32_t i = 0; i < a->node_count; i++)
+    require(hash_equal(kinds_get(a_kinds, a->nodes[i])->hash, kinds_get(b_kinds, b->nodes[i])->hash));
+  for (uint32_t i = 0; i < a->edge_count; i++) {
+    require(a->edges[i].source == b->edges[i].source && a->edges[i].target == b->edges[i].target);
+    require(hash_equal(kinds_get(a_kinds, a->edges[i].kind)->hash, kinds_get(b_kinds, b->edges[i].kind)->hash));
+  }
+}
+
+// Frees the graph.
+static void assert_numbering_is_ignored(Bench *bench, Graph graph, Bench *other) {
+  Graph renumbered = sample_renumbered(bench, &graph, other);
+  Hash certificate = bench_certify(bench, &graph);
+  require(hash_equal(certificate, bench_certify(other, &renumbered)));
+  Graph form = canonical(bench, &graph), other_form = canonical(other, &renumbered);
+  assert_same_in_two_tables(&form, bench->kinds, &other_form, other->kinds);
+  require(hash_equal(certificate, bench_certify(bench, &form)));
+  graph_free(&graph);
+  graph_free(&renumbered);
+  graph_free(&form);
+  graph_free(&other_form);
+}
+
+static void numbering_and_interning_do_not_matter(void **state) {
+  (void)state;
+  Bench *bench = bench_new(1), *other = bench_new(2);
+  assert_numbering_is_ignored(bench, (Graph){0}, other);
+  for (uint32_t round = 0; round < 6000; round++)
+    assert_numbering_is_ignored(bench, any_sample(bench, 1 + round % (round % 16 ? 31 : 131)), other);
+  bench_destroy(bench);
+  bench_destroy(other);
+}
+
+// Exchanging two edges' targets keeps every degree, so the result is hard to tell from the original.
+static Graph near_copy(Bench *bench, const Graph *graph) {
+  Graph copy = sample_renumbered(bench, graph, bench);
+  if (copy.edge_count < 2) return copy;
+  uint32_t target = copy.edges[0].target;
+  copy.edges[0].target = copy.edges[1].target;
+  copy.edges[1].target = target;
+  return copy;
+}
+
+static void certificates_are_equal_exactly_for_isomorphic_graphs(void **state) {
+  (void)state;
+  Bench *bench = bench_new(3);
+  uint32_t outcomes[2] = {0};
+  for (uint32_t round = 0; round < 12000; round++) {
+    uint32_t size = 1 + round % 7;
+    Graph a = any_sample(bench, size), b = round % 2 ? any_sample(bench, size) : near_copy(bench, &a);
+    Graph a_form = canonical(bench, &a), b_form = canonical(bench, &b);
+    bool isomorphic = isomorphic_by_search(&a, &b);
+    outcomes[isomorphic]++;
+    require(hash_equal(bench_certify(bench, &a), bench_certify(bench, &b)) == isomorphic);
+    require(graph_equal(&a_form, &b_form) == isomorphic);
+    require(isomorphic_by_search(&a, &a_form));
+    graph_free(&a);
+    graph_free(&b);
+    graph_free(&a_form);
+    graph_free(&b_form);
+  }
+  assert_true(outcomes[false] > 2000 && outcomes[true] > 2000);
+  bench_destroy(bench);
+}
+
+// Past the reach of the search, the canonical form speaks for the quick paths.
+static void certificates_agree_with_canonical_forms(void **state) {
+  (void)state;
+  Bench *bench = bench_new(4);
+  for (uint32_t round = 0; round < 3000; round++) {
+    Graph graph = any_sample(bench, 8 + round % 32), a = near_copy(bench, &graph), b = near_copy(bench, &graph);
+    Graph a_form = canonical(bench, &a), b_form = canonical(bench, &b);
+    require(hash_equal(bench_certify(bench, &a), bench_certify(bench, &b)) == graph_equal(&a_form, &b_form));
+    Graph *all[] = {&graph, &a, &b, &a_form, &b_form};
+    for (size_t i = 0; i < COUNT_OF(all); i++) graph_free(all[i]);
+  }
+  bench_destroy(bench);
+}
+
+static void a_node_and_an_edge_cannot_trade_kinds(void **state) {
+  (void)state;
+  Bench *bench = bench_new(5);
+  Hash certificates[2];
+  for (uint32_t node = 0; node < 2; node++) {
+    Graph graph = {0};
+    graph_add_node(&graph, bench->palette[0]);
+    graph_add_node(&graph, bench->palette[1]);
+    graph_add_edge(&graph, node, node, bench->palette[1 - node]);
+    certificates[node] = bench_certify(bench, &graph);
+    graph_free(&graph);
+  }
+  assert_false(hash_equal(certificates[0], certificates[1]));
+  bench_destroy(bench);
+}
+
+static Graph arms(Bench *bench, uint32_t hub_count, uint32_t arm_count, uint32_t length) {
+  Graph graph = sample_random(bench, hub_count, 0, 1);
+  for (uint32_t hub = 0; hub < hub_count; hub++) graph_add_edge(&graph, hub, (hub + 1) % hub_count, bench->palette[0]);
+  for (uint32_t arm = 0; arm < arm_count; arm++) {
+    for (uint32_t i = 0; i < length; i++) {
+      uint32_t node = graph_add_node(&graph, bench->palette[0]);
+      if (i > 0 || hub_count > 0) graph_add_edge(&graph, i ? node - 1 : arm % hub_count, node, bench->palette[0]);
+    }
+  }
+  return graph;
+}
+
+static Graph grid(Bench *bench, uint32_t rows, uint32_t columns, bool wraps) {
+  Graph graph = sample_random(bench, rows * columns, 0, 1);
+  for (uint32_t node = 0; node < graph.node_count; node++) {
+    uint32_t row = node / columns, column = node % columns;
+    if (wraps || column + 1 < columns)
+      add_both_ways(&graph, node, row * columns + (column + 1) % columns, bench->palette[0]);
+    if (wraps || row + 1 < rows) add_both_ways(&graph, node, (row + 1) % rows * columns + column, bench->palette[0]);
+  }
+  return graph;
+}
+
+// Two hubs that can be exchanged, with many paths between them.
+static Graph theta(Bench *bench, uint32_t path_count, uint32_t length) {
+  Graph graph = sample_random(bench, 2, 0, 1);
+  for (uint32_t path = 0; path < path_count; path++) {
+    for (uint32_t i = 0; i < length; i++) {
+      uint32_t node = graph_add_node(&graph, bench->palette[0]);
+      add_both_ways(&graph, i ? node - 1 : 0, node, bench->palette[0]);
+    }
+    add_both_ways(&graph, graph.node_count - 1, 1, bench->palette[0]);
+  }
+  return graph;
+}
+
+// With a cubic cost anywhere, this would not end.
+static void large_symmetric_graphs_are_labelled(void **state) {
+  (void)state;
+  Bench *bench = bench_new(6), *other = bench_new(7);
+  for (uint32_t length = 1; length <= 2; length++) {
+    assert_numbering_is_ignored(bench, arms(bench, 0, 16000, length), other);
+    assert_numbering_is_ignored(bench, arms(bench, 1, 16000, length), other);
+    assert_numbering_is_ignored(bench, arms(bench, 40, 16000, length), other);
+  }
+  assert_numbering_is_ignored(bench, theta(bench, 8000, 1), other);
+  assert_numbering_is_ignored(bench, arms(bench, 5000, 0, 0), other);
+  assert_numbering_is_ignored(bench, grid(bench, 1, 20000, false), other);
+  assert_numbering_is_ignored(bench, grid(bench, 70, 70, false), other);
+  assert_numbering_is_ignored(bench, grid(bench, 50, 50, true), other);
+  bench_destroy(bench);
+  bench_destroy(other);
+}
+
+typedef struct {
+  Bench *bench;
+  Graph graph;
+  atomic_bool started;
+} Labelling;
+
+static void *certify_until_stopped(void *argument) {
+  Labelling *labelling = argument;
+  Hash certificate;
+  while (certify(labelling->bench->certifier, &labelling->graph, labelling->bench->kinds, &certificate))
+    atomic_store(&labelling->started, true);
+  certifier_destroy(labelling->bench->certifier);
+  return NULL;
+}
+
+static void stopping_harms_no_later_call_and_no_other_thread(void **state) {
+  (void)state;
+  Bench *bench = bench_new(8), *other = bench_new(8);
+  Labelling labelling = {.bench = bench_new(9)};
+  labelling.graph = sample_regular(labelling.bench, 400, 2, true);
+  Graph graph = grid(bench, 12, 12, true);
+  Hash expected = bench_certify(other, &graph), certificate;
+  pthread_t thread;
+  assert_int_equal(pthread_create(&thread, NULL, certify_until_stopped, &labelling), 0);
+  while (!atomic_load(&labelling.started)) sched_yield();
+  assert_true(hash_equal(bench_certify(other, &graph), expected));
+  atomic_store(&labelling.bench->stop, true);
+  assert_true(hash_equal(bench_certify(other, &graph), expected));
+  assert_int_equal(pthread_join(thread, NULL), 0);
+  labelling.bench->certifier = NULL;
+
+  atomic_store(&bench->stop, true);
+  assert_false(certify(bench->certifier, &graph, bench->kinds, &certificate));
+  atomic_store(&bench->stop, false);
+  assert_true(hash_equal(bench_certify(bench, &graph), expected));
+  graph_free(&graph);
+  graph_free(&labelling.graph);
+  bench_destroy(labelling.bench);
+  bench_destroy(bench);
+  bench_destroy(other);
+}
+
+int main(void) {
+  const struct CMUnitTest tests[] = {
+      cmocka_unit_test(numbering_and_interning_do_not_matter),
+      cmocka_unit_test(certificates_are_equal_exactly_for_isomorphic_graphs),
+      cmocka_unit_test(certificates_agree_with_canonical_forms),
+      cmocka_unit_test(a_node_and_an_edge_cannot_trade_kinds),
+      cmocka_unit_test(large_symmetric_graphs_are_labelled),
+      cmocka_unit_test(stopping_harms_no_later_call_and_no_other_thread),
+  };
+  return cmocka_run_group_tests(tests, NULL, NULL);
+}

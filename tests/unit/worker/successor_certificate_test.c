@@ -1,0 +1,166 @@
+#include "tests/unit/unit.h"
+#include "tests/unit/worker/graph_samples.h"
+
+typedef VECTOR(Hash) Certificates;
+
+static bool holds(const Certificates *certificates, Hash certificate) {
+  for (size_t i = 0; i < certificates->count; i++)
+    if (hash_equal(certificates->items[i], certificate)) return true;
+  return false;
+}
+
+static void remove_edge(Graph *graph, uint32_t edge) { graph->edges[edge] = graph->edges[--graph->edge_count]; }
+
+// The last node moves into the gap.
+static void remove_node(Graph *graph, uint32_t node) {
+  uint32_t last = --graph->node_count;
+  graph->nodes[node] = graph->nodes[last];
+  for (uint32_t i = graph->edge_count; i-- > 0;) {
+    Edge *edge = &graph->edges[i];
+    if (edge->source == node || edge->target == node) {
+      remove_edge(graph, i);
+      continue;
+    }
+    if (edge->source == last) edge->source = node;
+    if (edge->target == last) edge->target = node;
+  }
+}
+
+// Fresh kinds keep the nodes distinct most of the time, and make the table grow under the certifier.
+static void edit(Bench *bench, Graph *graph, uint32_t sort, bool fresh_kinds) {
+  KindId kind = fresh_kinds ? bench_numbered_kind(bench, random_below(&bench->seed, 400)) : bench->palette[0];
+  uint32_t a = random_below(&bench->seed, graph->node_count), b = random_below(&bench->seed, graph->node_count);
+  if (sort == 0 || graph->node_count == 0) {
+    uint32_t node = graph_add_node(graph, kind);
+    graph_add_edge(graph, a, node, kind);
+  } else if (sort == 1) {
+    graph->nodes[a] = fresh_kinds ? kind : bench->palette[1];
+  } else if (sort == 2) {
+    remove_node(graph, a);
+  } else if (sort == 3 && graph->edge_count > 0) {
+    remove_edge(graph, random_below(&bench->seed, graph->edge_count));
+  } else {
+    graph_add_edge(graph, a, b, kind);
+  }
+}
+
+// Returns the number of repeats, and leaves the last successor's patch in *patch.
+static uint32_t check_successors(Bench *bench, const Graph *parent, uint32_t count, bool fresh_kinds, Patch *patch) {
+  Certificates given = {0};
+  Graph successor = {0};
+  uint32_t repeats = 0, sort = random_below(&bench->seed, 5), edits = 1 + random_below(&bench->seed, 3);
+  for (uint32_t i = 0; i < count; i++) {
+    graph_copy(&successor, parent);
+    for (uint32_t j = 0; j < edits; j++) edit(bench, &successor, (sort + j * edits) % 5, fresh_kinds);
+    patch_between(patch, parent, &successor);
+    Hash certificate, plain = bench_certify(bench, &successor);
+    SuccessorResult result = certify_successor(bench->certifier, patch, &certificate);
+    if (result == SUCCESSOR_REPEAT) {
+      require(holds(&given, plain));
+      repeats++;
+    } else {
+      require(result == SUCCESSOR_CERTIFIED && hash_equal(certificate, plain));
+      vector_push(&given, certificate);
+    }
+  }
+  free(given.items);
+  graph_free(&successor);
+  return repeats;
+}
+
+static void a_line_of_patches_keeps_the_plain_certificates(void **state) {
+  (void)state;
+  Bench *bench = bench_new(1);
+  Patch patch = {0};
+  for (uint32_t round = 0; round < 300; round++) {
+    Graph graph = sample_random(bench, round % 10, round % 17, PALETTE_SIZE);
+    for (uint32_t node = 0; node < graph.node_count; node++) graph.nodes[node] = bench_numbered_kind(bench, node);
+    certifier_set_parent(bench->certifier, &graph, bench->kinds);
+    for (uint32_t step = 0; step < 30; step++) {
+      check_successors(bench, &graph, 3, round % 4 != 0, &patch);
+      certifier_follow(bench->certifier, &patch);
+      patch_apply(&patch, &graph);
+    }
+    graph_free(&graph);
+  }
+  patch_free(&patch);
+  bench_destroy(bench);
+}
+
+static void only_isomorphic_successors_are_repeats(void **state) {
+  (void)state;
+  Bench *bench = bench_new(2);
+  Patch patch = {0};
+  uint32_t repeats = 0;
+  for (uint32_t round = 0; round < 400; round++) {
+    Graph graph = sample_symmetric(bench, 4 + round % (round % 8 ? 14 : 60));
+    certifier_set_parent(bench->certifier, &graph, bench->kinds);
+    repeats += check_successors(bench, &graph, 100, false, &patch);
+    graph_free(&graph);
+  }
+  (void)repeats;
+  patch_free(&patch);
+  bench_destroy(bench);
+}
+
+typedef VECTOR(Graph) Graphs;
+typedef enum { SIMPLE_GRAPHS, DIGRAPHS, RELATIONS } Family;
+
+static bool has_edge(const Graph *graph, uint32_t source, uint32_t target) {
+  for (uint32_t i = 0; i < graph->edge_count; i++)
+    if (graph->edges[i].source == source && graph->edges[i].target == target) return true;
+  return false;
+}
+
+static void add_new_successors(Bench *bench, const Graph *parent, Family family, IdMap *seen, Graphs *found) {
+  certifier_set_parent(bench->certifier, parent, bench->kinds);
+  Graph successor = {0};
+  Patch patch = {0};
+  for (uint32_t pair = 0; pair < parent->node_count * parent->node_count; pair++) {
+    uint32_t a = pair / parent->node_count, b = pair % parent->node_count;
+    if ((a == b && family != RELATIONS) || has_edge(parent, a, b)) continue;
+    graph_copy(&successor, parent);
+    graph_add_edge(&successor, a, b, bench->palette[0]);
+    if (family == SIMPLE_GRAPHS) graph_add_edge(&successor, b, a, bench->palette[0]);
+    patch_between(&patch, parent, &successor);
+    Hash certificate;
+    if (certify_successor(bench->certifier, &patch, &certificate) != SUCCESSOR_CERTIFIED) continue;
+    if ((*id_map_insert(seen, certificate.low))++ > 0) continue;
+    vector_push(found, successor);
+    successor = (Graph){0};
+  }
+  graph_free(&successor);
+  patch_free(&patch);
+}
+
+static size_t count_graphs(Family family, uint32_t node_count) {
+  Bench *bench = bench_new(3);
+  IdMap seen = {0};
+  Graphs found = {0};
+  vector_push(&found, sample_random(bench, node_count, 0, 1));
+  for (size_t i = 0; i < found.count; i++) {
+    Graph parent = found.items[i];
+    add_new_successors(bench, &parent, family, &seen, &found);
+    graph_free(&parent);
+  }
+  free(found.items);
+  id_map_free(&seen);
+  bench_destroy(bench);
+  return found.count;
+}
+
+static void graphs_are_counted_as_in_the_oeis(void **state) {
+  (void)state;
+  assert_int_equal(count_graphs(SIMPLE_GRAPHS, 8), 12346); // A000088
+  assert_int_equal(count_graphs(DIGRAPHS, 5), 9608);       // A000273
+  assert_int_equal(count_graphs(RELATIONS, 4), 3044);      // A000595
+}
+
+int main(void) {
+  const struct CMUnitTest tests[] = {
+      cmocka_unit_test(a_line_of_patches_keeps_the_plain_certificates),
+      cmocka_unit_test(only_isomorphic_successors_are_repeats),
+      cmocka_unit_test(graphs_are_counted_as_in_the_oeis),
+  };
+  return cmocka_run_group_tests(tests, NULL, NULL);
+}

@@ -1,0 +1,129 @@
+#include "worker/certify/label/labeller.h"
+
+#include "worker/certify/label/core.h"
+#include "worker/certify/label/nauty_order.h"
+#include "worker/certify/label/parts.h"
+#include "worker/certify/label/refiner.h"
+
+#include <stdlib.h>
+
+struct Labeller {
+  Layout layout;
+  Refiner refiner;
+  Splitter splitter;
+  Symmetry *symmetry;
+  Spans parts; // a stack: those of each span that is being labelled
+  VECTOR(Ranked) forms;
+  Numbers nodes;
+};
+
+Labeller *labeller_new(const atomic_bool *stop) {
+  Labeller *labeller = memory_new(1, sizeof *labeller);
+  labeller->layout.stop = stop;
+  return labeller;
+}
+
+void labeller_destroy(Labeller *labeller) {
+  if (!labeller) return;
+  layout_free(&labeller->layout);
+  refiner_free(&labeller->refiner);
+  splitter_free(&labeller->splitter);
+  free(labeller->parts.items);
+  free(labeller->forms.items);
+  free(labeller->nodes.items);
+  free(labeller);
+  nauty_release();
+}
+
+// The hash of a labelled part. Its links to the rest of the graph follow from its shades.
+static Hash form_of_part(const Layout *layout, Span part) {
+  Hash form = {0};
+  for (uint32_t place = part.start; place < part.end; place++) {
+    uint32_t node = layout->row.items[place];
+    uint64_t here = (uint64_t)(place - part.start) << 32;
+    form = hash_add(form, number_key(here | layout->shade.items[node]));
+    if (place == part.start) continue;
+    for (const Link *link = links_begin(layout, node), *end = links_end(layout, node); link < end; link++)
+      if (span_holds(layout, (Span){part.start, place}, link->node))
+        form = hash_add(form, keyed(link->bundle, here | (layout->place.items[link->node] - part.start)));
+  }
+  return form;
+}
+
+static bool sort_parts(Labeller *labeller, Span span, const Span *parts, uint32_t count) {
+  Layout *layout = &labeller->layout;
+  vector_reserve(&labeller->forms, count);
+  Ranked *forms = labeller->forms.items;
+  for (uint32_t i = 0; i < count; i++) {
+    if (layout_stopped(layout)) return false;
+    forms[i] = (Ranked){form_of_part(layout, parts[i]), i};
+  }
+  ranked_sort(forms, count);
+
+  vector_reserve(&labeller->nodes, span_size(span));
+  memcpy(labeller->nodes.items, layout->row.items + span.start, span_size(span) * sizeof(uint32_t));
+  for (uint32_t i = 0, place = span.start, alike = 1; i < count; i++, alike++) {
+    Span part = parts[forms[i].node];
+    for (uint32_t old = part.start; old < part.end; old++)
+      layout_put(layout, place++, labeller->nodes.items[old - span.start]);
+    if (i + 1 < count && hash_equal(forms[i].key, forms[i + 1].key)) continue;
+    if (labeller->symmetry && alike > 1)
+      symmetry_add_family(labeller->symmetry, layout->row.items + place - alike * span_size(part), span_size(part),
+                          alike);
+    alike = 0;
+  }
+  return true;
+}
+
+static bool all_shades_differ(const Layout *layout, Span span) {
+  for (uint32_t place = span.start + 1; place < span.end; place++)
+    if (layout->shade.items[layout->row.items[place]] == layout->shade.items[layout->row.items[place - 1]])
+      return false;
+  return true;
+}
+
+static bool label_span(Labeller *labeller, Span span);
+
+// The finer shades hold only inside the span, so the old ones come back for comparing it with its neighbours.
+static bool label_by_core(Labeller *labeller, Span span) {
+  Layout *layout = &labeller->layout;
+  Pair *shades = memory_new(span_size(span), sizeof *shades);
+  for (uint32_t i = 0; i < span_size(span); i++) {
+    uint32_t node = layout->row.items[span.start + i];
+    shades[i] = (Pair){node, layout->shade.items[node]};
+  }
+  bool finished = order_core(layout, span, labeller->symmetry) && refine(&labeller->refiner, layout, span) &&
+                  label_span(labeller, span);
+  for (uint32_t i = 0; i < span_size(span); i++) layout->shade.items[shades[i].a] = shades[i].b;
+  free(shades);
+  return finished;
+}
+
+// Puts a refined span in canonical order. Its parts are refined too, so they need no further refinement.
+static bool label_span(Labeller *labeller, Span span) {
+  if (all_shades_differ(&labeller->layout, span)) return true;
+  size_t first = labeller->parts.count;
+  if (!split_into_parts(&labeller->splitter, &labeller->layout, span, &labeller->parts)) return false;
+  uint32_t count = (uint32_t)(labeller->parts.count - first);
+  if (count == 1) {
+    labeller->parts.count = first;
+    return label_by_core(labeller, span);
+  }
+  for (uint32_t i = 0; i < count; i++)
+    if (!label_span(labeller, labeller->parts.items[first + i])) return false;
+  labeller->parts.count = first;
+  return sort_parts(labeller, span, labeller->parts.items + first, count);
+}
+
+const uint32_t *label_graph(Labeller *labeller, const ColouredGraph *graph, Symmetry *symmetry) {
+  Layout *layout = &labeller->layout;
+  Span all = {0, graph->node_count};
+  labeller->symmetry = symmetry;
+  labeller->parts.count = 0;
+  splitter_reserve(&labeller->splitter, graph->node_count);
+  if (symmetry) symmetry_start(symmetry, graph->node_count);
+  if (!layout_load(layout, graph) || !refine(&labeller->refiner, layout, all) || !label_span(labeller, all))
+    return NULL;
+  if (symmetry) symmetry_finish(symmetry, layout);
+  return layout->place.items;
+}
