@@ -5,10 +5,13 @@
 #include "proto/base/error.h"
 #include "worker/certify/certifier.h"
 
+// Time grows with the cube of the node count.
+enum { DISTANCE_MAX_NODES = 2000 };
+
 typedef struct Distance Distance;
 
 // Measures distances to `target`, which is copied. The certifier, the table and `stop` stay borrowed.
 Distance *distance_new(Certifier *certifier, const Graph *target, const Kinds *kinds, const atomic_bool *stop);
 void distance_destroy(Distance *distance);
-// Fails with STATUS_STOPPED if stopped.
+// Fails with STATUS_STOPPED if stopped, and with STATUS_FAILED if either graph has more than DISTANCE_MAX_NODES.
 bool distance_estimate(Distance *distance, const Graph *graph, int64_t *estimate, Error *error);
