@@ -1,11 +1,15 @@
 #include "worker/certify/certifier.h"
 
 #include "worker/certify/label/labeller.h"
+#include "worker/certify/quick/search.h"
+#include "worker/certify/quick/sieve.h"
+#include "worker/certify/repeats.h"
 #include "worker/certify/running_sum.h"
 
 #include <stdlib.h>
 
 struct Certifier {
+  Sieve *sieve;
   Labeller *labeller;
   KindCensus census;
   VECTOR(Hash) colours, keys;
@@ -13,22 +17,26 @@ struct Certifier {
   const Graph *parent;
   const Kinds *kinds;
   RunningSum running;
+  Repeats repeats;
   Graph successor;
 };
 
 Certifier *certifier_new(const atomic_bool *stop) {
   Certifier *certifier = memory_new(1, sizeof *certifier);
+  certifier->sieve = sieve_new();
   certifier->labeller = labeller_new(stop);
   return certifier;
 }
 
 void certifier_destroy(Certifier *certifier) {
   if (!certifier) return;
+  sieve_destroy(certifier->sieve);
   labeller_destroy(certifier->labeller);
   census_free(&certifier->census);
   free(certifier->colours.items);
   free(certifier->keys.items);
   running_sum_free(&certifier->running);
+  repeats_free(&certifier->repeats);
   graph_free(&certifier->successor);
   free(certifier);
 }
@@ -52,12 +60,20 @@ static bool sum_by_labelling(Certifier *certifier, const ColouredGraph *graph, H
   return true;
 }
 
-// For a graph in which some nodes are of one kind.
+// For a graph in which some nodes are of one kind. Sizes alone choose the way, so isomorphic graphs go the same one.
 static bool certify_by_structure(Certifier *certifier, const Graph *graph, const Kinds *kinds, Hash *certificate) {
-  ColouredGraph coloured = coloured_by_kind(certifier, graph, kinds);
-  Hash sum;
-  if (!sum_by_labelling(certifier, &coloured, &sum)) return false;
-  *certificate = certificate_of_sum(sum);
+  ColouredGraph rest;
+  Hash sifted = {0}, labelled = {0};
+  if (sieve_fits(graph))
+    sifted = sift(certifier->sieve, graph, kinds, &rest);
+  else
+    rest = coloured_by_kind(certifier, graph, kinds);
+  if (!search_fits(&rest)) {
+    if (!sum_by_labelling(certifier, &rest, &labelled)) return false;
+  } else if (rest.node_count > 0) {
+    labelled = least_sum(&rest);
+  }
+  *certificate = certificate_of_sum(hash_add(sifted, labelled));
   return true;
 }
 
@@ -92,9 +108,19 @@ void certifier_set_parent(Certifier *certifier, const Graph *parent, const Kinds
   certifier->parent = parent;
   certifier->kinds = kinds;
   running_sum_start(&certifier->running, parent, kinds);
+  repeats_start(&certifier->repeats);
 }
 
-void certifier_follow(Certifier *certifier, const Patch *patch) { running_sum_follow(&certifier->running, patch); }
+void certifier_follow(Certifier *certifier, const Patch *patch) {
+  running_sum_follow(&certifier->running, patch);
+  repeats_start(&certifier->repeats);
+}
+
+static bool learn_symmetry(Certifier *certifier) {
+  ColouredGraph parent = coloured_by_kind(certifier, certifier->parent, certifier->kinds);
+  certifier->repeats.symmetry_known = label_graph(certifier->labeller, &parent, &certifier->repeats.symmetry) != NULL;
+  return certifier->repeats.symmetry_known;
+}
 
 SuccessorResult certify_successor(Certifier *certifier, const Patch *patch, Hash *certificate) {
   Hash sum;
@@ -102,8 +128,11 @@ SuccessorResult certify_successor(Certifier *certifier, const Patch *patch, Hash
     *certificate = certificate_of_sum(sum);
     return SUCCESSOR_CERTIFIED;
   }
+  Repeats *repeats = &certifier->repeats;
+  if (repeats_want_symmetry(repeats, certifier->parent) && !learn_symmetry(certifier)) return SUCCESSOR_STOPPED;
+  if (repeats_know_change(repeats, certifier->parent, certifier->kinds, patch)) return SUCCESSOR_REPEAT;
   graph_copy(&certifier->successor, certifier->parent);
   patch_apply(patch, &certifier->successor);
-  return certify_by_structure(certifier, &certifier->successor, certifier->kinds, certificate) ? SUCCESSOR_CERTIFIED
-                                                                                               : SUCCESSOR_STOPPED;
+  if (!certify_by_structure(certifier, &certifier->successor, certifier->kinds, certificate)) return SUCCESSOR_STOPPED;
+  return repeats_record(repeats, *certificate) ? SUCCESSOR_CERTIFIED : SUCCESSOR_REPEAT;
 }

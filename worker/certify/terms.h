@@ -7,11 +7,8 @@
 
 __extension__ typedef unsigned __int128 Wide;
 
-static inline Hash hash_add(Hash a, Hash b) {
-  uint64_t low = a.low + b.low;
-  return (Hash){low, a.high + b.high + (low < a.low)};
-}
-static inline Hash hash_subtract(Hash a, Hash b) { return (Hash){a.low - b.low, a.high - b.high - (a.low < b.low)}; }
+static inline Hash hash_add(Hash a, Hash b) { return (Hash){a.low + b.low, a.high + b.high}; }
+static inline Hash hash_subtract(Hash a, Hash b) { return (Hash){a.low - b.low, a.high - b.high}; }
 static inline bool hash_less(Hash a, Hash b) { return a.high != b.high ? a.high < b.high : a.low < b.low; }
 static inline int hash_compare(Hash a, Hash b) { return (int)hash_less(b, a) - (int)hash_less(a, b); }
 
@@ -39,10 +36,6 @@ static inline Hash edge_term(Hash source, Hash kind, Hash target) {
   return (Hash){folded_product(source.low + low, target.high + high),
                 folded_product(source.high + low, target.low + high)};
 }
-
-// What an edge adds to the colour of a node that absorbs it. `other` is the key of its far end.
-static inline Hash outgoing_term(Hash kind, Hash other) { return edge_term(number_key(UINT64_MAX - 1), kind, other); }
-static inline Hash incoming_term(Hash kind, Hash other) { return edge_term(other, kind, number_key(UINT64_MAX - 2)); }
 
 static inline Hash kind_hash(const Kinds *kinds, KindId kind) { return kinds_get(kinds, kind)->hash; }
 

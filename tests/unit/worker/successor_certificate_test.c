@@ -98,7 +98,7 @@ static void only_isomorphic_successors_are_repeats(void **state) {
     repeats += check_successors(bench, &graph, 100, false, &patch);
     graph_free(&graph);
   }
-  (void)repeats;
+  assert_true(repeats > 10000);
   patch_free(&patch);
   bench_destroy(bench);
 }

@@ -1,0 +1,71 @@
+#include "worker/certify/quick/rounds.h"
+
+// A long path would need a round for every two nodes.
+enum { MAX_ROUNDS = 16, MAX_COMPARED_IN_PAIRS = 48 };
+
+typedef uint32_t Group __attribute__((vector_size(ROUNDS_GROUP * sizeof(uint32_t))));
+
+static inline Group group_at(const uint32_t *numbers) {
+  Group group;
+  memcpy(&group, numbers, sizeof group);
+  return group;
+}
+
+static inline void one_round(const ArcGraph *graph, uint32_t *restrict colours, uint32_t *restrict sums) {
+  for (const Arc *arc = graph->arcs, *end = arc + graph->arc_count; arc < end; arc++) {
+    size_t source = arc->source, target = arc->target;
+    sums[target] += colours[source] * arc->forward;
+    sums[source] += colours[target] * arc->backward;
+  }
+  for (uint32_t node = 0; node < graph->node_count; node += ROUNDS_GROUP) {
+    Group mixed = group_at(sums + node);
+    mixed = (mixed ^ mixed >> 16) * 0x7feb352dU;
+    mixed ^= mixed >> 15;
+    memcpy(colours + node, &mixed, sizeof mixed);
+    memcpy(sums + node, &mixed, sizeof mixed);
+  }
+}
+
+// Quadratic, but without a branch that depends on the colours.
+static inline uint32_t compare_in_pairs(uint32_t count, const uint32_t *restrict colours, uint32_t *restrict alike) {
+  Group total = {0};
+  for (uint32_t node = 0; node < count; node += ROUNDS_GROUP) {
+    Group own = group_at(colours + node), equal = {0};
+    for (uint32_t other = 0; other < count; other++) equal -= (Group)(own == colours[other]);
+    memcpy(alike + node, &equal, sizeof equal);
+    total += equal & (Group)((Group){0, 1, 2, 3} + node < count);
+  }
+  return total[0] + total[1] + total[2] + total[3];
+}
+
+static uint32_t compare_by_table(uint32_t count, const uint32_t *colours, uint32_t *alike) {
+  uint16_t slots[4 * ROUNDS_MAX_NODES], firsts[ROUNDS_MAX_NODES]; // a slot holds a node, plus one
+  uint32_t mask = 255, total = 0;
+  while (mask < 4 * count - 1) mask = 2 * mask + 1;
+  memset(slots, 0, (mask + 1) * sizeof *slots);
+  for (uint32_t node = 0; node < count; node++) {
+    uint32_t slot = colours[node] & mask;
+    while (slots[slot] && colours[slots[slot] - 1] != colours[node]) slot = (slot + 1) & mask;
+    if (!slots[slot]) slots[slot] = (uint16_t)(node + 1);
+    firsts[node] = (uint16_t)(slots[slot] - 1);
+    alike[node] = 0;
+    alike[firsts[node]]++;
+  }
+  for (uint32_t node = 0; node < count; node++) total += alike[node] = alike[firsts[node]];
+  return total;
+}
+
+bool run_rounds(const ArcGraph *graph, uint32_t *colours, uint32_t *alike) {
+  uint32_t count = graph->node_count, sums[ROUNDS_MAX_NODES];
+  for (uint32_t node = 0; node < count; node += ROUNDS_GROUP) memcpy(sums + node, colours + node, sizeof(Group));
+  one_round(graph, colours, sums); // one is seldom enough, so it is not checked
+  uint32_t pairs = count * count;  // of nodes with equal colours
+  for (uint32_t round = 1; round < MAX_ROUNDS; round++) {
+    one_round(graph, colours, sums);
+    uint32_t before = pairs;
+    pairs = count <= MAX_COMPARED_IN_PAIRS ? compare_in_pairs(count, colours, alike)
+                                           : compare_by_table(count, colours, alike);
+    if (pairs == count || pairs >= before) break;
+  }
+  return pairs == count;
+}
