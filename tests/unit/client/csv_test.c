@@ -1,0 +1,142 @@
+#include "client/files/csv/csv.h"
+
+#include "tests/unit/client/reading.h"
+#include "tests/unit/unit.h"
+
+static void check(Reading expected, const char *edges, const char *nodes) {
+  Kinds *kinds = kinds_new();
+  Graph graph = {0};
+  Buffer notes = {0};
+  Error error;
+  bool read = csv_read(&(CsvFile){"edges", slice_of_string(edges)},
+                       nodes ? &(CsvFile){"nodes", slice_of_string(nodes)} : NULL, kinds, &graph, &notes, &error);
+  check_reading(expected, read, kinds, &graph, &notes, &error);
+}
+
+static void check_edge_lists(const Reading *readings, size_t count) {
+  for (size_t i = 0; i < count; i++) check(readings[i], readings[i].text, "id\na\nb\n");
+}
+
+static void check_node_lists(const Reading *readings, size_t count) {
+  for (size_t i = 0; i < count; i++) check(readings[i], "source,target", readings[i].text);
+}
+
+static void finds_headings_and_separators(void **state) {
+  (void)state;
+  const char *const graph = "() () 0>1(e w=1)";
+  const Reading readings[] = {
+      {"source,target,label,w\na,b,e,1", graph, NULL},
+      {"\xef\xbb\xbfSOURCE;Target;LABEL;w\r\na;b;e;1\r\n", graph, NULL},
+      {"w\tto\tfrom\tlabel\r1\tb\ta\te\r", graph, NULL},
+      {"src|dst|label|w\n\na|b|e|1\n|||\n", graph, NULL},
+      {" source , target ,label,w,,\n a\u00a0, b ,\"e\" , 1,,", graph, NULL},
+      {"\"source\",\"target\",\"label\",\"w\"\n\"a\",\"b\",\"e\",\"1\"", graph, NULL},
+      {"sep=;\nsource;target;label;w\na;b;e;1", graph, NULL},
+      {":START_ID(P),:END_ID(P),:TYPE,w:int\na,b,e,1", graph, NULL},
+      {"\n,,\nRoads, \"2026\n\nsource,target,label,w\na,b,e,1", graph, "edges:3: note: what stands above"},
+      {"source,target,label,w\n# a, b\na,b,e,1\n#end", graph, "edges:2: note: a comment was left out (2 times)"},
+      {"source,target,label,w\na,b,e,1\nsource,target,label,w", graph, "a second row of headings"},
+      {",source,target,label,w\n0,a,b,e,1", graph, "row number"},
+      {"Source,Target,Type,Id,Label,w\na,b,Directed,7,e,1", graph, "edge ids"},
+      {"# FromNodeId\tToNodeId\na\tb", "() () 0>1()", NULL},
+      {"source,target,type\na,b,Undirected\nb,b,Undirected", "() () 0>1() 1>0() 1>1()", "became two edges"},
+      {"source,target,type\na,b,Undirected\na,b,toll", "() () 0>1(type='Undirected') 0>1(type='toll')", NULL},
+      {"source,target,from,to\na,b,1990,1999", "() () 0>1(from=1990 to=1999)", NULL},
+      {"source,target,label,label:string,id:int\na,b,e,f,7", "() () 0>1(e id=7 label='f')", NULL},
+      {"source,target,w\na,b", "() () 0>1()", "fewer cells"},
+      {"source,target", "() ()", NULL},
+  };
+  check_edge_lists(readings, COUNT_OF(readings));
+}
+
+static void refuses_what_is_not_a_list(void **state) {
+  (void)state;
+  const Reading readings[] = {
+      {" \n", NULL, "empty"},
+      {"a,b\nb,a", NULL, "1: an edge list needs a row of headings"},
+      {"source,target,km\na,b,124,5", NULL, "2: this row has 4 cells"},
+      {"source,target,km\na,b,1\nTotal,,1", NULL, "3: this row has nothing in the column 'target'"},
+      {"source,target,,km\na,b,x,1", NULL, "2: 'x' is in column 3, which has no heading"},
+      {"source,target,km,km:int\na,b,1,2", NULL, "1: two columns are called 'km'"},
+      {"source,target,target\na,b,a", NULL, "1: two columns are called 'target'"},
+      {"source,target,n\na,b,\"x\ny\"\na,b,\"open\na,b,c", NULL, "4: a quote is opened"},
+      {"source,target,n\na,b,\"a \\\"b\\\"\"", NULL, "2: text follows the closing quote"},
+      {"source,target\na,b\na,B", NULL, "3: an edge names the node 'B'"},
+  };
+  check_edge_lists(readings, COUNT_OF(readings));
+}
+
+static void reads_node_lists(void **state) {
+  (void)state;
+  const Reading readings[] = {
+      {"Id,Label,name\n1,A,x\n01,,\n#2,B,y", "(A name='x') () (B name='y')", NULL},
+      {"name,age\nAda,36", "(age=36 name='Ada')", NULL},
+      {"code:ID,:LABEL,label\n7,A,x", "(A code='7' label='x')", NULL},
+      {"id,note\na,\" x,\"\"y\"\"\r\nz \"\nb,5\" disk", "(note=' x,\"y\"\\nz ') (note='5\" disk')", NULL},
+      {"id,name\na,Z\xfcrich", "(name='Z\u00fcrich')", "Windows-1252"},
+      {"id\na\nb\na", NULL, "4: the node 'a' is listed twice, first on line 2"},
+      {"town,people\nBern,1", NULL, "1: a node list needs"},
+  };
+  check_node_lists(readings, COUNT_OF(readings));
+}
+
+static void makes_nodes_when_there_is_no_list(void **state) {
+  (void)state;
+  check((Reading){"", "() () () 0>1() 2>0()", "no node list"}, "source,target\nx,y\nz,x", NULL);
+}
+
+static void types_columns(void **state) {
+  (void)state;
+  const Reading readings[] = {
+      {"id,v\na,-3\nb,\u22124\nc,+5\nd,", "(v=-3) (v=-4) (v=5) ()", NULL},
+      {"id,v\na,9223372036854775807\nb,-9223372036854775808", "(v=9223372036854775807) (v=-9223372036854775808)", NULL},
+      {"id,v\na,1.5E+03\nb,.5\nc,-0.0", "(v=1500.0) (v=0.5) (v=0.0)", NULL},
+      {"id,v\na,TRUE\nb,false", "(v=true) (v=false)", NULL},
+      {"id,v\na,NA\nb,-\nc,x", "(v='NA') (v='-') (v='x')", NULL},
+      {"id,v\na,2026-01-02\nb,0x1F\nc,inf\nd,1e999", "(v='2026-01-02') (v='0x1F') (v='inf') (v='1e999')", NULL},
+      {"id,v\na,85\nb,1.5", "(v=85.0) (v=1.5)", "whole numbers such as '85' became floats"},
+      {"id,v\na,1\nb,n/a", "(v=1) ()", "nodes:3: note: 'n/a' in the column 'v' was read as no value"},
+      {"id,v\na,1\nb,2 km", "(v='1') (v='2 km')", "nodes:3: note: the column 'v' was read as text, because '2 km'"},
+      {"id,v\na,true\nb,maybe", "(v='true') (v='maybe')", "neither true nor false"},
+      {"id,v\na,8001\nb,01067", "(v='8001') (v='01067')", "'01067' would change"},
+      {"id,v\na,+41791234567", "(v='+41791234567')", "would change"},
+      {"id,v\na,9223372036854775808", "(v='9223372036854775808')", "would change"},
+      {"id,v\na,9007199254740993\nb,0.5", "(v='9007199254740993') (v='0.5')", "would change as a float"},
+      {"id,v:string,w:float,x:int,y:z\na,1,2,007,3", "(v='1' w=2.0 x=7 y:z=3)", NULL},
+      {"id,v:int\na,1\nb,1.5", NULL, "3: '1.5' in the column 'v' is not an integer"},
+  };
+  check_node_lists(readings, COUNT_OF(readings));
+}
+
+static void tells_decimal_marks_from_thousands(void **state) {
+  (void)state;
+  const Reading readings[] = {
+      {"id;v\na;1,5\nb;1,234", "(v=1.5) (v=1.234)", NULL},
+      {"id;v\na;1.5\nb;1.234", "(v=1.5) (v=1.234)", NULL},
+      {"id,v\na,1.234", "(v=1.234)", NULL},
+      {"id;v\na;0,125", "(v=0.125)", NULL},
+      {"id\tv\na\t1.234", "(v=1.234)", "was read as a decimal mark"},
+      {"id,v\na,\"1,5\"", "(v=1.5)", "decimal commas"},
+      {"id;v\na;1.234,5", "(v=1234.5)", "thousands"},
+      {"id,v\na,\"1,234,567\"\nb,\"1,234\"\nc,\"12,34,567\"", "(v=1234567) (v=1234) (v=1234567)", "thousands"},
+      {"id;v\na;1'234\nb;1\u202f234\nc;1 234", "(v=1234) (v=1234) (v=1234)", "thousands"},
+      {"id;v;w\na;421.878;0,5", "(v=421878 w=0.5)", "thousands"},
+      {"id;v:int;w:float\na;421.878;421.878", "(v=421878 w=421.878)", NULL},
+      {"id;v\na;7\nb;421.878", NULL, "3: '421.878' in the column 'v' is ambiguous"},
+      {"id,v\na,\"1,234\"", NULL, "2: '1,234' in the column 'v' is ambiguous"},
+      {"id;v\na;1.5\nb;2,5", NULL, "3: the column 'v' has '2,5' here and '1.5' on line 2"},
+  };
+  check_node_lists(readings, COUNT_OF(readings));
+}
+
+int main(void) {
+  const struct CMUnitTest tests[] = {
+      cmocka_unit_test(finds_headings_and_separators),
+      cmocka_unit_test(refuses_what_is_not_a_list),
+      cmocka_unit_test(reads_node_lists),
+      cmocka_unit_test(makes_nodes_when_there_is_no_list),
+      cmocka_unit_test(types_columns),
+      cmocka_unit_test(tells_decimal_marks_from_thousands),
+  };
+  return cmocka_run_group_tests(tests, NULL, NULL);
+}
