@@ -1,0 +1,80 @@
+#include "client/link/host.h"
+
+#include "worker/serve.h"
+
+#include <errno.h>
+#include <pthread.h>
+#include <stdatomic.h>
+#include <stdlib.h>
+#include <zmq.h>
+
+// Programs nest, and a thread's default stack follows `ulimit -s`.
+enum { STACK_BYTES = 8 << 20 };
+
+struct Host {
+  CoordinatorOptions options;
+  Coordinator *coordinator;
+  Worker *worker;
+  pthread_t thread;
+  atomic_bool failed; // set after `failure`
+  Error failure;
+};
+
+static void *serve(void *context) {
+  Host *host = context;
+  host->failed = !coordinator_serve(host->coordinator, &host->failure);
+  return NULL;
+}
+
+static bool start_thread(Host *host, Error *error) {
+  pthread_attr_t attributes;
+  pthread_attr_init(&attributes);
+  pthread_attr_setstacksize(&attributes, STACK_BYTES);
+  int failure = pthread_create(&host->thread, &attributes, serve, host);
+  pthread_attr_destroy(&attributes);
+  return !failure || FAIL(error, STATUS_UNAVAILABLE, "cannot start the coordinator's thread: %s", strerror(failure));
+}
+
+Host *host_start(const CoordinatorOptions *options, unsigned workers, Error *error) {
+  Host *host = memory_new(1, sizeof *host);
+  host->options = *options;
+  host->options.store.certificate_scheme = worker_certificate_scheme();
+  host->options.order_version = worker_order_version();
+  host->coordinator = coordinator_new(&host->options, error);
+  if (!host->coordinator || !start_thread(host, error)) {
+    if (host->coordinator) coordinator_destroy(host->coordinator);
+    free(host);
+    return NULL;
+  }
+  if (!workers) return host;
+  host->worker = worker_start(&host->options.listen, workers, false, error);
+  if (host->worker) return host;
+  Error ignored;
+  host_stop(host, &ignored);
+  return NULL;
+}
+
+const char *host_endpoint(const Host *host) { return coordinator_endpoint(host->coordinator); }
+
+bool host_check(Host *host, Error *error) {
+  if (!host->failed) return !host->worker || !worker_refused(host->worker, error);
+  *error = host->failure;
+  return false;
+}
+
+bool host_stop(Host *host, Error *error) {
+  if (host->worker) worker_stop(host->worker);
+  coordinator_stop(host->coordinator);
+  pthread_join(host->thread, NULL);
+  coordinator_destroy(host->coordinator);
+  bool sound = !host->failed;
+  if (!sound) *error = host->failure;
+  free(host);
+  return sound;
+}
+
+void *messaging_new(Error *error) {
+  void *context = zmq_ctx_new();
+  if (!context) error_set(error, STATUS_UNAVAILABLE, (Position){0}, "cannot start ZeroMQ: %s", zmq_strerror(errno));
+  return context;
+}

@@ -1,0 +1,4 @@
+#pragma once
+
+// The cores that this process may use: those of its affinity mask, or fewer under a container's quota. At least 1.
+unsigned cores_available(void);
