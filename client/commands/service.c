@@ -1,0 +1,95 @@
+// coordinator, worker and keygen.
+#include "client/commands/commands.h"
+#include "client/link/host.h"
+#include "client/system/cores.h"
+#include "client/system/streams.h"
+#include "proto/base/system.h"
+#include "worker/serve.h"
+
+#include <zmq.h>
+
+enum { HEALTH_CHECK_MILLISECONDS = 200 };
+
+typedef bool Service(const Arguments *arguments, const Address *address, Signals *signals, Error *error);
+
+static bool serve_as(Role role, Service *service, const char *endpoint, const Arguments *arguments, Signals *signals,
+                     Error *error) {
+  Keys keys = {0};
+  Address address = {.context = messaging_new(error),
+                     .endpoint = endpoint ? endpoint : DEFAULT_ENDPOINT,
+                     .keys = arguments->keys ? &keys : NULL,
+                     .insecure = arguments->insecure};
+  if (!address.context) return false;
+  signals_set_policy(signals, SIGNALS_DEFERRED);
+  bool ok = (!arguments->keys || keys_load(arguments->keys, role, &keys, error)) && address_check(&address, error) &&
+            service(arguments, &address, signals, error);
+  zmq_ctx_term(address.context);
+  keys_free(&keys);
+  return ok;
+}
+
+static bool told_to_end(Signals *signals) {
+  if (!signals_wait(signals, HEALTH_CHECK_MILLISECONDS)) return false;
+  signals_clear(signals);
+  log_event("shutting down");
+  return true;
+}
+
+static bool coordinate(const Arguments *arguments, const Address *address, Signals *signals, Error *error) {
+  CoordinatorOptions options = {.listen = *address,
+                                .store = {.directory = arguments->store ? arguments->store : DEFAULT_STORE,
+                                          .writable = true,
+                                          .role = "pergola coordinator",
+                                          .max_bytes = arguments->max_store},
+                                .memory = arguments->memory,
+                                .worker_timeout = arguments->worker_timeout,
+                                .service = true};
+  Host *host = host_start(&options, 0, error);
+  if (!host) return false;
+  log_event("listening on %s", host_endpoint(host));
+  while (host_check(host, error) && !told_to_end(signals)) continue;
+  return host_stop(host, error);
+}
+
+static bool work(const Arguments *arguments, const Address *address, Signals *signals, Error *error) {
+  Worker *worker =
+      worker_start(address, arguments->threads ? (unsigned)arguments->threads : cores_available(), true, error);
+  if (!worker) return false;
+  bool refused = false;
+  while (!refused && !told_to_end(signals)) refused = worker_refused(worker, error);
+  worker_stop(worker);
+  return !refused;
+}
+
+bool command_coordinator(const Arguments *arguments, Signals *signals, Error *error) {
+  return serve_as(ROLE_COORDINATOR, coordinate, arguments->listen, arguments, signals, error);
+}
+
+bool command_worker(const Arguments *arguments, Signals *signals, Error *error) {
+  return serve_as(ROLE_WORKER, work, arguments->connect, arguments, signals, error);
+}
+
+bool command_keygen(const Arguments *arguments, Signals *signals, Error *error) {
+  if (!arguments->add != !arguments->out)
+    return FAIL(error, STATUS_INVALID, "--add and --out go together: keygen DIR --add worker|client --out DIR2");
+  signals_set_policy(signals, SIGNALS_DEFERRED); // half a set of keys is of no use
+  const char *directory = arguments->operand;
+  Buffer text = {0};
+  bool ok;
+  if (arguments->add) {
+    ok = keys_add(directory, strcmp(arguments->add, "worker") == 0 ? ROLE_WORKER : ROLE_CLIENT, arguments->out, error);
+    buffer_printf(&text, "Made a %s's key in %s, and added it to %s/%ss.allow.\n", arguments->add, arguments->out,
+                  directory, arguments->add);
+  } else {
+    ok = keys_generate(directory, error);
+    buffer_printf(&text,
+                  "Made keys in %s. Give each machine only the files of its role, and start it with --keys:\n"
+                  "  coordinator  coordinator.key  coordinator.pub  workers.allow  clients.allow\n"
+                  "  worker       worker.key       coordinator.pub\n"
+                  "  client       client.key       coordinator.pub\n",
+                  directory);
+  }
+  if (ok) stream_lines(stdout, buffer_string(&text));
+  buffer_free(&text);
+  return ok;
+}

@@ -1,0 +1,131 @@
+// status and cancel.
+#include "client/commands/commands.h"
+#include "client/commands/listing.h"
+#include "client/commands/target.h"
+#include "client/look/text/words.h"
+#include "client/run/describe.h"
+#include "client/run/fields.h"
+#include "client/run/follow.h"
+#include "client/system/streams.h"
+#include "proto/base/system.h"
+#include "proto/base/text.h"
+
+#include <inttypes.h>
+#include <time.h>
+
+enum { WIDEST_REMARK = 100 };
+
+static void append_date(Buffer *out, double unix_time) {
+  time_t moment = unix_time > 0 && unix_time < 1e12 ? (time_t)unix_time : 0;
+  struct tm local;
+  char text[40];
+  if (localtime_r(&moment, &local) && strftime(text, sizeof text, "%Y-%m-%d %H:%M", &local)) buffer_print(out, text);
+}
+
+static void append_remark(Buffer *out, const json_t *run, bool clustered) {
+  const json_t *progress = json_object_get(run, "progress");
+  if (field_is(run, "state", "running") && clustered && !field_number(progress, "workers"))
+    buffer_print(out, "waiting for workers");
+  else if (field_number(progress, "step"))
+    describe_progress(out, progress);
+  else if (json_is_true(json_object_get(run, "collected")))
+    buffer_print(out, "its graphs were freed");
+  else
+    text_printable(out, field_text(run, "message"), false);
+}
+
+static void print_runs(const json_t *runs, bool clustered) {
+  static const char *const HEADINGS[] = {">RUN", "STATE", "PROGRAM", "SUBMITTED", ">TIME", ">GRAPHS", ">DERIVED", ""};
+  if (!json_array_size(runs)) {
+    puts("no runs");
+    return;
+  }
+  Listing listing = {.headings = HEADINGS, .columns = COUNT_OF(HEADINGS)};
+  for (size_t i = 0; i < json_array_size(runs); i++) {
+    const json_t *run = json_array_get(runs, i);
+    buffer_printf(listing_cell(&listing), "%" PRIu64, field_number(run, "id"));
+    text_printable(listing_cell(&listing), field_text(run, "state"), false);
+    text_printable(listing_cell(&listing), field_text(run, "name"), false);
+    append_date(listing_cell(&listing), field_real(run, "submitted"));
+    describe_duration(listing_cell(&listing), field_real(run, "seconds"));
+    words_number(listing_cell(&listing), field_number(run, "graphs"));
+    words_number(listing_cell(&listing), field_number(run, "derived"));
+    Buffer *remark = listing_cell(&listing);
+    size_t start = remark->size;
+    append_remark(remark, run, clustered);
+    if (json_array_size(runs) > 1) words_cut(remark, start, WIDEST_REMARK);
+  }
+  listing_print(&listing, stdout);
+}
+
+static void print_workers(const json_t *workers) {
+  static const char *const HEADINGS[] = {"WORKER", ">THREADS", ">BUSY", ">SHARDS", ">DERIVED", ">RATE"};
+  static const char *const COUNTS[] = {"threads", "busy", "shards", "derived"};
+  if (!json_array_size(workers)) {
+    puts("no workers");
+    return;
+  }
+  Listing listing = {.headings = HEADINGS, .columns = COUNT_OF(HEADINGS)};
+  for (size_t i = 0; i < json_array_size(workers); i++) {
+    const json_t *worker = json_array_get(workers, i);
+    text_printable(listing_cell(&listing), field_text(worker, "name"), false);
+    for (size_t j = 0; j < COUNT_OF(COUNTS); j++) words_number(listing_cell(&listing), field_number(worker, COUNTS[j]));
+    describe_rate(listing_cell(&listing), field_real(worker, "rate"));
+  }
+  listing_print(&listing, stdout);
+}
+
+static void print_status(const json_t *status, const char *endpoint) {
+  const json_t *store = json_object_get(status, "store"), *coordinator = json_object_get(status, "coordinator");
+  Buffer text = {0};
+  if (endpoint) {
+    buffer_printf(&text, "coordinator %s: version %s, up ", endpoint, field_text(coordinator, "version"));
+    describe_duration(&text, field_real(coordinator, "seconds"));
+    buffer_byte(&text, '\n');
+  }
+  buffer_printf(&text, "store %s: %s, ", field_text(store, "directory"), size_text(field_number(store, "bytes")).text);
+  words_count(&text, field_number(store, "graphs"), "graph");
+  buffer_print(&text, "\n\n");
+  stream_lines(stdout, buffer_string(&text));
+  buffer_free(&text);
+  print_runs(json_object_get(status, "runs"), endpoint != NULL);
+  if (!endpoint) return;
+  putchar('\n');
+  print_workers(json_object_get(status, "workers"));
+}
+
+bool command_status(const Arguments *arguments, Signals *signals, Error *error) {
+  Link *link = target_open(arguments, (Needs){.use = STORE_READ, .suits_a_cluster = true}, signals, error);
+  if (!link) return false;
+  Draft *request = link_request(link, "status");
+  if (arguments->run) draft_number(request, "run", arguments->run);
+  json_t *status = link_ask_json(link, (const char *[]){"runs", "workers", "store", "coordinator", NULL}, error);
+  if (status && arguments->json) output_json(status);
+  if (status && !arguments->json) print_status(status, link_options(link)->endpoint);
+  bool ok = status != NULL;
+  json_decref(status);
+  return link_close(link, ok, error);
+}
+
+static void print_cancelled(const Arguments *arguments, const Link *link, const json_t *run) {
+  Buffer text = {0};
+  if (field_is(run, "state", "finished") || field_is(run, "state", "failed")) {
+    buffer_printf(&text, "run %" PRIu64 " had already %s", arguments->run, field_text(run, "state"));
+  } else {
+    buffer_printf(&text, "run %" PRIu64 " is stopped. To go on with it:\n  ", arguments->run);
+    target_command(&text, arguments, link, "resume", arguments->run);
+  }
+  stream_lines(stdout, buffer_string(&text));
+  buffer_free(&text);
+}
+
+bool command_cancel(const Arguments *arguments, Signals *signals, Error *error) {
+  Link *link = target_open(arguments, (Needs){.use = STORE_CHANGE, .suits_a_cluster = true}, signals, error);
+  if (!link) return false;
+  json_t *run = run_cancel(link, arguments->run, error);
+  if (run && arguments->json) output_json(run);
+  if (run && !arguments->json) print_cancelled(arguments, link, run);
+  bool ok = run != NULL;
+  json_decref(run);
+  return link_close(link, ok, error);
+}

@@ -1,0 +1,51 @@
+// The pergola command. client/cli/table.c lists all that it can do.
+#include "client/cli/help.h"
+#include "client/system/streams.h"
+
+static bool print_help(FILE *stream, const Command *command) {
+  Buffer text = {0};
+  if (command)
+    help_command(&text, command);
+  else
+    help_overview(&text);
+  stream_drain(stream, &text);
+  buffer_free(&text);
+  return true;
+}
+
+static bool dispatch(int count, char *const *words, Signals *signals, Error *error) {
+  if (count < 1) return print_help(stderr, NULL) && FAIL_SILENTLY(error, STATUS_INVALID);
+  if (count == 1 && strcmp(words[0], "--version") == 0) {
+    puts("pergola " PERGOLA_VERSION);
+    return true;
+  }
+  Arguments arguments;
+  bool ok = arguments_parse(&arguments, count, words, error);
+  const Command *command = arguments.command;
+  if (ok) {
+    ok = arguments.help ? print_help(stdout, command) : command->run(&arguments, signals, error);
+  } else {
+    say_error(error);
+    fprintf(stderr, "See `pergola %s%s--help`.\n", command ? command->name : "", command ? " " : "");
+    error->message[0] = '\0';
+  }
+  arguments_free(&arguments);
+  return ok;
+}
+
+int main(int argc, char **argv) {
+  streams_reserve();
+  Error error = {0};
+  Signals *signals = signals_new(&error);
+  if (!signals) {
+    say_error(&error);
+    return (int)error.status;
+  }
+  bool ok = dispatch(argc - 1, argv + 1, signals, &error);
+  // Lost output is the cause of whatever failure it led to, unless the command has explained that itself.
+  if (ok || error.message[0]) ok = output_flush(&error) && ok;
+  if (!ok) say_error(&error);
+  Status status = ok ? STATUS_OK : error.status == STATUS_INTERRUPTED ? signals_status(signals) : error.status;
+  signals_destroy(signals);
+  return (int)status;
+}
