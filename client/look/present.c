@@ -1,6 +1,8 @@
 #include "client/look/present.h"
 
 #include "client/files/graph_file.h"
+#include "client/look/fetch/run_record.h"
+#include "client/look/picture/events.h"
 #include "client/look/text/graph_text.h"
 #include "client/look/text/json_stream.h"
 
@@ -44,8 +46,16 @@ bool present_harvest(Presenter *presenter, const json_t *event, Error *error) {
   const char *path = json_string_value(json_object_get(event, "file"));
   if (!path) return FAIL(error, STATUS_UNAVAILABLE, "the coordinator sent a harvest without a file");
   Archive *archive = archive_new(presenter->link);
-  const Graph *graph = archive_graph(archive, (GraphId)json_integer_value(json_object_get(event, "graph")), error);
+  const Graph *graph = archive_graph(archive, key_number(event, "graph"), error);
   bool done = graph && graph_file_write(path, graph, archive_kinds(archive), error);
+  archive_destroy(archive);
+  return done;
+}
+
+bool present_pictures(Presenter *presenter, uint64_t run, const json_t *event, uint64_t count, Pictures *pictures,
+                      Error *error) {
+  Archive *archive = archive_new(presenter->link);
+  bool done = event_pictures(archive, run, event, count, pictures, error);
   archive_destroy(archive);
   return done;
 }

@@ -15,7 +15,7 @@ void words_number(Buffer *out, uint64_t number) {
 
 void words_count(Buffer *out, uint64_t count, const char *noun) {
   words_number(out, count);
-  const char *ending = noun[strlen(noun) - 1] == 'h' && noun[strlen(noun) - 2] == 'c' ? "es" : "s";
+  const char *ending = strcmp(noun, "match") == 0 ? "es" : "s";
   buffer_printf(out, " %s%s", noun, count == 1 ? "" : ending);
 }
 
@@ -44,29 +44,60 @@ void words_attribute(Buffer *out, const char *key, Value value) {
   value_literal(out, value);
 }
 
-static void write_attributes(Buffer *out, const Kinds *kinds, const Kind *kind) {
-  for (uint32_t i = 0; i < kind->attribute_count; i++) {
-    buffer_print(out, i ? ", " : "{");
-    words_attribute(out, kinds_text(kinds, kind->attributes[i].key), kind->attributes[i].value);
+bool revision_next(const Kinds *kinds, KindId before, KindId after, uint32_t *place, Revision *revision) {
+  const Kind *old = kinds_get(kinds, before), *new = kinds_get(kinds, after);
+  if (*place < old->attribute_count) {
+    Attribute attribute = old->attributes[(*place)++];
+    Value now = before == after ? attribute.value : kind_attribute(new, attribute.key);
+    *revision = (Revision){kinds_text(kinds, attribute.key), attribute.value, now};
+    return true;
   }
-  buffer_byte(out, '}');
+  while (before != after && *place - old->attribute_count < new->attribute_count) {
+    Attribute attribute = new->attributes[(*place)++ - old->attribute_count];
+    *revision = (Revision){kinds_text(kinds, attribute.key), kind_attribute(old, attribute.key), attribute.value};
+    if (revision->before.type == VALUE_NULL) return true;
+  }
+  return false;
 }
 
-static void write_kind(Buffer *out, const Kinds *kinds, const Kind *kind) {
-  if (kind->label != NO_LABEL) words_name(out, kinds_text(kinds, kind->label));
-  if (kind->label != NO_LABEL && kind->attribute_count) buffer_byte(out, ' ');
-  if (kind->attribute_count) write_attributes(out, kinds, kind);
+void words_revision(Buffer *out, Revision revision) {
+  words_attribute(out, revision.key, revision.before);
+  if (value_identical(revision.before, revision.after)) return;
+  buffer_print(out, " → ");
+  value_literal(out, revision.after);
+}
+
+void words_labels(Buffer *out, const Kinds *kinds, KindId before, KindId after) {
+  Symbol old = kinds_get(kinds, before)->label, new = kinds_get(kinds, after)->label;
+  if (old != new) {
+    words_name(out, old == NO_LABEL ? "_" : kinds_text(kinds, old));
+    buffer_print(out, " → ");
+  }
+  if (new != NO_LABEL) words_name(out, kinds_text(kinds, new));
+}
+
+void words_kinds(Buffer *out, const Kinds *kinds, KindId before, KindId after) {
+  size_t start = out->size;
+  words_labels(out, kinds, before, after);
+  const char *separator = out->size > start ? " {" : "{";
+  bool any = false;
+  Revision revision;
+  for (uint32_t place = 0; revision_next(kinds, before, after, &place, &revision); any = true) {
+    buffer_print(out, any ? ", " : separator);
+    words_revision(out, revision);
+  }
+  if (any) buffer_byte(out, '}');
 }
 
 void words_node(Buffer *out, const Kinds *kinds, KindId kind, uint32_t number) {
   const Kind *carried = kinds_get(kinds, kind);
   buffer_printf(out, "n%" PRIu32 "%s", number, carried->label != NO_LABEL || carried->attribute_count ? " " : "");
-  write_kind(out, kinds, carried);
+  words_kinds(out, kinds, kind, kind);
 }
 
 void words_arrow(Buffer *out, const Kinds *kinds, KindId kind) {
   buffer_byte(out, '-');
-  write_kind(out, kinds, kinds_get(kinds, kind));
+  words_kinds(out, kinds, kind, kind);
   buffer_print(out, "->");
 }
 

@@ -19,6 +19,21 @@ void words_node(Buffer *out, const Kinds *kinds, KindId kind, uint32_t number);
 // Such as `-road {km: 3}->`.
 void words_arrow(Buffer *out, const Kinds *kinds, KindId kind);
 
+// An attribute of an item before and after a change. It is null on the side that lacks it.
+typedef struct {
+  const char *key;
+  Value before, after;
+} Revision;
+
+// Gives every attribute of either kind in turn, and then false. *place starts at 0.
+bool revision_next(const Kinds *kinds, KindId before, KindId after, uint32_t *place, Revision *revision);
+// Such as `size: 3 → 4`, or as words_attribute if it stayed.
+void words_revision(Buffer *out, Revision revision);
+// Such as `Egg → Hen`, or the one label, or nothing.
+void words_labels(Buffer *out, const Kinds *kinds, KindId before, KindId after);
+// Such as `Phil {seat: 2, state: 'think' → 'hungry'}`.
+void words_kinds(Buffer *out, const Kinds *kinds, KindId before, KindId after);
+
 // Code points from byte `start` to the end.
 size_t words_width(const Buffer *text, size_t start);
 // Appends spaces until there are `width` code points from byte `start`.

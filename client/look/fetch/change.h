@@ -1,0 +1,38 @@
+// Provenance: the line of derivations that led to a graph, and what each of them did.
+#pragma once
+
+#include "client/look/fetch/archive.h"
+#include "worker/occurrence.h"
+
+typedef VECTOR(GraphId) GraphIds;
+
+// Overwrites `lineage` with the start graph, each graph after it, and last `id` itself.
+bool lineage_of(Archive *archive, GraphId id, GraphIds *lineage, Error *error);
+
+// A node or an edge by its numbers in the parent and in the child, with NO_ITEM where it does not exist.
+typedef struct {
+  bool is_edge;
+  uint32_t before, after;
+} Effect;
+
+typedef enum { EFFECT_DELETED, EFFECT_CHANGED, EFFECT_CREATED, EFFECT_TYPE_COUNT } EffectType;
+
+// It borrows from the archive, and holds until that is next asked for a graph or a derivation.
+typedef struct {
+  GraphId parent, child;
+  Call rule;
+  const Kinds *kinds;
+  const Graph *before;
+  Occurrence occurrence;
+  uint32_t match_count, handle_count;
+  const uint32_t *bindings;                  // for each match, each handle's item in `before`
+  VECTOR(Effect) effects[EFFECT_TYPE_COUNT]; // nodes first
+} Change;
+
+// The derivation that made a graph, which must have a parent. The caller frees the change in any case.
+bool change_of(Archive *archive, GraphId child, Change *change, Error *error);
+void change_free(Change *change);
+
+static inline KindId item_kind(const Graph *graph, bool is_edge, uint32_t item) {
+  return is_edge ? graph->edges[item].kind : graph->nodes[item];
+}

@@ -1,0 +1,98 @@
+#include "client/look/fetch/run_record.h"
+
+#include "proto/base/text.h"
+
+#include <inttypes.h>
+
+uint64_t key_number(const json_t *object, const char *key) {
+  return (uint64_t)json_integer_value(json_object_get(object, key));
+}
+
+const char *key_text(const json_t *object, const char *key) {
+  const char *text = json_string_value(json_object_get(object, key));
+  return text ? text : "";
+}
+
+bool key_is(const json_t *object, const char *key, const char *text) {
+  return strcmp(key_text(object, key), text) == 0;
+}
+
+static bool fetch_status(Link *link, uint64_t id, RunRecord *run, Error *error) {
+  draft_number(link_request(link, "status"), "run", id);
+  Message *reply = link_ask(link, error);
+  if (!reply) return false;
+  json_t *runs = message_json(reply, "runs");
+  message_destroy(reply);
+  json_t *latest = NULL;
+  for (size_t i = 0; i < json_array_size(runs); i++)
+    if (key_number(json_array_get(runs, i), "id") > key_number(latest, "id")) latest = json_array_get(runs, i);
+  run->id = key_number(latest, "id");
+  run->status = json_incref(latest);
+  json_decref(runs);
+  return run->id || FAIL(error, STATUS_INVALID, "there are no runs to look at: start one with `pergola run FILE`");
+}
+
+// Only the events that the status counted, so that the two agree even while the run goes on.
+static bool fetch_events(Link *link, RunRecord *run, Error *error) {
+  uint64_t count = key_number(run->status, "events");
+  for (size_t received = 1; received && json_array_size(run->events) < count;) {
+    Draft *request = link_request(link, "poll");
+    draft_number(request, "run", run->id);
+    draft_number(request, "from", json_array_size(run->events));
+    Message *reply = link_ask(link, error);
+    if (!reply) return false;
+    json_t *events = message_json(reply, "events");
+    message_destroy(reply);
+    received = json_array_size(events);
+    for (size_t i = 0; i < received && json_array_size(run->events) < count; i++) {
+      json_t *event = json_array_get(events, i);
+      if (json_is_string(json_object_get(event, "json")))
+        json_object_set_new(event, "json", json_loads(key_text(event, "json"), 0, NULL));
+      json_array_append(run->events, event);
+    }
+    json_decref(events);
+  }
+  return true;
+}
+
+bool run_record_fetch(Link *link, uint64_t id, RunRecord *run, Error *error) {
+  *run = (RunRecord){.events = json_array()};
+  if (!fetch_status(link, id, run, error)) return false;
+  if (json_is_true(json_object_get(run->status, "collected")))
+    return FAIL(error, STATUS_INVALID,
+                "`pergola gc` has freed the graphs of run %" PRIu64 ": run the program again, or name a tag (`pergola "
+                "tags` lists them)",
+                run->id);
+  return fetch_events(link, run, error);
+}
+
+void run_record_free(RunRecord *run) {
+  json_decref(run->status);
+  json_decref(run->events);
+}
+
+void run_record_warning(const RunRecord *run, Buffer *out) {
+  if (key_is(run->status, "state", "finished")) return;
+  bool failed = key_is(run->status, "state", "failed"), running = key_is(run->status, "state", "running");
+  buffer_printf(out, "%s: run %" PRIu64 " %s", failed ? "FAILED" : "UNFINISHED", run->id,
+                failed                                    ? "did not succeed"
+                : running                                 ? "is still running"
+                : key_is(run->status, "state", "stopped") ? "was stopped"
+                                                          : "was interrupted");
+  if (*key_text(run->status, "message")) {
+    buffer_print(out, " (");
+    text_printable(out, key_text(run->status, "message"), false);
+    buffer_byte(out, ')');
+  }
+  if (!failed && !running) buffer_printf(out, "; `pergola resume %" PRIu64 "` goes on", run->id);
+}
+
+const json_t *run_record_grape(const RunRecord *run, uint64_t line) {
+  for (size_t i = json_array_size(run->events); i-- > 0;) {
+    const json_t *event = json_array_get(run->events, i);
+    if (key_is(event, "event", "result") && json_object_get(event, "grape") &&
+        (line == 0 || key_number(json_object_get(event, "json"), "line") == line))
+      return event;
+  }
+  return NULL;
+}

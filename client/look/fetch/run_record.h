@@ -1,0 +1,23 @@
+// A run as it stands now: its status and its events so far, as docs/protocol.md gives them.
+#pragma once
+
+#include "client/link/link.h"
+
+typedef struct {
+  uint64_t id;
+  json_t *status, *events;
+} RunRecord;
+
+// An id of 0 asks for the latest run. It fails if `gc` has freed the run's graphs. The caller frees it in any case.
+bool run_record_fetch(Link *link, uint64_t id, RunRecord *run, Error *error);
+void run_record_free(RunRecord *run);
+
+// Appends a sentence, safe on a terminal, unless the run has finished.
+void run_record_warning(const RunRecord *run, Buffer *out);
+// The last "result" event that has a grape, on the given line unless that is 0; or NULL.
+const json_t *run_record_grape(const RunRecord *run, uint64_t line);
+
+// A key of an event or a status: 0, or the empty string, if it is absent.
+uint64_t key_number(const json_t *object, const char *key);
+const char *key_text(const json_t *object, const char *key);
+bool key_is(const json_t *object, const char *key, const char *text);

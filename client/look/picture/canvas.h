@@ -1,0 +1,70 @@
+// Writes DOT. Only this file knows how things look, and only through it does a user's text reach a picture.
+#pragma once
+
+#include "client/look/present.h"
+
+// Each role has a colour, and also a sign or a line of its own.
+typedef enum {
+  ROLE_PLAIN,
+  ROLE_AROUND, // what a match does not bind
+  ROLE_KEPT,
+  ROLE_MATCHED,
+  ROLE_DELETED,
+  ROLE_CHANGED,
+  ROLE_CREATED,
+  ROLE_FORBIDDEN,
+  ROLE_REQUIRED,
+  ROLE_COUNT
+} Role;
+
+// The text on a node, an edge, a box or the whole picture. Set `role` and `optional`, and leave the rest zero. Write a
+// line into `line`, then add it; it is escaped, and cut short if it is long. Drawing a card frees it.
+typedef struct {
+  Role role;
+  bool optional;
+  Buffer line;
+
+  Buffer rows;
+  uint32_t detail_count;
+} Card;
+
+// Adds `line` in bold after the role's sign and a name, which may be NULL.
+void card_heading(Card *card, const char *name);
+// Adds `line` as an attribute or a condition, in a role's colour. Past a dozen, the rest are only counted.
+void card_detail(Card *card, Role role);
+// As card_detail, but a long line is broken at its spaces.
+void card_paragraph(Card *card, Role role);
+// Adds `line` as a caption, in grey.
+void card_remark(Card *card);
+
+// All zeros is an empty canvas.
+typedef struct {
+  Buffer body;
+  uint32_t node_count, box_count, depth, panel_count;
+  uint32_t roles; // a bit for each that was drawn, for the legend
+  bool has_optional;
+  Card notes;
+  bool springs; // lay it out by forces rather than in ranks; not with boxes
+} Canvas;
+
+// Nodes are numbered by the canvas. This gives the first of `count` new numbers.
+uint32_t canvas_numbers(Canvas *canvas, uint32_t count);
+void canvas_node(Canvas *canvas, uint32_t node, Card *card);
+// A node that is only its text.
+void canvas_text(Canvas *canvas, uint32_t node, Card *card);
+void canvas_edge(Canvas *canvas, uint32_t source, uint32_t target, Card *card);
+// An edge whose text stands in the open box, though neither end does.
+void canvas_edge_through(Canvas *canvas, uint32_t source, uint32_t target, Card *card);
+
+// A box holds the nodes drawn until it is closed. A panel is a box that no edge leaves; panels are set in a grid.
+void canvas_open_box(Canvas *canvas, Card *title);
+void canvas_open_panel(Canvas *canvas, Card *title);
+void canvas_close(Canvas *canvas);
+
+// Puts nodes side by side, under the row that `above` heads unless that is the row's own head, nodes[0].
+void canvas_row(Canvas *canvas, const uint32_t *nodes, size_t count, uint32_t above);
+
+// A line under the picture's title, such as what was left out.
+__attribute__((format(printf, 2, 3))) void canvas_note(Canvas *canvas, const char *format, ...);
+// Frees the canvas and, if it is `complete`, adds its picture. Returns `complete`.
+bool canvas_finish(Canvas *canvas, bool complete, const char *name, const char *title, Pictures *pictures);

@@ -1,0 +1,15 @@
+// One derivation in words and as JSON. What it matched, deleted and changed has the parent's node numbers, and what it
+// created has the child's.
+#pragma once
+
+#include "client/look/fetch/change.h"
+#include "client/look/text/json_stream.h"
+
+// Such as `3. (take "left"): #7 → #12`.
+void change_title(Buffer *out, const Change *change, uint64_t step);
+// A line for each handle and each effect. Long lists are cut short, with a line that says so.
+void change_text(Buffer *out, const Change *change);
+// A new object with each argument under its parameter's name.
+json_t *arguments_json(Call call);
+// The whole derivation as one object.
+bool change_json(JsonStream *stream, const Change *change, uint64_t step, Error *error);
