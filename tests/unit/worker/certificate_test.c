@@ -3,6 +3,7 @@
 
 #include <pthread.h>
 #include <sched.h>
+#include <time.h>
 
 static Graph any_sample(Bench *bench, uint32_t size) {
   uint32_t sort = random_below(&bench->seed, 4);
@@ -150,6 +151,26 @@ static Graph theta(Bench *bench, uint32_t path_count, uint32_t length) {
   return graph;
 }
 
+// Hubs joined as in the frame, which is taken over, each with directed triangles through it.
+static Graph flowers(Bench *bench, Graph frame, uint32_t petal_count) {
+  for (uint32_t i = 0, hub_count = frame.node_count; i < hub_count * petal_count; i++) {
+    uint32_t a = graph_add_node(&frame, bench->palette[0]), b = graph_add_node(&frame, bench->palette[0]);
+    graph_add_edge(&frame, i % hub_count, a, bench->palette[0]);
+    graph_add_edge(&frame, a, b, bench->palette[0]);
+    graph_add_edge(&frame, b, i % hub_count, bench->palette[0]);
+  }
+  return frame;
+}
+
+static void hubs_that_are_not_interchangeable_are_ordered(void **state) {
+  (void)state;
+  Bench *bench = bench_new(10), *other = bench_new(11);
+  for (uint32_t round = 0; round < 40; round++)
+    assert_numbering_is_ignored(bench, flowers(bench, sample_regular(bench, 3 + round % 5, 2, false), 20), other);
+  bench_destroy(bench);
+  bench_destroy(other);
+}
+
 // With a cubic cost anywhere, this would not end.
 static void large_symmetric_graphs_are_labelled(void **state) {
   (void)state;
@@ -160,6 +181,8 @@ static void large_symmetric_graphs_are_labelled(void **state) {
     assert_numbering_is_ignored(bench, arms(bench, 40, 16000, length), other);
   }
   assert_numbering_is_ignored(bench, theta(bench, 8000, 1), other);
+  assert_numbering_is_ignored(bench, theta(bench, 8000, 2), other);
+  assert_numbering_is_ignored(bench, flowers(bench, grid(bench, 1, 5, true), 1000), other);
   assert_numbering_is_ignored(bench, arms(bench, 5000, 0, 0), other);
   assert_numbering_is_ignored(bench, grid(bench, 1, 20000, false), other);
   assert_numbering_is_ignored(bench, grid(bench, 70, 70, false), other);
@@ -169,45 +192,42 @@ static void large_symmetric_graphs_are_labelled(void **state) {
 }
 
 typedef struct {
-  Bench *bench;
-  Graph graph;
-  atomic_bool started;
-} Labelling;
+  atomic_bool *stop;
+  clockid_t clock;
+  double deadline;
+} Alarm;
 
-static void *certify_until_stopped(void *argument) {
-  Labelling *labelling = argument;
-  Hash certificate;
-  while (certify(labelling->bench->certifier, &labelling->graph, labelling->bench->kinds, &certificate))
-    atomic_store(&labelling->started, true);
-  certifier_destroy(labelling->bench->certifier);
+static double seconds_on(clockid_t clock) {
+  struct timespec now;
+  clock_gettime(clock, &now);
+  return (double)now.tv_sec + (double)now.tv_nsec / 1e9;
+}
+
+static void *raise_stop(void *argument) {
+  Alarm *alarm = argument;
+  while (seconds_on(alarm->clock) < alarm->deadline) sched_yield();
+  atomic_store(alarm->stop, true);
   return NULL;
 }
 
-static void stopping_harms_no_later_call_and_no_other_thread(void **state) {
+// A long ring of triangles in pairs is beyond folding, and would keep nauty busy for many minutes.
+static void a_stop_inside_nauty_harms_no_later_call(void **state) {
   (void)state;
-  Bench *bench = bench_new(8), *other = bench_new(8);
-  Labelling labelling = {.bench = bench_new(9)};
-  labelling.graph = sample_regular(labelling.bench, 400, 2, true);
-  Graph graph = grid(bench, 12, 12, true);
-  Hash expected = bench_certify(other, &graph), certificate;
+  Bench *bench = bench_new(8);
+  Graph hard = flowers(bench, arms(bench, 4000, 0, 0), 2), torus = grid(bench, 12, 12, true);
+  Hash expected = bench_certify(bench, &torus), certificate;
+  Alarm alarm = {.stop = &bench->stop};
+  assert_int_equal(pthread_getcpuclockid(pthread_self(), &alarm.clock), 0);
+  alarm.deadline = seconds_on(alarm.clock) + 0.3;
   pthread_t thread;
-  assert_int_equal(pthread_create(&thread, NULL, certify_until_stopped, &labelling), 0);
-  while (!atomic_load(&labelling.started)) sched_yield();
-  assert_true(hash_equal(bench_certify(other, &graph), expected));
-  atomic_store(&labelling.bench->stop, true);
-  assert_true(hash_equal(bench_certify(other, &graph), expected));
+  assert_int_equal(pthread_create(&thread, NULL, raise_stop, &alarm), 0);
+  assert_false(certify(bench->certifier, &hard, bench->kinds, &certificate));
   assert_int_equal(pthread_join(thread, NULL), 0);
-  labelling.bench->certifier = NULL;
-
-  atomic_store(&bench->stop, true);
-  assert_false(certify(bench->certifier, &graph, bench->kinds, &certificate));
   atomic_store(&bench->stop, false);
-  assert_true(hash_equal(bench_certify(bench, &graph), expected));
-  graph_free(&graph);
-  graph_free(&labelling.graph);
-  bench_destroy(labelling.bench);
+  assert_true(hash_equal(bench_certify(bench, &torus), expected));
+  graph_free(&hard);
+  graph_free(&torus);
   bench_destroy(bench);
-  bench_destroy(other);
 }
 
 int main(void) {
@@ -216,8 +236,9 @@ int main(void) {
       cmocka_unit_test(certificates_are_equal_exactly_for_isomorphic_graphs),
       cmocka_unit_test(certificates_agree_with_canonical_forms),
       cmocka_unit_test(a_node_and_an_edge_cannot_trade_kinds),
+      cmocka_unit_test(hubs_that_are_not_interchangeable_are_ordered),
       cmocka_unit_test(large_symmetric_graphs_are_labelled),
-      cmocka_unit_test(stopping_harms_no_later_call_and_no_other_thread),
+      cmocka_unit_test(a_stop_inside_nauty_harms_no_later_call),
   };
   return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -103,6 +103,38 @@ static void only_isomorphic_successors_are_repeats(void **state) {
   bench_destroy(bench);
 }
 
+// Labelling each of these successors would take many minutes.
+static uint32_t certified_among_loops(Bench *bench, const Graph *parent) {
+  certifier_set_parent(bench->certifier, parent, bench->kinds);
+  Patch patch = {.node_count = parent->node_count, .edge_count = parent->edge_count + 1};
+  uint32_t certified = 0;
+  for (uint32_t node = 0; node < parent->node_count; node++) {
+    patch.edges.count = 0;
+    vector_push(&patch.edges, (EdgeWrite){parent->edge_count, {node, node, bench->palette[0]}});
+    Hash certificate;
+    certified += certify_successor(bench->certifier, &patch, &certificate) == SUCCESSOR_CERTIFIED;
+  }
+  patch_free(&patch);
+  return certified;
+}
+
+static void one_successor_is_certified_for_each_orbit(void **state) {
+  (void)state;
+  enum { COUNT = 30000 };
+  Bench *bench = bench_new(4);
+  Graph ring = sample_random(bench, COUNT, 0, 1), star = sample_random(bench, 2 * COUNT + 1, 0, 1);
+  for (uint32_t i = 0; i < COUNT; i++) {
+    add_both_ways(&ring, i, (i + 1) % COUNT, bench->palette[0]);
+    graph_add_edge(&star, 2 * COUNT, i, bench->palette[0]);
+    graph_add_edge(&star, i, COUNT + i, bench->palette[0]);
+  }
+  assert_int_equal(certified_among_loops(bench, &ring), 1);
+  assert_int_equal(certified_among_loops(bench, &star), 3);
+  graph_free(&ring);
+  graph_free(&star);
+  bench_destroy(bench);
+}
+
 typedef VECTOR(Graph) Graphs;
 typedef enum { SIMPLE_GRAPHS, DIGRAPHS, RELATIONS } Family;
 
@@ -160,6 +192,7 @@ int main(void) {
   const struct CMUnitTest tests[] = {
       cmocka_unit_test(a_line_of_patches_keeps_the_plain_certificates),
       cmocka_unit_test(only_isomorphic_successors_are_repeats),
+      cmocka_unit_test(one_successor_is_certified_for_each_orbit),
       cmocka_unit_test(graphs_are_counted_as_in_the_oeis),
   };
   return cmocka_run_group_tests(tests, NULL, NULL);

@@ -4,6 +4,8 @@
 
 #include <stdlib.h>
 
+enum { CLASSES_FOR_EACH_HUB = 16 };
+
 typedef struct {
   uint32_t degree; // within the core; 0 in a pendant tree
   uint32_t twin;   // the first member of its class
@@ -171,29 +173,46 @@ static void set_keys(Core *core) {
         members[i].degree > 0 ? (Hash){members[members[i].twin].vertex, 0} : (Hash){shade_of(core, i), 1};
 }
 
-static bool search_core(Core *core) {
-  void (*const steps[])(Core *) = {strip_pendant_trees, find_unlinked_twins, find_linked_twins, add_classes, add_links};
-  for (size_t i = 0; i < COUNT_OF(steps); i++) {
-    steps[i](core);
-    if (layout_stopped(core->layout)) return false;
+// Finds the core's smallest cell, and tells whether another has far more classes of twins.
+static bool has_hubs(const Core *core, uint32_t max_hubs, Span *hubs) {
+  uint32_t most_classes = 0;
+  *hubs = core->span;
+  for (uint32_t start = 0, end = 0; start < span_size(core->span); start = end) {
+    uint32_t classes = 0;
+    for (; end < span_size(core->span) && shade_of(core, end) == shade_of(core, start); end++)
+      classes += core->members[end].twin_count > 0;
+    if (classes > most_classes) most_classes = classes;
+    if (classes > 0 && end - start < span_size(*hubs)) *hubs = (Span){core->span.start + start, core->span.start + end};
   }
+  return span_size(*hubs) <= max_hubs && most_classes >= CLASSES_FOR_EACH_HUB * span_size(*hubs);
+}
+
+static CoreResult search_core(Core *core, uint32_t max_hubs, Span *hubs) {
+  void (*const folds[])(Core *) = {strip_pendant_trees, find_unlinked_twins, find_linked_twins, add_classes};
+  for (size_t i = 0; i < COUNT_OF(folds); i++) {
+    folds[i](core);
+    if (layout_stopped(core->layout)) return CORE_STOPPED;
+  }
+  if (has_hubs(core, max_hubs, hubs)) return CORE_HAS_HUBS;
+  add_links(core);
   SimpleGraph graph = {.vertex_count = (uint32_t)core->vertices.count,
                        .vertices = core->vertices.items,
                        .edge_count = core->edges.count,
                        .edges = core->edges.items,
                        .found = core->symmetry ? record_automorphism : NULL,
                        .context = core};
-  return nauty_order(&graph, core->layout->stop);
+  if (!nauty_order(&graph, core->layout->stop)) return CORE_STOPPED;
+  set_keys(core);
+  return CORE_ORDERED;
 }
 
-bool order_core(Layout *layout, Span span, Symmetry *symmetry) {
+CoreResult order_core(Layout *layout, Span span, Symmetry *symmetry, uint32_t max_hubs, Span *hubs) {
   Core core = {.layout = layout, .span = span, .symmetry = symmetry};
   core.members = memory_new(span_size(span), sizeof *core.members);
-  bool finished = search_core(&core);
-  if (finished) set_keys(&core);
+  CoreResult result = search_core(&core, max_hubs, hubs);
   free(core.members);
   free(core.firsts.items);
   free(core.vertices.items);
   free(core.edges.items);
-  return finished;
+  return result;
 }

@@ -6,6 +6,14 @@
 
 #include "worker/certify/label/symmetry.h"
 
-// Sets the keys of the span's nodes so that each class of twins has its own, in canonical order. Refining by them
-// makes the span fall into parts. Automorphisms go to `symmetry` unless it is NULL. False if stopped.
-bool order_core(Layout *layout, Span span, Symmetry *symmetry);
+typedef enum {
+  // The keys of the span's nodes are set so that each class of twins has its own, in canonical order. Refining by them
+  // makes the span fall into parts. Automorphisms went to `symmetry`, unless it is NULL.
+  CORE_ORDERED,
+  // Nothing was done, because a cell of a few hubs seems to hold many interchangeable pieces together. Trying each of
+  // *hubs as the first will be cheaper than nauty.
+  CORE_HAS_HUBS,
+  CORE_STOPPED,
+} CoreResult;
+
+CoreResult order_core(Layout *layout, Span span, Symmetry *symmetry, uint32_t max_hubs, Span *hubs);

@@ -7,11 +7,15 @@
 
 #include <stdlib.h>
 
+// Bounds the product of the numbers of hubs that are tried inside one another.
+enum { MAX_HUB_TRIALS = 128 };
+
 struct Labeller {
   Layout layout;
   Refiner refiner;
   Splitter splitter;
   Symmetry *symmetry;
+  uint32_t max_hubs;
   Spans parts; // a stack: those of each span that is being labelled
   VECTOR(Ranked) forms;
   Numbers nodes;
@@ -84,18 +88,54 @@ static bool all_shades_differ(const Layout *layout, Span span) {
 
 static bool label_span(Labeller *labeller, Span span);
 
-// The finer shades hold only inside the span, so the old ones come back for comparing it with its neighbours.
+// A span's nodes with their shades, place by place.
+typedef struct {
+  uint32_t node, shade;
+} Shaded;
+
+// Finer shades hold only inside the span, so the old ones come back for comparing it with others.
+static bool label_by_keys(Labeller *labeller, Span span, const Shaded *before) {
+  Layout *layout = &labeller->layout;
+  if (!refine(&labeller->refiner, layout, span) || !label_span(labeller, span)) return false;
+  for (uint32_t i = 0; i < span_size(span); i++) layout->shade.items[before[i].node] = before[i].shade;
+  return true;
+}
+
+static bool label_from_hub(Labeller *labeller, Span span, const Shaded *before, uint32_t hub) {
+  for (uint32_t i = 0; i < span_size(span); i++)
+    labeller->layout.key.items[before[i].node] = (Hash){before[i].shade, span.start + i == hub};
+  return label_by_keys(labeller, span, before);
+}
+
+static bool label_by_hubs(Labeller *labeller, Span span, const Shaded *before, Span hubs) {
+  Symmetry *symmetry = labeller->symmetry;
+  uint32_t max_hubs = labeller->max_hubs;
+  labeller->symmetry = NULL; // only the order that is kept may record families
+  labeller->max_hubs /= span_size(hubs);
+  Ranked best = {{UINT64_MAX, UINT64_MAX}, hubs.start};
+  for (uint32_t hub = hubs.start; hub < hubs.end; hub++) {
+    if (!label_from_hub(labeller, span, before, hub)) return false;
+    Hash form = form_of_part(&labeller->layout, span);
+    if (hash_less(form, best.key)) best = (Ranked){form, hub};
+  }
+  labeller->symmetry = symmetry;
+  bool finished = label_from_hub(labeller, span, before, best.node);
+  labeller->max_hubs = max_hubs;
+  return finished;
+}
+
 static bool label_by_core(Labeller *labeller, Span span) {
   Layout *layout = &labeller->layout;
-  Pair *shades = memory_new(span_size(span), sizeof *shades);
+  Shaded *before = memory_new(span_size(span), sizeof *before);
   for (uint32_t i = 0; i < span_size(span); i++) {
     uint32_t node = layout->row.items[span.start + i];
-    shades[i] = (Pair){node, layout->shade.items[node]};
+    before[i] = (Shaded){node, layout->shade.items[node]};
   }
-  bool finished = order_core(layout, span, labeller->symmetry) && refine(&labeller->refiner, layout, span) &&
-                  label_span(labeller, span);
-  for (uint32_t i = 0; i < span_size(span); i++) layout->shade.items[shades[i].a] = shades[i].b;
-  free(shades);
+  Span hubs;
+  CoreResult result = order_core(layout, span, labeller->symmetry, labeller->max_hubs, &hubs);
+  bool finished = result == CORE_HAS_HUBS ? label_by_hubs(labeller, span, before, hubs)
+                                          : result == CORE_ORDERED && label_by_keys(labeller, span, before);
+  free(before);
   return finished;
 }
 
@@ -119,6 +159,7 @@ const uint32_t *label_graph(Labeller *labeller, const ColouredGraph *graph, Symm
   Layout *layout = &labeller->layout;
   Span all = {0, graph->node_count};
   labeller->symmetry = symmetry;
+  labeller->max_hubs = MAX_HUB_TRIALS;
   labeller->parts.count = 0;
   splitter_reserve(&labeller->splitter, graph->node_count);
   if (symmetry) symmetry_start(symmetry, graph->node_count);
