@@ -38,11 +38,26 @@ void builder_note(Builder *builder, uint32_t line, const char *format, ...) {
   builder->notes.items[symbol].count++;
 }
 
+// Western European text has its accented letters among plain ones, while Cyrillic, Greek and East Asian code pages
+// give whole words of high bytes. 0 if there is no such word.
+static uint32_t line_of_other_script(Slice bytes) {
+  enum { WORD_BYTES = 4, FIRST_LETTER = 0xa1 };
+  uint32_t line = 1;
+  for (size_t i = 0, run = 0; i < bytes.size; i++) {
+    line += bytes.data[i] == '\n';
+    run = bytes.data[i] >= FIRST_LETTER ? run + 1 : 0;
+    if (run == WORD_BYTES) return line;
+  }
+  return 0;
+}
+
 bool builder_decode(Builder *builder, Slice bytes, Buffer *text) {
   const char *encoding;
   if (!text_decode(bytes, builder->file, text, &encoding, builder->error)) return false;
-  if (strncmp(encoding, "UTF", 3) != 0)
-    builder_note(builder, 0, "not Unicode, so it was read as %s; if letters look wrong, save it as UTF-8", encoding);
+  if (strncmp(encoding, "UTF", 3) == 0) return true;
+  uint32_t line = line_of_other_script(bytes);
+  if (line) return BUILDER_FAIL(builder, line, "this is neither Unicode nor %s; save the file as UTF-8", encoding);
+  builder_note(builder, 0, "not Unicode, so it was read as %s; if letters look wrong, save it as UTF-8", encoding);
   return true;
 }
 

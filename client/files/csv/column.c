@@ -16,7 +16,8 @@ static void sample(Sample *first, bool applies, const char *cell, uint32_t line)
 
 // What R, pandas, databases, spreadsheets and people write where there is no value.
 static bool is_gap(const char *cell) {
-  static const char *const GAPS[] = {"NA", "N/A", "#N/A", "<NA>", "NaN", "null", "None", "\\N", "-", "\u2013"};
+  static const char *const GAPS[] = {"NA", "N/A",    "#N/A",    "<NA>",    "NaN",   "null",  "None",  "\\N",
+                                     "-",  "\u2013", "#DIV/0!", "#VALUE!", "#REF!", "#NUM!", "#NAME?"};
   for (size_t i = 0; i < COUNT_OF(GAPS); i++)
     if (strcasecmp(cell, GAPS[i]) == 0) return true;
   return false;

@@ -6,11 +6,18 @@
 #include <stdlib.h>
 #include <strings.h>
 
+// A row of the node list that looks like a spreadsheet's totals. It is a node only if an edge names it.
+typedef struct {
+  Symbol id;
+  uint32_t line; // 0 if there is none, or it has proved to be a node
+} Totals;
+
 typedef struct {
   Builder *builder;
   Header header;
   Rows rows;
   VECTOR(Attribute) attributes;
+  Totals *totals;
 } List;
 
 static bool repeats_headings(const List *list) {
@@ -27,6 +34,7 @@ static const char *aside(const List *list) {
   const char *first = rows_cell(rows, 0);
   // "#7" can be an id, so a comment is "#" and a space, or fills no other cell.
   if (first[0] == '#' && (first[1] == ' ' || (rows->count == 1 && list->header.fields.count > 1))) return "a comment";
+  if (rows->count == 1 && strncmp(first, "```", 3) == 0) return "a Markdown fence";
   return repeats_headings(list) ? "a second row of headings" : NULL;
 }
 
@@ -87,6 +95,15 @@ static bool settle_columns(List *list) {
   return true;
 }
 
+static bool looks_like_totals(const List *list) {
+  static const char *const WORDS[] = {"total", "totals", "total:", "grand total", "sum", "summe", "gesamt"};
+  bool named = false, has_empty_cell = false;
+  for (size_t i = 0; i < COUNT_OF(WORDS); i++)
+    named |= strcasecmp(rows_cell(&list->rows, list->header.ends[0]), WORDS[i]) == 0;
+  for (size_t i = 0; named && i < list->header.fields.count; i++) has_empty_cell |= !*rows_cell(&list->rows, i);
+  return has_empty_cell;
+}
+
 static bool build_row(List *list) {
   const Header *header = &list->header;
   const Rows *rows = &list->rows;
@@ -102,8 +119,12 @@ static bool build_row(List *list) {
   const char *label = rows_cell(rows, header->label);
   Described item = {rows->line, *label ? label : NULL, list->attributes.items, list->attributes.count};
   Symbol first = builder_id(builder, rows_cell(rows, header->ends[0]), rows->line);
-  if (!header->of_edges) return builder_node(builder, first, &item);
+  if (!header->of_edges) {
+    if (looks_like_totals(list)) *list->totals = (Totals){first, rows->line};
+    return builder_node(builder, first, &item);
+  }
   Symbol second = builder_id(builder, rows_cell(rows, header->ends[1]), rows->line);
+  if (first == list->totals->id || second == list->totals->id) list->totals->line = 0;
   return builder_edge(builder, first, second, !is_undirected(rows_cell(rows, header->direction)), &item);
 }
 
@@ -118,9 +139,9 @@ static bool each_row(List *list, bool (*visit)(List *list), bool note_asides) {
   return !rows->problem || BUILDER_FAIL(list->builder, rows->line, "%s", rows->problem);
 }
 
-static bool read_list(const CsvFile *file, bool of_edges, Builder *builder) {
+static bool read_list(const CsvFile *file, bool of_edges, Totals *totals, Builder *builder) {
   builder->file = file->name;
-  List list = {.builder = builder, .header.of_edges = of_edges};
+  List list = {.builder = builder, .header.of_edges = of_edges, .totals = totals};
   Buffer text = {0};
   bool read = builder_decode(builder, file->bytes, &text) &&
               header_read(&list.header, buffer_string(&text), &list.rows, builder);
@@ -139,6 +160,10 @@ bool csv_read(const CsvFile *edges, const CsvFile *nodes, Kinds *kinds, Graph *g
   Builder builder = builder_start(edges->name, kinds, graph, error);
   builder.implies_nodes = !nodes;
   if (!nodes) builder_note(&builder, 0, "there is no node list, so the nodes have no labels, names or attributes");
-  bool read = (!nodes || read_list(nodes, false, &builder)) && read_list(edges, true, &builder);
+  Totals totals = {0};
+  bool read = (!nodes || read_list(nodes, false, &totals, &builder)) && read_list(edges, true, &totals, &builder);
+  if (read && nodes && totals.line)
+    read = FAIL_AT(error, STATUS_INVALID, ((Position){nodes->name, totals.line, 1}),
+                   "this looks like a row of totals; remove it, or if it is a node, give it another id");
   return builder_finish(&builder, read, notes);
 }

@@ -75,9 +75,13 @@ static void reads_node_lists(void **state) {
       {"id,note\na,\" x,\"\"y\"\"\r\nz \"\nb,5\" disk", "(note=' x,\"y\"\\nz ') (note='5\" disk')", NULL},
       {"id,name\na,Z\xfcrich", "(name='Z\u00fcrich')", "Windows-1252"},
       {"id\na\nb\na", NULL, "4: the node 'a' is listed twice, first on line 2"},
+      {"id,name\na,\xc1\xe5\xf0\xed", NULL, "2: this is neither Unicode nor Windows-1252"},
+      {"id,name,people\na,x,1\nTotal,,1", NULL, "3: this looks like a row of totals"},
+      {"```csv\nid\na\n```", "()", "Markdown fence"},
       {"town,people\nBern,1", NULL, "1: a node list needs"},
   };
   check_node_lists(readings, COUNT_OF(readings));
+  check((Reading){"", "(v=1) () 0>1()", NULL}, "source,target\nx,sum", "id,v\nx,1\nsum,");
 }
 
 static void makes_nodes_when_there_is_no_list(void **state) {
@@ -96,6 +100,7 @@ static void types_columns(void **state) {
       {"id,v\na,2026-01-02\nb,0x1F\nc,inf\nd,1e999", "(v='2026-01-02') (v='0x1F') (v='inf') (v='1e999')", NULL},
       {"id,v\na,85\nb,1.5", "(v=85.0) (v=1.5)", "whole numbers such as '85' became floats"},
       {"id,v\na,1\nb,n/a", "(v=1) ()", "nodes:3: note: 'n/a' in the column 'v' was read as no value"},
+      {"id,v\na,1\nb,#DIV/0!", "(v=1) ()", "no value"},
       {"id,v\na,1\nb,2 km", "(v='1') (v='2 km')", "nodes:3: note: the column 'v' was read as text, because '2 km'"},
       {"id,v\na,true\nb,maybe", "(v='true') (v='maybe')", "neither true nor false"},
       {"id,v\na,8001\nb,01067", "(v='8001') (v='01067')", "'01067' would change"},
