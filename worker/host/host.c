@@ -1,0 +1,257 @@
+#include "worker/host/host.h"
+
+#include <assert.h>
+#include <stdlib.h>
+
+enum {
+  SHORT_LIST = 16,     // up to here a loop beats a binary search and memmove
+  SHIFTS_A_BUILD = 64, // moving this many entries for each item costs about as much as building the index
+};
+
+void host_free(Host *host) {
+  graph_free(&host->graph);
+  free(host->node_labels.items);
+  free(host->edge_labels.items);
+  free(host->incidence.items);
+  free(host->labelled.items);
+  free(host->used_labels.items);
+  free(host->pool.items);
+  arena_free(&host->overflow);
+  *host = (Host){.kinds = host->kinds};
+}
+
+static void make_room_for_label(Host *host, Symbol label) {
+  size_t known = host->labelled.count;
+  if (label < known) return;
+  vector_reserve(&host->labelled, (size_t)label + 1);
+  memset(host->labelled.items + known, 0, (label + 1 - known) * sizeof(Labelled));
+  host->labelled.count = (size_t)label + 1;
+}
+
+static void make_room_for_nodes(Host *host, size_t count) {
+  size_t known = host->incidence.count;
+  if (count <= known) return;
+  vector_reserve(&host->node_labels, count);
+  vector_reserve(&host->incidence, count);
+  memset(host->incidence.items + known, 0, (count - known) * sizeof(Incidence));
+  host->incidence.count = count;
+}
+
+void host_reserve(Host *host, uint32_t added_nodes, Symbol top_label) {
+  make_room_for_nodes(host, (size_t)host->graph.node_count + added_nodes);
+  make_room_for_label(host, top_label);
+}
+
+static inline Labelled *use_label(Host *host, Symbol label) {
+  if (label >= host->labelled.count || !host->labelled.items[label].used) {
+    make_room_for_label(host, label);
+    host->labelled.items[label].used = true;
+    vector_push(&host->used_labels, label);
+  }
+  return &host->labelled.items[label];
+}
+
+static inline Symbol label_of(const Host *host, KindId kind) { return kinds_get(host->kinds, kind)->label; }
+
+// Leaves the size of each list in its `capacity`.
+static void count_entries(Host *host) {
+  const Graph *graph = &host->graph;
+  for (size_t i = 0; i < host->used_labels.count; i++) host->labelled.items[host->used_labels.items[i]] = (Labelled){0};
+  host->used_labels.count = host->incidence.count = 0;
+  make_room_for_nodes(host, graph->node_count);
+  vector_reserve(&host->edge_labels, graph->edge_count);
+  for (uint32_t i = 0; i < graph->node_count; i++) {
+    Symbol label = host->node_labels.items[i] = label_of(host, graph->nodes[i]);
+    use_label(host, label)->nodes.capacity++;
+  }
+  for (uint32_t i = 0; i < graph->edge_count; i++) {
+    Edge edge = graph->edges[i];
+    Symbol label = host->edge_labels.items[i] = label_of(host, edge.kind);
+    use_label(host, label)->edges.capacity++;
+    host->incidence.items[edge.source].out.capacity++;
+    host->incidence.items[edge.target].in.capacity++;
+  }
+}
+
+static inline uint32_t *place_list(ItemList *list, uint32_t *room, uint32_t slack) {
+  list->items = room;
+  list->capacity += slack;
+  return room + list->capacity;
+}
+
+static inline void append(ItemList *list, uint32_t item) { list->items[list->count++] = item; }
+
+void host_build_index(Host *host) {
+  const Graph *graph = &host->graph;
+  count_entries(host);
+  arena_free(&host->overflow);
+  // Small graphs come in long rows of patches, which should seldom have to move a list.
+  uint32_t slack = graph->node_count <= 1024 ? 8 : 0;
+  size_t lists = 2 * (graph->node_count + host->used_labels.count);
+  vector_reserve(&host->pool, graph->node_count + 3 * (size_t)graph->edge_count + lists * slack);
+  uint32_t *room = host->pool.items;
+  Labelled *labelled = host->labelled.items;
+  Incidence *incidence = host->incidence.items;
+  for (size_t i = 0; i < host->used_labels.count; i++) {
+    Labelled *entry = &labelled[host->used_labels.items[i]];
+    room = place_list(&entry->edges, place_list(&entry->nodes, room, slack), slack);
+  }
+  for (uint32_t i = 0; i < graph->node_count; i++) {
+    room = place_list(&incidence[i].in, place_list(&incidence[i].out, room, slack), slack);
+    append(&labelled[host->node_labels.items[i]].nodes, i);
+  }
+  for (uint32_t i = 0; i < graph->edge_count; i++) {
+    append(&labelled[host->edge_labels.items[i]].edges, i);
+    append(&incidence[graph->edges[i].source].out, i);
+    append(&incidence[graph->edges[i].target].in, i);
+  }
+  host->indexed = true;
+}
+
+static void grow_list(Host *host, ItemList *list) {
+  list->capacity = 2 * list->capacity + 2;
+  uint32_t *items = arena_new(&host->overflow, list->capacity, sizeof *items);
+  if (list->count) memcpy(items, list->items, list->count * sizeof *items);
+  list->items = items;
+}
+
+static inline void insert(Host *host, ItemList *list, uint32_t item) {
+  if (list->count == list->capacity) grow_list(host, list);
+  uint32_t *items = list->items, place = list->count;
+  if (place <= SHORT_LIST) {
+    for (; place > 0 && items[place - 1] > item; place--) items[place] = items[place - 1];
+  } else if (items[place - 1] > item) {
+    place = item_list_seek(list, item);
+    memmove(items + place + 1, items + place, (list->count - place) * sizeof *items);
+    host->shifted += list->count - place;
+  }
+  items[place] = item;
+  list->count++;
+}
+
+static inline void withdraw(Host *host, ItemList *list, uint32_t item) {
+  assert(list->count > 0);
+  uint32_t *items = list->items, place = --list->count;
+  if (place <= SHORT_LIST) {
+    for (uint32_t carried = items[place]; carried != item;) {
+      uint32_t next = items[--place];
+      items[place] = carried;
+      carried = next;
+    }
+  } else if (items[place] != item) {
+    place = item_list_seek(list, item);
+    memmove(items + place, items + place + 1, (list->count - place) * sizeof *items);
+    host->shifted += list->count - place;
+  }
+}
+
+static inline void write_node(Host *host, NodeWrite write) {
+  Symbol label = label_of(host, write.kind), *held = &host->node_labels.items[write.index];
+  if (write.index < host->graph.node_count) {
+    if (*held == label) return;
+    withdraw(host, &host->labelled.items[*held].nodes, write.index);
+  }
+  *held = label;
+  insert(host, &use_label(host, label)->nodes, write.index);
+}
+
+static inline void write_edge(Host *host, uint32_t index, Edge edge) {
+  Incidence *incidence = host->incidence.items;
+  bool fresh = index >= host->graph.edge_count;
+  Edge old = fresh ? (Edge){NO_ITEM, NO_ITEM, NO_ITEM} : host->graph.edges[index];
+  if (old.source != edge.source) {
+    if (!fresh) withdraw(host, &incidence[old.source].out, index);
+    insert(host, &incidence[edge.source].out, index);
+  }
+  if (old.target != edge.target) {
+    if (!fresh) withdraw(host, &incidence[old.target].in, index);
+    insert(host, &incidence[edge.target].in, index);
+  }
+  if (old.kind == edge.kind) return;
+  Symbol label = label_of(host, edge.kind), *held = &host->edge_labels.items[index];
+  if (!fresh) {
+    if (*held == label) return;
+    withdraw(host, &host->labelled.items[*held].edges, index);
+  }
+  *held = label;
+  insert(host, &use_label(host, label)->edges, index);
+}
+
+// False if it gave up, leaving the index spoilt.
+static bool follow(Host *host, const Patch *patch) {
+  const Graph *graph = &host->graph;
+  size_t items = graph_items(graph), affordable = SHIFTS_A_BUILD * items;
+  if (patch_writes(patch) > items / 2 + SHORT_LIST || host->overflow.total > 64 * items + (1 << 20)) return false;
+  host->shifted = 0;
+  make_room_for_nodes(host, patch->node_count);
+  vector_reserve(&host->edge_labels, patch->edge_count);
+  for (uint32_t i = graph->edge_count; i-- > patch->edge_count;) {
+    withdraw(host, &host->incidence.items[graph->edges[i].source].out, i);
+    withdraw(host, &host->incidence.items[graph->edges[i].target].in, i);
+    withdraw(host, &host->labelled.items[host->edge_labels.items[i]].edges, i);
+  }
+  for (uint32_t i = graph->node_count; i-- > patch->node_count;)
+    withdraw(host, &host->labelled.items[host->node_labels.items[i]].nodes, i);
+  for (size_t i = 0; i < patch->nodes.count && host->shifted <= affordable; i++)
+    write_node(host, patch->nodes.items[i]);
+  for (size_t i = 0; i < patch->edges.count && host->shifted <= affordable; i++)
+    write_edge(host, patch->edges.items[i].index, patch->edges.items[i].edge);
+  return host->shifted <= affordable;
+}
+
+void host_apply(Host *host, const Patch *patch) {
+  host->indexed = host->indexed && follow(host, patch);
+  patch_apply(patch, &host->graph);
+}
+
+static int compare_edge_write(const void *key, const void *write) {
+  uint32_t a = *(const uint32_t *)key, b = ((const EdgeWrite *)write)->index;
+  return (a > b) - (a < b);
+}
+
+static bool replaces_all(const Patch *patch, const ItemList *edges) {
+  for (uint32_t i = 0; i < edges->count && edges->items[i] < patch->edge_count; i++)
+    if (patch->edges.count == 0 ||
+        !bsearch(&edges->items[i], patch->edges.items, patch->edges.count, sizeof(EdgeWrite), compare_edge_write))
+      return false;
+  return true;
+}
+
+bool host_fits(const Host *host, const Patch *patch) {
+  if (!host->indexed || patch->node_count >= host->graph.node_count) return patch_fits(patch, &host->graph);
+  for (uint32_t i = patch->node_count; i < host->graph.node_count; i++)
+    if (!replaces_all(patch, &host->incidence.items[i].out) || !replaces_all(patch, &host->incidence.items[i].in))
+      return false;
+  Graph shortened = host->graph;
+  shortened.node_count = patch->node_count;
+  return patch_fits(patch, &shortened);
+}
+
+static void invert(const Patch *patch, const Graph *graph, Patch *undo) {
+  undo->node_count = graph->node_count;
+  undo->edge_count = graph->edge_count;
+  undo->nodes.count = undo->edges.count = 0;
+  for (size_t i = 0; i < patch->nodes.count; i++) {
+    uint32_t index = patch->nodes.items[i].index;
+    if (index < graph->node_count) vector_push(&undo->nodes, (NodeWrite){index, graph->nodes[index]});
+  }
+  for (uint32_t i = patch->node_count; i < graph->node_count; i++)
+    vector_push(&undo->nodes, (NodeWrite){i, graph->nodes[i]});
+  for (size_t i = 0; i < patch->edges.count; i++) {
+    uint32_t index = patch->edges.items[i].index;
+    if (index < graph->edge_count) vector_push(&undo->edges, (EdgeWrite){index, graph->edges[index]});
+  }
+  for (uint32_t i = patch->edge_count; i < graph->edge_count; i++)
+    vector_push(&undo->edges, (EdgeWrite){i, graph->edges[i]});
+}
+
+void host_try(Host *host, const Patch *patch, Patch *undo) {
+  invert(patch, &host->graph, undo);
+  host_apply(host, patch);
+  host_index(host);
+}
+
+void host_undo(Host *host, const Patch *undo) {
+  host_apply(host, undo);
+  host_index(host);
+}

@@ -1,0 +1,81 @@
+// A graph with the index that matching needs: its nodes and edges by label, and each node's edges.
+//
+// Every list is in rising order of number, so the index is a function of the graph alone, however the host came by it.
+// The index is built on demand and then follows small patches.
+#pragma once
+
+#include "proto/graph/graph.h"
+
+// In a pattern: matches every label, and none.
+#define ANY_LABEL UINT32_MAX
+
+typedef struct {
+  uint32_t *items;
+  uint32_t count, capacity;
+} ItemList;
+
+typedef struct {
+  ItemList out, in;
+} Incidence;
+
+typedef struct {
+  ItemList nodes, edges;
+  bool used;
+} Labelled;
+
+// All zeros but for `kinds` is the empty graph. Only host.c writes the fields, except as host_drop_index says.
+typedef struct {
+  Graph graph;
+  const Kinds *kinds;
+
+  bool indexed; // the rest holds only if this is set
+  VECTOR(Symbol) node_labels, edge_labels;
+  VECTOR(Incidence) incidence; // by node; `count` of them are initialised
+  VECTOR(Labelled) labelled;   // by symbol; the same
+  VECTOR(Symbol) used_labels;
+  VECTOR(uint32_t) pool; // the lists as they were built
+  Arena overflow;        // lists that have outgrown their place since
+  size_t shifted;        // entries that the patch in hand has moved
+} Host;
+
+// Leaves the empty graph.
+void host_free(Host *host);
+
+void host_build_index(Host *host);
+static inline void host_index(Host *host) {
+  if (!host->indexed) host_build_index(host);
+}
+// After this, the owner may change `graph` directly.
+static inline void host_drop_index(Host *host) { host->indexed = false; }
+
+// As patch_fits, but an indexed host answers in time that does not grow with the graph.
+bool host_fits(const Host *host, const Patch *patch);
+// Drops the index if building it again would be cheaper than keeping it up.
+void host_apply(Host *host, const Patch *patch);
+
+// Applies a patch for a while. Both leave the host indexed. `undo` is overwritten.
+void host_try(Host *host, const Patch *patch, Patch *undo);
+void host_undo(Host *host, const Patch *undo);
+// Keeps each ItemList at its address through trials that add at most so many nodes, and no label above this one.
+void host_reserve(Host *host, uint32_t added_nodes, Symbol top_label);
+
+static inline const Labelled *host_labelled(const Host *host, Symbol label) {
+  static const Labelled nothing;
+  return label < host->labelled.count ? &host->labelled.items[label] : &nothing;
+}
+
+// The place of the first entry that is not below `item`.
+static inline uint32_t item_list_seek(const ItemList *list, uint32_t item) {
+  uint32_t low = 0, high = list->count;
+  while (low < high) {
+    uint32_t middle = low + (high - low) / 2;
+    if (list->items[middle] < item)
+      low = middle + 1;
+    else
+      high = middle;
+  }
+  return low;
+}
+
+static inline size_t graph_items(const Graph *graph) { return (size_t)graph->node_count + graph->edge_count; }
+static inline size_t patch_writes(const Patch *patch) { return patch->nodes.count + patch->edges.count; }
