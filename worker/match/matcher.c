@@ -1,0 +1,101 @@
+#include "worker/match/matcher.h"
+
+enum { PLAN_BUCKETS = 64 };
+
+// One count of a census. Slots that ask the same share one.
+typedef struct {
+  Symbol label;
+  bool is_edge;
+  bool required; // with none of these there is no match
+} Tally;
+
+typedef struct Plan {
+  const uint8_t *census;
+  const Move *moves;
+  const struct Plan *next; // in its bucket
+} Plan;
+
+struct Matcher {
+  Search search;
+  Call call;
+  Shapes shapes;
+  Arena *arena; // the compilation's
+  uint32_t tally_count;
+  Tally *tallies;
+  uint32_t *tally_of;           // by slot
+  uint8_t *census, *magnitudes; // scratch, by tally and by slot
+  const Plan *latest, *buckets[PLAN_BUCKETS];
+};
+
+static void list_tallies(Matcher *matcher) {
+  for (uint32_t handle = 0; handle < matcher->shapes.slot_count; handle++) {
+    const Slot *slot = &matcher->shapes.slots[handle];
+    Tally *tally = matcher->tallies, *end = tally + matcher->tally_count;
+    while (tally < end && (tally->label != slot->label || tally->is_edge != slot->is_edge)) tally++;
+    if (tally == end) matcher->tallies[matcher->tally_count++] = (Tally){slot->label, slot->is_edge, false};
+    if (slot->shape == matcher->shapes.top && !slot->optional) tally->required = true;
+    matcher->tally_of[handle] = (uint32_t)(tally - matcher->tallies);
+  }
+}
+
+Matcher *matcher_new(const Compilation *compilation) {
+  Arena *arena = compilation->arena;
+  Matcher *matcher = arena_new(arena, 1, sizeof *matcher);
+  matcher->call = compilation->call;
+  matcher->arena = arena;
+  matcher->shapes = shapes_compile(compilation);
+  uint32_t slots = matcher->shapes.slot_count;
+  matcher->tallies = arena_new(arena, slots, sizeof(Tally));
+  matcher->tally_of = arena_new(arena, slots, sizeof(uint32_t));
+  matcher->census = arena_new(arena, slots, 1);
+  matcher->magnitudes = arena_new(arena, slots, 1);
+  list_tallies(matcher);
+  uint32_t *bindings = arena_new(arena, slots, sizeof *bindings);
+  matcher->search = (Search){.valuation = {.runtime = compilation->runtime, .bindings = bindings},
+                             .shapes = &matcher->shapes,
+                             .bindings = bindings,
+                             .has_candidate = arena_new(arena, slots, sizeof(bool))};
+  return matcher;
+}
+
+const Shapes *matcher_shapes(const Matcher *matcher) { return &matcher->shapes; }
+
+static inline uint32_t count_items(const Host *host, Tally tally) {
+  if (tally.label == ANY_LABEL) return tally.is_edge ? host->graph.edge_count : host->graph.node_count;
+  const Labelled *labelled = host_labelled(host, tally.label);
+  return tally.is_edge ? labelled->edges.count : labelled->nodes.count;
+}
+
+static const Plan *find_plan(Matcher *matcher) {
+  Slice census = {matcher->census, matcher->tally_count};
+  const Plan **bucket = &matcher->buckets[hash64(census) % PLAN_BUCKETS];
+  for (const Plan *plan = *bucket; plan; plan = plan->next)
+    if (slice_equal((Slice){plan->census, census.size}, census)) return plan;
+  for (uint32_t handle = 0; handle < matcher->shapes.slot_count; handle++)
+    matcher->magnitudes[handle] = matcher->census[matcher->tally_of[handle]];
+  Plan plan = {slice_copy(matcher->arena, census).data,
+               plan_make(&matcher->shapes, matcher->magnitudes, matcher->arena), *bucket};
+  return *bucket = arena_copy(matcher->arena, &plan, 1, sizeof plan);
+}
+
+Flow matcher_run(Matcher *matcher, const Host *host, const uint32_t *from, MatchVisitor visit, void *context) {
+  bool known = matcher->latest != NULL;
+  const uint8_t *latest = known ? matcher->latest->census : matcher->census;
+  for (uint32_t i = 0; i < matcher->tally_count; i++) {
+    uint32_t count = count_items(host, matcher->tallies[i]);
+    if (count == 0 && matcher->tallies[i].required) return FLOW_ON;
+    matcher->census[i] = census_magnitude(count);
+    known &= matcher->census[i] == latest[i];
+  }
+  if (!known) matcher->latest = find_plan(matcher);
+
+  Search *search = &matcher->search;
+  search->valuation.graph = &host->graph;
+  search->host = host;
+  search->from = from;
+  search->visit = visit;
+  search->context = context;
+  Flow flow = search_run(search, matcher->latest->moves);
+  if (flow == FLOW_FAILED) runtime_blame(search->valuation.runtime, matcher->call);
+  return flow;
+}

@@ -1,0 +1,15 @@
+// Finds the matches of one definition with its arguments, in an order that depends on it and the graph alone.
+#pragma once
+
+#include "worker/match/search.h"
+
+// Lives in the compilation's arena, and keeps its plans there.
+typedef struct Matcher Matcher;
+
+Matcher *matcher_new(const Compilation *compilation);
+const Shapes *matcher_shapes(const Matcher *matcher);
+
+// Visits the matches in an indexed host; of a conditional constraint, those of IF that do not extend to THEN.
+// `from`, unless it is NULL, holds the bindings of the pattern's own handles in the match to start at: earlier ones are
+// skipped without being searched for. On a failure the definition is blamed.
+Flow matcher_run(Matcher *matcher, const Host *host, const uint32_t *from, MatchVisitor visit, void *context);

@@ -1,0 +1,170 @@
+#include "worker/match/plan.h"
+
+#include <stdlib.h>
+
+typedef struct {
+  const Shapes *shapes;
+  const uint8_t *magnitudes;
+  Arena *arena;
+} Planner;
+
+// The plan of one shape.
+typedef struct {
+  const Planner *planner;
+  const Shape *shape;
+  const Slot *slots;
+  bool *bound;  // by handle
+  bool *placed; // by filter
+  VECTOR(Move) moves;
+  VECTOR(PlannedFilter) tests;
+  VECTOR(uint32_t) rivals;
+} Outline;
+
+static const Move *plan_shape(const Planner *planner, const Shape *shape);
+
+static bool is_own(const Outline *outline, uint32_t handle) { return outline->slots[handle].shape == outline->shape; }
+static bool is_bound(const Outline *outline, uint32_t handle) {
+  return !is_own(outline, handle) || outline->bound[handle];
+}
+
+// Such an edge has to wait for the optional nodes.
+static bool ends_at_optional(const Outline *outline, const Slot *slot) {
+  return slot->is_edge && ((is_own(outline, slot->source) && outline->slots[slot->source].optional) ||
+                           (is_own(outline, slot->target) && outline->slots[slot->target].optional));
+}
+
+// Estimates are binary logarithms, so that they are exact on every machine. A field is taken to pass one in four.
+static int selectivity(const Slot *slot) {
+  uint32_t fields = slot->fixed_count + (slot->field_count > 0);
+  return -2 * (int)(fields < 3 ? fields : 3);
+}
+
+// Lower is sooner: edges that only test, then lone nodes, then steps along an edge, and only then fresh starts.
+static int urgency(const Outline *outline, uint32_t handle) {
+  enum { CLOSING = 0, LONE = 1000, FOLLOWING = 2000, STARTING = 3000, NEVER = 4000 };
+  const Slot *slot = &outline->slots[handle];
+  const uint8_t *magnitudes = outline->planner->magnitudes;
+  int expected = magnitudes[handle] + selectivity(slot);
+  if (!slot->is_edge) {
+    if (magnitudes[handle] <= 1 && slot->degree == 0) return LONE;
+    return STARTING + 4 * expected - (slot->degree > 0);
+  }
+  bool from = is_bound(outline, slot->source), to = is_bound(outline, slot->target);
+  if (from && to) return CLOSING + expected;
+  if (from || to) return FOLLOWING + expected + selectivity(&outline->slots[from ? slot->target : slot->source]);
+  if (slot->label == ANY_LABEL || slot->source == slot->target) return NEVER;
+  return STARTING + 4 * expected - 2;
+}
+
+// The next required item, or NO_ITEM. Ties go to the one written first.
+static uint32_t choose(const Outline *outline) {
+  uint32_t best = NO_ITEM;
+  int least = 0;
+  for (uint32_t handle = outline->shape->first; handle < outline->shape->end; handle++) {
+    const Slot *slot = &outline->slots[handle];
+    if (outline->bound[handle] || slot->optional || ends_at_optional(outline, slot)) continue;
+    int cost = urgency(outline, handle);
+    if (best != NO_ITEM && cost >= least) continue;
+    best = handle;
+    least = cost;
+  }
+  return best;
+}
+
+// Marks the handle as bound.
+static Demand demand(Outline *outline, uint32_t handle) {
+  outline->rivals.count = 0;
+  for (const Shape *shape = outline->shape; shape; shape = shape->outer)
+    for (uint32_t other = shape->first; other < shape->end; other++)
+      if (is_bound(outline, other) && shapes_must_compare(outline->planner->shapes, handle, other))
+        vector_push(&outline->rivals, other);
+  outline->bound[handle] = true;
+  const Slot *slot = &outline->slots[handle];
+  return (Demand){handle,
+                  slot->label,
+                  (uint32_t)outline->rivals.count,
+                  slot->fixed_count,
+                  arena_copy(outline->planner->arena, outline->rivals.items, outline->rivals.count, sizeof(uint32_t)),
+                  slot->fixed};
+}
+
+static Move binding_move(Outline *outline, uint32_t handle) {
+  const Slot *slot = &outline->slots[handle];
+  if (!slot->is_edge)
+    return (Move){.kind = slot->label == ANY_LABEL ? MOVE_ANY_NODE : MOVE_NODE, .node = demand(outline, handle)};
+  bool from = is_bound(outline, slot->source), to = is_bound(outline, slot->target);
+  Move move = {.source = slot->source, .target = slot->target, .edge = demand(outline, handle)};
+  move.kind = from && to ? MOVE_BETWEEN : from ? MOVE_OUT : to ? MOVE_IN : MOVE_EDGE;
+  if (move.kind != MOVE_BETWEEN) move.node = demand(outline, from ? slot->target : slot->source);
+  if (move.kind == MOVE_EDGE) move.far = demand(outline, slot->target);
+  return move;
+}
+
+static bool is_ready(const Outline *outline, const Filter *filter) {
+  for (uint32_t i = filter->need_count; i-- > 0;)
+    if (!outline->bound[filter->needs[i]]) return false;
+  return true;
+}
+
+// Places the filters that can be tried by now; only the fields of `owner`, unless that is NO_ITEM.
+static void place_filters(Outline *outline, uint32_t owner) {
+  outline->tests.count = 0;
+  for (uint32_t i = 0; i < outline->shape->filter_count; i++) {
+    const Filter *filter = &outline->shape->filters[i];
+    if (outline->placed[i] || !is_ready(outline, filter)) continue;
+    if (owner != NO_ITEM && (filter->kind != FILTER_FIELD || filter->handle != owner)) continue;
+    outline->placed[i] = true;
+    const Move *nac = filter->nac ? plan_shape(outline->planner, filter->nac) : NULL;
+    vector_push(&outline->tests, (PlannedFilter){filter, nac});
+  }
+  if (outline->tests.count == 0) return;
+  const PlannedFilter *tests =
+      arena_copy(outline->planner->arena, outline->tests.items, outline->tests.count, sizeof *tests);
+  vector_push(&outline->moves,
+              (Move){.kind = MOVE_FILTER, .test_count = (uint32_t)outline->tests.count, .tests = tests});
+}
+
+static void bind_item(Outline *outline, uint32_t handle) {
+  size_t start = outline->moves.count;
+  bool optional = outline->slots[handle].optional;
+  if (optional) vector_push(&outline->moves, (Move){.kind = MOVE_OPTIONAL, .handle = handle});
+  Move move = binding_move(outline, handle);
+  vector_push(&outline->moves, move);
+  if (optional) {
+    place_filters(outline, handle);
+    vector_push(&outline->moves, (Move){.kind = MOVE_CANDIDATE, .handle = handle});
+    outline->moves.items[start].skip = (uint32_t)(outline->moves.count - start);
+  }
+  place_filters(outline, NO_ITEM);
+}
+
+static void bind_remaining(Outline *outline, bool edges, bool optional) {
+  for (uint32_t handle = outline->shape->first; handle < outline->shape->end; handle++) {
+    const Slot *slot = &outline->slots[handle];
+    if (!outline->bound[handle] && slot->is_edge == edges && slot->optional == optional) bind_item(outline, handle);
+  }
+}
+
+static const Move *plan_shape(const Planner *planner, const Shape *shape) {
+  Outline outline = {.planner = planner, .shape = shape, .slots = planner->shapes->slots};
+  outline.bound = memory_new(planner->shapes->slot_count + 1, sizeof *outline.bound);
+  outline.placed = memory_new(shape->filter_count + 1, sizeof *outline.placed);
+  place_filters(&outline, NO_ITEM);
+  for (uint32_t handle; (handle = choose(&outline)) != NO_ITEM;) bind_item(&outline, handle);
+  bind_remaining(&outline, false, true);
+  bind_remaining(&outline, true, false);
+  bind_remaining(&outline, true, true);
+  vector_push(&outline.moves, (Move){.kind = shape->outer ? MOVE_WITNESS : MOVE_MATCH});
+
+  const Move *moves = arena_copy(planner->arena, outline.moves.items, outline.moves.count, sizeof *moves);
+  free(outline.bound);
+  free(outline.placed);
+  free(outline.moves.items);
+  free(outline.tests.items);
+  free(outline.rivals.items);
+  return moves;
+}
+
+const Move *plan_make(const Shapes *shapes, const uint8_t *magnitudes, Arena *arena) {
+  return plan_shape(&(Planner){shapes, magnitudes, arena}, shapes->top);
+}

@@ -1,0 +1,50 @@
+// Search plans: the order in which handles are bound, and the earliest moment for each filter.
+//
+// A plan is a function of the shapes and a census, and a census is a function of the graph, so the order of matches is.
+#pragma once
+
+#include "worker/match/shape.h"
+
+// What a candidate must be to bind one handle.
+typedef struct {
+  uint32_t handle;
+  Symbol label;
+  uint32_t rival_count, fixed_count;
+  const uint32_t *rivals; // handles that are bound by now and whose items it may not take
+  const Attribute *fixed;
+} Demand;
+
+// Each move goes on to the next one for every way in which it succeeds.
+typedef enum {
+  MOVE_NODE,      // binds `node`, trying those with its label
+  MOVE_ANY_NODE,  // the same, trying all
+  MOVE_EDGE,      // binds `edge`, trying those with its label, with `node` as its source and `far` as its target
+  MOVE_OUT,       // binds an `edge` that leaves `source`, with `node` as its target
+  MOVE_IN,        // binds an `edge` that enters `target`, with `node` as its source
+  MOVE_BETWEEN,   // binds an `edge` from `source` to `target`
+  MOVE_OPTIONAL,  // goes on; if that never reaches MOVE_CANDIDATE, leaves `handle` unbound and skips past it
+  MOVE_CANDIDATE, // notes that the optional `handle` has one
+  MOVE_FILTER,    // `tests`
+  MOVE_MATCH,     // the end of the definition's own plan
+  MOVE_WITNESS,   // the end of a NAC's
+} MoveKind;
+
+typedef struct {
+  const Filter *filter;
+  const struct Move *nac; // the plan of a FILTER_NAC
+} PlannedFilter;
+
+typedef struct Move {
+  MoveKind kind;
+  uint32_t source, target, handle;
+  Demand edge, node, far;
+  uint32_t skip; // of MOVE_OPTIONAL: how far ahead the move after its MOVE_CANDIDATE is
+  uint32_t test_count;
+  const PlannedFilter *tests;
+} Move;
+
+// A count in a census: the number of its binary digits, so that similar graphs share a plan.
+static inline uint8_t census_magnitude(uint32_t count) { return count ? (uint8_t)(32 - __builtin_clz(count)) : 0; }
+
+// `magnitudes` has, for each slot, the census of the items that its label allows.
+const Move *plan_make(const Shapes *shapes, const uint8_t *magnitudes, Arena *arena);

@@ -1,0 +1,191 @@
+#include "worker/match/search.h"
+
+#define INLINE static inline __attribute__((always_inline))
+
+// A node with more edges than this is worth a look at whether the label has fewer.
+enum { HUB_DEGREE = 16 };
+
+typedef Flow (*Mover)(Search *search, const Move *move);
+static inline Flow make(Search *search, const Move *move);
+
+static bool has_fixed(const Search *search, const Demand *demand, KindId id) {
+  const Kind *kind = kinds_get(search->host->kinds, id);
+  for (uint32_t i = 0; i < demand->fixed_count; i++) {
+    Value held = kind_attribute(kind, demand->fixed[i].key), wanted = demand->fixed[i].value;
+    // Both strings are interned.
+    if (wanted.type == VALUE_STRING ? held.type != VALUE_STRING || held.string != wanted.string
+                                    : !value_equal(held, wanted))
+      return false;
+  }
+  return true;
+}
+
+INLINE bool has_label(const Demand *demand, Symbol label) {
+  return demand->label == label || demand->label == ANY_LABEL;
+}
+
+// Binds the item, whose label is right, unless something else speaks against it.
+INLINE bool take(Search *search, const Demand *demand, uint32_t item, const KindId *kind) {
+  uint32_t *bindings = search->bindings;
+  for (uint32_t i = 0; i < demand->rival_count; i++)
+    if (bindings[demand->rivals[i]] == item) return false;
+  if (demand->fixed_count && !has_fixed(search, demand, *kind)) return false;
+  bindings[demand->handle] = item;
+  return true;
+}
+
+INLINE bool take_node(Search *search, const Demand *demand, uint32_t node) {
+  const Host *host = search->host;
+  return has_label(demand, host->node_labels.items[node]) && take(search, demand, node, &host->graph.nodes[node]);
+}
+
+INLINE uint32_t start_of(const Search *search, const ItemList *list, const Demand *demand) {
+  return search->from ? item_list_seek(list, search->from[demand->handle]) : 0;
+}
+
+static Flow move_node(Search *search, const Move *move) {
+  if (runtime_stopped(search->valuation.runtime)) return FLOW_FAILED;
+  const Host *host = search->host;
+  const ItemList *list = &host_labelled(host, move->node.label)->nodes;
+  for (uint32_t i = start_of(search, list, &move->node), count = list->count; i < count; i++) {
+    uint32_t node = list->items[i];
+    if (!take(search, &move->node, node, &host->graph.nodes[node])) continue;
+    Flow flow = make(search, move + 1);
+    if (flow != FLOW_ON) return flow;
+  }
+  return FLOW_ON;
+}
+
+static Flow move_any_node(Search *search, const Move *move) {
+  if (runtime_stopped(search->valuation.runtime)) return FLOW_FAILED;
+  const Graph *graph = &search->host->graph;
+  for (uint32_t node = search->from ? search->from[move->node.handle] : 0; node < graph->node_count; node++) {
+    if (!take(search, &move->node, node, &graph->nodes[node])) continue;
+    Flow flow = make(search, move + 1);
+    if (flow != FLOW_ON) return flow;
+  }
+  return FLOW_ON;
+}
+
+// Any list that holds all the candidates gives them in the same order, so this takes the shortest.
+INLINE const ItemList *edge_candidates(const Host *host, const Move *move, MoveKind kind, uint32_t source,
+                                       uint32_t target) {
+  if (kind == MOVE_EDGE) return &host_labelled(host, move->edge.label)->edges;
+  const Incidence *incidence = host->incidence.items;
+  const ItemList *list = kind == MOVE_IN ? &incidence[target].in : &incidence[source].out;
+  if (kind == MOVE_BETWEEN && incidence[target].in.count < list->count) list = &incidence[target].in;
+  if (list->count <= HUB_DEGREE || move->edge.label == ANY_LABEL) return list;
+  const ItemList *labelled = &host_labelled(host, move->edge.label)->edges;
+  return labelled->count < list->count ? labelled : list;
+}
+
+// `kind` is a constant, so each kind of move gets a loop of its own.
+INLINE Flow move_along(Search *search, const Move *move, MoveKind kind) {
+  bool from = kind == MOVE_OUT || kind == MOVE_BETWEEN, to = kind == MOVE_IN || kind == MOVE_BETWEEN;
+  uint32_t source = from ? search->bindings[move->source] : 0, target = to ? search->bindings[move->target] : 0;
+  if (source == NO_ITEM || target == NO_ITEM) return FLOW_ON;
+  if (runtime_stopped(search->valuation.runtime)) return FLOW_FAILED;
+  const Host *host = search->host;
+  const ItemList *list = edge_candidates(host, move, kind, source, target);
+  for (uint32_t i = start_of(search, list, &move->edge), count = list->count; i < count; i++) {
+    uint32_t number = list->items[i];
+    const Edge *edge = &host->graph.edges[number];
+    if (kind == MOVE_BETWEEN && ((edge->source ^ source) | (edge->target ^ target))) continue;
+    if (kind != MOVE_EDGE && !has_label(&move->edge, host->edge_labels.items[number])) continue;
+    if (kind == MOVE_OUT && (edge->source != source || !take_node(search, &move->node, edge->target))) continue;
+    if (kind == MOVE_IN && (edge->target != target || !take_node(search, &move->node, edge->source))) continue;
+    if (kind == MOVE_EDGE &&
+        !(take_node(search, &move->node, edge->source) && take_node(search, &move->far, edge->target)))
+      continue;
+    if (!take(search, &move->edge, number, &edge->kind)) continue;
+    Flow flow = make(search, move + 1);
+    if (flow != FLOW_ON) return flow;
+  }
+  return FLOW_ON;
+}
+
+static Flow move_edge(Search *search, const Move *move) { return move_along(search, move, MOVE_EDGE); }
+static Flow move_out(Search *search, const Move *move) { return move_along(search, move, MOVE_OUT); }
+static Flow move_in(Search *search, const Move *move) { return move_along(search, move, MOVE_IN); }
+static Flow move_between(Search *search, const Move *move) { return move_along(search, move, MOVE_BETWEEN); }
+
+static Flow move_optional(Search *search, const Move *move) {
+  search->has_candidate[move->handle] = false;
+  Flow flow = make(search, move + 1);
+  if (flow != FLOW_ON || search->has_candidate[move->handle]) return flow;
+  search->bindings[move->handle] = NO_ITEM;
+  return make(search, move + move->skip);
+}
+
+static Flow move_candidate(Search *search, const Move *move) {
+  search->has_candidate[move->handle] = true;
+  return make(search, move + 1);
+}
+
+static bool all_deleted(const Search *search, const ItemList *edges) {
+  const Shapes *shapes = search->shapes;
+  for (uint32_t i = 0; i < edges->count; i++) {
+    uint32_t k = 0;
+    while (k < shapes->deleted_edge_count && search->bindings[shapes->deleted_edges[k]] != edges->items[i]) k++;
+    if (k == shapes->deleted_edge_count) return false;
+  }
+  return true;
+}
+
+static bool is_true(const Search *search, const Term *term) {
+  Runtime *runtime = search->valuation.runtime;
+  if (runtime_stopped(runtime)) return false;
+  runtime_release_strings(runtime);
+  Value value = term_evaluate(term, &search->valuation);
+  return value.type == VALUE_BOOLEAN && value.boolean && !runtime->failed;
+}
+
+// False on a failure too.
+INLINE bool passes(Search *search, const PlannedFilter *test) {
+  if (test->nac) {
+    const uint32_t *from = search->from;
+    search->from = NULL;
+    Flow flow = make(search, test->nac);
+    search->from = from;
+    return flow == FLOW_ON;
+  }
+  const Filter *filter = test->filter;
+  if (filter->kind == FILTER_CONDITION) return is_true(search, filter->term);
+  uint32_t item = search->bindings[filter->handle];
+  if (item == NO_ITEM) return true;
+  if (filter->kind == FILTER_FIELD) return is_true(search, filter->term);
+  if (filter->kind == FILTER_DIFFERENT) return item != search->bindings[filter->other];
+  const Incidence *incidence = &search->host->incidence.items[item];
+  return all_deleted(search, &incidence->out) && all_deleted(search, &incidence->in);
+}
+
+static Flow move_filter(Search *search, const Move *move) {
+  for (uint32_t i = 0; i < move->test_count; i++)
+    if (!passes(search, &move->tests[i])) return search->valuation.runtime->failed ? FLOW_FAILED : FLOW_ON;
+  return make(search, move + 1);
+}
+
+static Flow move_match(Search *search, const Move *move) {
+  (void)move;
+  search->from = NULL;
+  return search->visit(search->context, &search->valuation);
+}
+
+// Inlined, so that each place that goes on has a jump of its own for the processor to predict.
+static inline Flow make(Search *search, const Move *move) {
+  static const Mover movers[] = {
+      [MOVE_NODE] = move_node,
+      [MOVE_ANY_NODE] = move_any_node,
+      [MOVE_EDGE] = move_edge,
+      [MOVE_OUT] = move_out,
+      [MOVE_IN] = move_in,
+      [MOVE_BETWEEN] = move_between,
+      [MOVE_OPTIONAL] = move_optional,
+      [MOVE_CANDIDATE] = move_candidate,
+      [MOVE_FILTER] = move_filter,
+      [MOVE_MATCH] = move_match,
+  };
+  return move->kind == MOVE_WITNESS ? FLOW_DONE : movers[move->kind](search, move);
+}
+
+Flow search_run(Search *search, const Move *plan) { return make(search, plan); }

@@ -1,0 +1,59 @@
+// A definition's patterns, analysed once: what each handle accepts, and what else a match must pass.
+#pragma once
+
+#include "worker/expression/term.h"
+#include "worker/host/host.h"
+
+typedef struct Shape Shape;
+
+// What one handle may bind.
+typedef struct {
+  const Shape *shape; // that binds it
+  bool is_edge, optional, deleted;
+  Symbol label; // or ANY_LABEL
+  uint32_t source, target;
+  uint32_t fixed_count;
+  const Attribute *fixed; // the fields whose values are constants, none null
+  uint32_t field_count;   // of the others, which are filters
+  uint32_t degree;        // edges of its shape that end at it
+} Slot;
+
+typedef enum {
+  FILTER_FIELD,     // `term` is true, or `handle` is unbound
+  FILTER_DIFFERENT, // `handle` and `other` do not bind one thing
+  FILTER_DANGLING,  // every edge of the node `handle` is deleted
+  FILTER_CONDITION, // `term` is true
+  FILTER_NAC,       // `nac` has no match
+} FilterKind;
+
+typedef struct {
+  FilterKind kind;
+  uint32_t handle, other;
+  const Term *term;
+  const Shape *nac;
+  // The handles of its shape that must be bound first. For a NAC, that includes all that its own items must avoid.
+  uint32_t need_count;
+  const uint32_t *needs;
+} Filter;
+
+struct Shape {
+  const Shape *outer;
+  uint32_t first, end; // its handles
+  uint32_t filter_count;
+  const Filter *filters;
+};
+
+typedef struct {
+  uint32_t flags;
+  uint32_t slot_count; // created items have no slot
+  Slot *slots;
+  uint32_t deleted_edge_count;
+  const uint32_t *deleted_edges;
+  const Shape *top; // a THEN is its last NAC, so that its matches are the violations
+} Shapes;
+
+Shapes shapes_compile(const Compilation *compilation);
+
+// For two handles of one shape, or of a shape and one around it: whether a candidate for one has to be compared with
+// what the other binds.
+bool shapes_must_compare(const Shapes *shapes, uint32_t a, uint32_t b);
