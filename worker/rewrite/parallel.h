@@ -1,0 +1,20 @@
+// The matches of one parallel application, gathered for as long as they do not conflict.
+#pragma once
+
+#include "worker/rewrite/effect.h"
+
+// All zeros is ready for match_set_start.
+typedef struct {
+  const Effect *effect;
+  uint32_t node_count;
+  size_t count;
+  VECTOR(uint32_t) bindings; // of each match in turn
+  VECTOR(uint8_t) roles;     // that the matches give each node, then each edge
+} MatchSet;
+
+void match_set_free(MatchSet *set);
+void match_set_start(MatchSet *set, const Effect *effect, const Graph *graph);
+// False if the match deletes what an earlier one binds, or the other way round, or if both set one item.
+bool match_set_add(MatchSet *set, const uint32_t *bindings);
+// Must come before the next start. The bindings stay until then.
+void match_set_close(MatchSet *set);
