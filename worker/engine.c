@@ -1,0 +1,147 @@
+#include "worker/engine.h"
+
+#include "proto/base/system.h"
+#include "worker/shard/pass.h"
+
+#include <stdlib.h>
+
+enum {
+  SPARE_OFFERS = 4,
+  BYTES_KEPT = 4 * ANSWER_BYTES, // buffers beyond this served one huge graph, and are given back
+};
+
+struct Engine {
+  const atomic_bool *stop;
+  Workspace *workspace;
+  VECTOR(Offer *) spare_offers;
+
+  // What the latest answer points to.
+  Output output;
+  Buffer data, resume;
+};
+
+Engine *engine_new(const atomic_bool *stop) {
+  Engine *engine = memory_new(1, sizeof *engine);
+  engine->stop = stop;
+  engine->workspace = workspace_new(stop);
+  return engine;
+}
+
+static void destroy_offer(Offer *offer) {
+  offer_free(offer);
+  free(offer);
+}
+
+void engine_destroy(Engine *engine) {
+  if (!engine) return;
+  workspace_release(engine->workspace);
+  for (size_t i = 0; i < engine->spare_offers.count; i++) destroy_offer(engine->spare_offers.items[i]);
+  free(engine->spare_offers.items);
+  output_free(&engine->output);
+  buffer_free(&engine->data);
+  buffer_free(&engine->resume);
+  free(engine);
+}
+
+void engine_forget(Engine *engine) {
+  workspace_release(engine->workspace);
+  engine->workspace = workspace_new(engine->stop);
+}
+
+void engine_drop(Engine *engine, Offer *offer) {
+  offer_close(offer);
+  if (engine->spare_offers.count < SPARE_OFFERS && offer_size(offer) <= BYTES_KEPT)
+    vector_push(&engine->spare_offers, offer);
+  else
+    destroy_offer(offer);
+}
+
+static void start_answer(Engine *engine, const Workspace *workspace, Origin origin) {
+  if (engine->output.bytes.capacity > BYTES_KEPT) output_free(&engine->output);
+  output_start(&engine->output, workspace->runtime.kinds, origin);
+  engine->data.size = engine->resume.size = 0;
+}
+
+static uint64_t microseconds_since(double start) { return (uint64_t)((clock_now() - start) * 1e6); }
+
+// Moves the runtime's failure, if there is one, into the answer. False if it is that the engine was stopped.
+static bool report(Runtime *runtime, GraphId graph, bool on_successor, Answer *answer) {
+  if (!runtime->failed) return true;
+  answer->failed = true;
+  runtime_report(runtime, graph, on_successor, &answer->error);
+  runtime_recover(runtime);
+  return answer->error.status != STATUS_STOPPED;
+}
+
+static Origin origin_of(const Shard *shard, const Loader *loader) {
+  if (shard->range_count != 1 || shard->ranges[0].count != 1) return (Origin){0};
+  return (Origin){true, loader_base_cost(loader, shard->ranges[0].first)};
+}
+
+// Points the answer at what a pass without a failure has made.
+static void deliver(Engine *engine, Pass *pass) {
+  Answer *answer = pass->answer;
+  answer->resume = buffer_slice(&engine->resume);
+  if (pass->offer)
+    answer->certificates =
+        (Slice){(const uint8_t *)pass->offer->certificates.items, pass->offer->certificates.count * sizeof(Hash)};
+  else if (pass->prepared->stage.kind == STAGE_CERTIFY)
+    answer->certificates = buffer_slice(&engine->data);
+  else
+    answer->data = buffer_slice(&engine->data);
+  output_finish(&engine->output, answer);
+}
+
+static void run_stage(Engine *engine, Pass *pass, Prepared *prepared) {
+  Workspace *workspace = pass->workspace;
+  loader_begin(&workspace->loader, pass->shard);
+  Origin origin = origin_of(pass->shard, &workspace->loader);
+  start_answer(engine, workspace, origin);
+  pass->prepared = prepared;
+  if (prepared->stage.distinct) {
+    pass->offer = engine->spare_offers.count ? engine->spare_offers.items[--engine->spare_offers.count]
+                                             : memory_new(1, sizeof(Offer));
+    offer_start(pass->offer, workspace, prepared, pass->shard->ticket, origin);
+  }
+  pass_run(pass);
+  if (workspace->loader.missed)
+    *pass->answer = (Answer){.ticket = pass->shard->ticket, .missed = true};
+  else if (!workspace->runtime.failed)
+    deliver(engine, pass);
+  loader_end(&workspace->loader);
+  workspace_tidy(workspace);
+}
+
+bool engine_answer(Engine *engine, const Shard *shard, Answer *answer, Offer **offer) {
+  if (workspace_worn(engine->workspace)) engine_forget(engine);
+  Workspace *workspace = engine->workspace;
+  *answer = (Answer){.ticket = shard->ticket};
+  Pass pass = {.shard = shard,
+               .answer = answer,
+               .workspace = workspace,
+               .output = &engine->output,
+               .data = &engine->data,
+               .resume = &engine->resume,
+               .start = clock_now()};
+  Prepared *prepared = prepared_find(&workspace->stages, &workspace->runtime, shard->stage);
+  if (prepared)
+    run_stage(engine, &pass, prepared);
+  else
+    runtime_fail(&workspace->runtime, STATUS_INVALID, (Position){0}, "malformed shard: its stage cannot be read");
+
+  *offer = answer->certificates.size ? pass.offer : NULL;
+  if (pass.offer && !*offer) engine_drop(engine, pass.offer);
+  answer->microseconds = microseconds_since(pass.start);
+  return report(&workspace->runtime, pass.member, pass.failed_on_successor, answer);
+}
+
+bool engine_finish(Engine *engine, Offer *offer, Slice verdict, Answer *answer) {
+  double start = clock_now();
+  *answer = (Answer){.ticket = offer->ticket};
+  start_answer(engine, offer->workspace, offer->origin);
+  if (offer_build(offer, verdict, &engine->output, &answer->goal)) output_finish(&engine->output, answer);
+  bool answered = report(&offer->workspace->runtime, 0, false, answer);
+  engine_drop(engine, offer);
+  answer->microseconds = microseconds_since(start);
+  return answered;
+}

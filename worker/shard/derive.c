@@ -1,0 +1,130 @@
+// STAGE_DERIVE: the successors of one member, by branch and then by match.
+#include "proto/base/limits.h"
+#include "worker/shard/goal.h"
+#include "worker/shard/pass.h"
+
+// A derivation records every binding, in up to 4 bytes, and must fit in a message beside its graph.
+enum { MOST_BINDINGS = LIMIT_MESSAGE_BYTES / 16 };
+
+// One branch at work on one member.
+typedef struct {
+  Pass *pass;
+  const PreparedBranch *prepared;
+  uint64_t matches;
+  bool paused, conflict;
+} Attempt;
+
+// Tries the tests on the successor, and the goal if it is sure to be kept.
+static bool passes_tests(Pass *pass, const PreparedBranch *branch, const Patch *change) {
+  Workspace *workspace = pass->workspace;
+  Runtime *runtime = &workspace->runtime;
+  const Prepared *stage = pass->prepared;
+  bool seeks_goal = !pass->offer && goal_is_open(stage, pass->answer->goal);
+  if (!branch->tests_successors && !seeks_goal) return true;
+  host_try(pass->host, change, &workspace->undo);
+  bool passes = trials_hold(stage->schema, runtime, pass->host) && trials_hold(branch->after, runtime, pass->host) &&
+                trials_hold(stage->tests, runtime, pass->host);
+  if (passes && seeks_goal) pass->answer->goal = goal_try(stage, runtime, pass->host);
+  host_undo(pass->host, &workspace->undo);
+  pass->failed_on_successor = runtime->failed;
+  return passes && !runtime->failed;
+}
+
+static void offer_successor(Pass *pass, const Patch *change, const Derivation *derivation) {
+  Workspace *workspace = pass->workspace;
+  Hash certificate;
+  SuccessorResult result = certify_successor(loader_certifier(&workspace->loader), change, &certificate);
+  if (result == SUCCESSOR_STOPPED) {
+    workspace->loader.certified = NULL;
+    runtime_halt(&workspace->runtime);
+  } else if (result == SUCCESSOR_CERTIFIED && offer_add(pass->offer, certificate, change, derivation)) {
+    pass_gave(pass, offer_size(pass->offer));
+  }
+}
+
+// One application of the rule, to so many matches at once. False if the runtime failed.
+static bool apply(Pass *pass, const PreparedBranch *branch, const uint32_t *bindings, size_t matches) {
+  Workspace *workspace = pass->workspace;
+  const Patch *change =
+      effect_apply(&branch->effect, &workspace->runtime, pass->host, bindings, matches, &workspace->change, NULL);
+  if (!change) return false;
+  pass->answer->derived++;
+  if (passes_tests(pass, branch, change)) {
+    pass->answer->passed++;
+    Derivation derivation = {pass->member, branch->branch->call, (uint32_t)matches * branch->effect.handle_count,
+                             bindings};
+    if (pass->offer) {
+      offer_successor(pass, change, &derivation);
+    } else {
+      output_add(pass->output, &pass->host->graph, change, &derivation);
+      pass_gave(pass, output_size(pass->output));
+    }
+  }
+  pass_worked(pass);
+  return !workspace->runtime.failed;
+}
+
+static uint32_t place_of(const Attempt *attempt) {
+  return (uint32_t)(attempt->prepared - attempt->pass->prepared->branches);
+}
+
+// A full pass pauses only when it meets another match, so that no shard is left with nothing to do.
+static Flow apply_match(void *context, const Valuation *match) {
+  Attempt *attempt = context;
+  const PreparedBranch *branch = attempt->prepared;
+  attempt->paused = attempt->pass->full;
+  if (attempt->paused)
+    return pass_pause(attempt->pass, (Bookmark){place_of(attempt), attempt->matches, match->bindings},
+                      branch->effect.handle_count);
+  if (!apply(attempt->pass, branch, match->bindings, 1)) return FLOW_FAILED;
+  return ++attempt->matches >= branch->branch->limit ? FLOW_DONE : FLOW_ON;
+}
+
+static Flow gather_match(void *context, const Valuation *match) {
+  Attempt *attempt = context;
+  MatchSet *matches = &attempt->pass->workspace->matches;
+  attempt->paused = attempt->pass->full;
+  if (attempt->paused) return pass_pause(attempt->pass, (Bookmark){.branch = place_of(attempt)}, 0);
+  attempt->conflict = !match_set_add(matches, match->bindings);
+  if (matches->bindings.count > MOST_BINDINGS) {
+    runtime_fail(match->runtime, STATUS_FAILED, (Position){0},
+                 "the matches to apply at once bind more than the limit of %d nodes and edges", MOST_BINDINGS);
+    return FLOW_FAILED;
+  }
+  return attempt->conflict || matches->count >= attempt->prepared->branch->limit ? FLOW_DONE : FLOW_ON;
+}
+
+static void apply_in_parallel(Attempt *attempt) {
+  Pass *pass = attempt->pass;
+  MatchSet *matches = &pass->workspace->matches;
+  match_set_start(matches, &attempt->prepared->effect, &pass->host->graph);
+  Flow flow = matcher_run(attempt->prepared->matcher, pass->host, NULL, gather_match, attempt);
+  match_set_close(matches);
+  if (flow != FLOW_FAILED && !attempt->conflict && matches->count)
+    apply(pass, attempt->prepared, matches->bindings.items, matches->count);
+}
+
+Flow derive_member(Pass *pass) {
+  Runtime *runtime = &pass->workspace->runtime;
+  const Prepared *stage = pass->prepared;
+  if (pass->offer) offer_add_member(pass->offer);
+  Bookmark from = pass->from;
+  for (uint32_t i = from.branch; i < stage->stage.branch_count; i++, from = (Bookmark){0}) {
+    const PreparedBranch *branch = &stage->branches[i];
+    Attempt attempt = {pass, branch, from.earlier_matches, false, false};
+    // A bookmark at a match shows that the member has passed.
+    bool admitted = from.bindings || !branch->before.count || trials_hold(branch->before, runtime, pass->host);
+    if (admitted && attempt.matches < branch->branch->limit) {
+      if (branch->tests_successors || stage->goal.count)
+        host_reserve(pass->host, branch->effect.new_node_count, branch->effect.top_label);
+      if (branch->branch->parallel)
+        apply_in_parallel(&attempt);
+      else
+        matcher_run(branch->matcher, pass->host, from.bindings, apply_match, &attempt);
+    }
+    if (runtime->failed) return FLOW_FAILED;
+    if (attempt.paused) return FLOW_DONE;
+  }
+  if (pass->offer && offer_size(pass->offer) >= ANSWER_BYTES) pass->full = true;
+  return FLOW_ON;
+}

@@ -1,0 +1,44 @@
+#include "worker/shard/workspace.h"
+
+#include <stdlib.h>
+
+enum { TABLE_BYTES = 32 << 20, SCRATCH_ENTRIES = 1 << 16 };
+
+Workspace *workspace_new(const atomic_bool *stop) {
+  Workspace *workspace = memory_new(1, sizeof *workspace);
+  workspace->references = 1;
+  workspace->runtime.kinds = kinds_new();
+  workspace->runtime.stop = stop;
+  workspace->certifier = certifier_new(stop);
+  workspace->loader = (Loader){.runtime = &workspace->runtime, .certifier = workspace->certifier};
+  return workspace;
+}
+
+static void free_scratch(Workspace *workspace) {
+  change_free(&workspace->change);
+  match_set_free(&workspace->matches);
+  patch_free(&workspace->undo);
+}
+
+void workspace_release(Workspace *workspace) {
+  if (--workspace->references) return;
+  free_scratch(workspace);
+  prepared_cache_free(&workspace->stages);
+  loader_free(&workspace->loader);
+  certifier_destroy(workspace->certifier);
+  kinds_destroy(workspace->runtime.kinds);
+  runtime_free(&workspace->runtime);
+  free(workspace);
+}
+
+void workspace_tidy(Workspace *workspace) {
+  const Patch *patch = &workspace->change.patch;
+  if (patch->nodes.capacity + patch->edges.capacity + workspace->matches.bindings.capacity > SCRATCH_ENTRIES)
+    free_scratch(workspace);
+  if (!workspace->live_bytes && !workspace->loader.missed)
+    workspace->live_bytes = kinds_memory(workspace->runtime.kinds);
+}
+
+bool workspace_worn(const Workspace *workspace) {
+  return kinds_memory(workspace->runtime.kinds) > TABLE_BYTES + 3 * workspace->live_bytes;
+}
