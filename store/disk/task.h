@@ -1,0 +1,38 @@
+// Work that writes files, kept clear of signals. A write past the limit on a file's size raises SIGXFSZ, which would
+// kill the process; with the signal blocked, the write just fails.
+#pragma once
+
+#include "proto/base/error.h"
+
+#include <pthread.h>
+#include <signal.h>
+#include <stdatomic.h>
+
+// For the calling thread. The first returns the mask that the second restores.
+sigset_t size_signal_block(void);
+void size_signal_restore(const sigset_t *mask);
+
+// A function that runs on a thread of its own, with every signal blocked.
+typedef bool (*TaskWork)(void *context, Error *error);
+
+typedef struct {
+  int descriptor; // readable from the end of the work until task_finish
+  bool started;   // and not yet finished
+
+  pthread_t thread;
+  bool threaded, succeeded;
+  atomic_bool ended;
+  TaskWork work;
+  void *context;
+  Error error;
+} Task;
+
+bool task_init(Task *task, Error *error);
+// Waits for work that has started.
+void task_destroy(Task *task);
+// If no thread can be had, the work is done before this returns.
+void task_start(Task *task, TaskWork work, void *context);
+// Whether the work has ended, after waiting for at most so long.
+bool task_ended(Task *task, int milliseconds);
+// Waits for the work, and gives its result. The task can then be started again.
+bool task_finish(Task *task, Error *error);

@@ -1,0 +1,87 @@
+// Freeing the blocks that nothing needs.
+#include "store/upkeep.h"
+#include "store/upkeep/marks.h"
+
+#include <stdlib.h>
+
+typedef struct {
+  Marks marks;
+  IdMap runs;
+  bool only_these;
+  Freed *freed;
+  Hash *certificates; // room for a block's
+} Collector;
+
+static bool free_block(Collector *collector, SegmentEntry entry, Error *error) {
+  Store *store = collector->marks.store;
+  Hash *certificates = collector->certificates;
+  if (!store_read_certificates(store, entry.block.first, entry.count, certificates, error)) return false;
+  size_t known = 0;
+  for (size_t i = 0; i < entry.count; i++) known += hash_known(certificates[i]);
+  memset(certificates, 0, entry.count * sizeof *certificates);
+  if (known && !store_write_certificates(store, entry.block.first, entry.count, certificates, error)) return false;
+  collector->freed->graphs += entry.count;
+  collector->freed->bytes += entry.block.bytes.size + known * sizeof *certificates;
+  return true;
+}
+
+static bool sweep_blocks(Collector *collector, const SegmentEntry *entries, size_t count, bool *needed, Error *error) {
+  for (size_t i = count; i-- > 0;) {
+    bool listed = entries[i].owner && id_map_find(&collector->runs, entries[i].owner);
+    if (listed != collector->only_these) marks_add(&collector->marks, entries[i].block.first, entries[i].count);
+    if (!marks_meet(&collector->marks, entries[i], &needed[i], NULL, error)) return false;
+    needed[i] |= listed != collector->only_these; // it may lie below the floor
+    if (!needed[i] && !free_block(collector, entries[i], error)) return false;
+  }
+  return true;
+}
+
+static bool sweep_segment(void *context, const SegmentEntry *entries, size_t count, Error *error) {
+  Collector *collector = context;
+  Store *store = collector->marks.store;
+  uint64_t freed_before = collector->freed->graphs;
+  bool *needed = memory_new(count, sizeof *needed);
+  bool swept = sweep_blocks(collector, entries, count, needed, error);
+  if (swept && collector->freed->graphs > freed_before) {
+    Segment rest = {0};
+    for (size_t i = 0; i < count; i++)
+      if (needed[i]) segment_add(&rest, entries[i]);
+    store_replace_segment(store, entries[count - 1].block.first + entries[count - 1].count, &rest);
+    store->header.graph_count -= collector->freed->graphs - freed_before;
+  }
+  free(needed);
+  // A small collection stays in one batch with the writes around it.
+  return swept && (store->gathering.bytes < store->batch_bytes || store_advance(store, false, error));
+}
+
+// What some runs made lies above the ids that were given out before them, so `rollback` need not read a large store.
+static GraphId floor_of(const Store *store, const Collection *collection) {
+  if (!collection->only_these) return 0;
+  GraphId least = store->header.next_graph;
+  for (size_t i = 0; i < collection->run_count; i++) {
+    const uint64_t *floor = collection->runs[i] ? id_map_find(&store->run_floors, collection->runs[i]) : NULL;
+    if (!floor) return 0;
+    if (*floor < least) least = *floor;
+  }
+  return least;
+}
+
+bool store_collect(Store *store, const Collection *collection, Freed *freed, Error *error) {
+  *freed = (Freed){0};
+  if (!store_check_writable(store, error)) return false;
+  Collector collector = {.marks = {.store = store, .floor = floor_of(store, collection)},
+                         .only_these = collection->only_these,
+                         .freed = freed,
+                         .certificates = memory_new(BLOCK_MAX_GRAPHS, sizeof(Hash))};
+  for (size_t i = 0; i < collection->run_count; i++)
+    if (collection->runs[i]) id_map_insert(&collector.runs, collection->runs[i]);
+  for (size_t i = 0; i < collection->root_count; i++)
+    marks_add(&collector.marks, collection->roots[i].first, collection->roots[i].count);
+  bool done = marks_add_grapes(&collector.marks, TABLE_TAGS, 0, error) &&
+              marks_add_grapes(&collector.marks, TABLE_GRAPHS, 0, error) &&
+              marks_walk(&collector.marks, (Pace){0}, sweep_segment, &collector, error);
+  marks_free(&collector.marks);
+  id_map_free(&collector.runs);
+  free(collector.certificates);
+  return done;
+}
