@@ -1,0 +1,178 @@
+// The index against a plain set, in memory and spilled.
+#include "store/index.h"
+#include "tests/unit/store/fixture.h"
+
+#include <dirent.h>
+
+typedef Hash (*Spread)(uint64_t number);
+
+// An index of the certificates of numbers below a bound, beside a plain stack of those numbers.
+typedef struct {
+  Index *index;
+  Spread spread;
+  uint8_t *present;
+  VECTOR(uint32_t) added;
+  VECTOR(size_t) level_starts;
+} Pair;
+
+static Pair pair_new(Store *store, IndexBudget *budget, Spread spread, uint32_t bound) {
+  return (Pair){index_new(store, budget), spread, .present = memory_new(bound, 1)};
+}
+
+static void pair_free(Pair *pair) {
+  index_destroy(pair->index);
+  free(pair->present);
+  free(pair->added.items);
+  free(pair->level_starts.items);
+}
+
+static void push(Pair *pair) {
+  index_push(pair->index);
+  vector_push(&pair->level_starts, pair->added.count);
+}
+
+static void truncate_to(Pair *pair, size_t levels) {
+  index_truncate(pair->index, levels);
+  if (levels >= pair->level_starts.count) return;
+  while (pair->added.count > pair->level_starts.items[levels])
+    pair->present[pair->added.items[--pair->added.count]] = 0;
+  pair->level_starts.count = levels;
+}
+
+static void add_random(Pair *pair, size_t count, uint32_t bound, uint64_t *seed) {
+  Buffer certificates = {0};
+  buffer_byte(&certificates, 0); // so that they are not aligned
+  uint8_t *expected = memory_new(count / 8 + 1, 1), *fresh = memory_new(count / 8 + 1, 1);
+  for (size_t i = 0; i < count; i++) {
+    uint32_t number = random_below(seed, bound);
+    Hash certificate = pair->spread(number);
+    buffer_append(&certificates, &certificate, sizeof certificate);
+    if (pair->present[number]) continue;
+    pair->present[number] = 1;
+    vector_push(&pair->added, number);
+    bit_set(expected, i);
+  }
+  Error error;
+  require_success(index_add(pair->index, (Slice){certificates.data + 1, certificates.size - 1}, fresh, &error), error);
+  require(memcmp(fresh, expected, count / 8 + 1) == 0);
+  free(expected);
+  free(fresh);
+  buffer_free(&certificates);
+}
+
+// Returns the most that the store grew by.
+static uint64_t exercise(Store *store, uint64_t limit, Spread spread, uint32_t bound, uint64_t seed) {
+  IndexBudget budget = {limit, 0};
+  Pair pair = pair_new(store, &budget, spread, bound);
+  uint64_t before = store_bytes(store), most = before;
+  for (size_t probes = 0; probes < 3 * (size_t)bound;) {
+    uint32_t choice = random_below(&seed, 100), levels = (uint32_t)pair.level_starts.count;
+    if (choice < 10) truncate_to(&pair, levels - random_below(&seed, levels < 3 ? levels + 1 : 4));
+    if (choice == 10 && probes > 2 * (size_t)bound) truncate_to(&pair, random_below(&seed, levels + 1));
+    if (choice < 60 || !pair.level_starts.count) push(&pair);
+    size_t count = random_below(&seed, choice % 10 ? bound / 200 : bound / 10);
+    add_random(&pair, count, bound, &seed);
+    probes += count;
+    assert_in_range(budget.used, 1, limit > 256 << 10 ? limit : 256 << 10);
+    if (store_bytes(store) > most) most = store_bytes(store);
+  }
+  pair_free(&pair);
+  assert_int_equal(budget.used, 0);
+  assert_int_equal(store_bytes(store), before);
+  return most - before;
+}
+
+static void in_memory(void **state) {
+  assert_int_equal(exercise(reopen(*state, true), 1 << 30, certificate_of, 600000, 1), 0);
+}
+
+static void spilled(void **state) {
+  Store *store = reopen(*state, true);
+  assert_true(exercise(store, 0, certificate_of, 100000, 2) > 0);
+  assert_true(exercise(store, 1 << 20, certificate_of, 200000, 3) > 0);
+  assert_true(exercise(store, 12 << 20, certificate_of, 700000, 4) > 0);
+}
+
+static Hash count_in_low(uint64_t number) { return (Hash){number, 0}; }
+static Hash count_in_top(uint64_t number) { return (Hash){7, number << 40}; }
+// The index orders by a mix of both halves. These agree in that mix, fifty at a time.
+static Hash ties(uint64_t number) { return (Hash){number, number * 0x9e3779b97f4a7c15U ^ number / 50}; }
+
+static void certificates_need_not_be_random(void **state) {
+  Store *store = reopen(*state, true);
+  const Spread spreads[] = {count_in_low, count_in_top, ties};
+  for (size_t i = 0; i < COUNT_OF(spreads); i++) assert_true(exercise(store, 0, spreads[i], 60000, 5 + i) > 0);
+}
+
+static void many_levels(void **state) {
+  enum { LEVELS = 200000 };
+  IndexBudget budget = {1 << 20, 0};
+  Pair pair = pair_new(reopen(*state, true), &budget, certificate_of, LEVELS);
+  uint64_t seed = 9;
+  for (size_t keep = LEVELS / 2; keep > LEVELS / 8; keep /= 2) {
+    while (pair.level_starts.count < LEVELS) {
+      push(&pair);
+      if (pair.level_starts.count % 8 == 0) add_random(&pair, 3, LEVELS, &seed);
+    }
+    truncate_to(&pair, keep);
+  }
+  add_random(&pair, LEVELS, LEVELS, &seed);
+  pair_free(&pair);
+}
+
+static void an_index_that_spilled_grows_once_memory_is_free(void **state) {
+  enum { BOUND = 500000 };
+  Store *store = reopen(*state, true);
+  IndexBudget budget = {24 << 20, 24 << 20};
+  Pair pair = pair_new(store, &budget, certificate_of, BOUND);
+  uint64_t seed = 10;
+  push(&pair);
+  add_random(&pair, 50000, BOUND, &seed);
+  assert_true(store_bytes(store) > 0);
+  budget.used -= 16 << 20;
+  for (int i = 0; i < 20; i++) add_random(&pair, 50000, BOUND, &seed);
+  assert_true(budget.used > 11 << 20);
+  pair_free(&pair);
+}
+
+static size_t count_files(const char *directory) {
+  DIR *listing = opendir(directory);
+  require(listing);
+  size_t count = 0;
+  while (readdir(listing)) count++;
+  closedir(listing);
+  return count;
+}
+
+static void spilling_keeps_to_the_limit_and_leaves_no_file(void **state) {
+  Fixture *fixture = *state;
+  StoreOptions options = options_for(fixture, true);
+  options.max_bytes = 1 << 20;
+  Error error;
+  require_success(fixture->store = store_open(&options, &error), error);
+  size_t files = count_files(fixture->directory);
+  IndexBudget budget = {0};
+  Index *index = index_new(fixture->store, &budget);
+  index_push(index);
+  Hash certificate = certificate_of(0);
+  uint64_t added = 0;
+  while (index_add(index, (Slice){(const uint8_t *)&certificate, sizeof certificate}, NULL, &error)) {
+    certificate = certificate_of(++added);
+    require(added < 1 << 20);
+  }
+  assert_unavailable(&error, "--max-store");
+  assert_int_equal(count_files(fixture->directory), files);
+  index_destroy(index);
+}
+
+int main(void) {
+  const struct CMUnitTest tests[] = {
+      store_test(in_memory),
+      store_test(spilled),
+      store_test(certificates_need_not_be_random),
+      store_test(many_levels),
+      store_test(an_index_that_spilled_grows_once_memory_is_free),
+      store_test(spilling_keeps_to_the_limit_and_leaves_no_file),
+  };
+  return cmocka_run_group_tests(tests, NULL, NULL);
+}
