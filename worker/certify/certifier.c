@@ -116,10 +116,10 @@ void certifier_follow(Certifier *certifier, const Patch *patch) {
   repeats_start(&certifier->repeats);
 }
 
-static bool learn_symmetry(Certifier *certifier) {
+// A stop leaves it unknown.
+static void learn_symmetry(Certifier *certifier) {
   ColouredGraph parent = coloured_by_kind(certifier, certifier->parent, certifier->kinds);
   certifier->repeats.symmetry_known = label_graph(certifier->labeller, &parent, &certifier->repeats.symmetry) != NULL;
-  return certifier->repeats.symmetry_known;
 }
 
 SuccessorResult certify_successor(Certifier *certifier, const Patch *patch, Hash *certificate) {
@@ -129,10 +129,12 @@ SuccessorResult certify_successor(Certifier *certifier, const Patch *patch, Hash
     return SUCCESSOR_CERTIFIED;
   }
   Repeats *repeats = &certifier->repeats;
-  if (repeats_want_symmetry(repeats, certifier->parent) && !learn_symmetry(certifier)) return SUCCESSOR_STOPPED;
-  if (repeats_know_change(repeats, certifier->parent, certifier->kinds, patch)) return SUCCESSOR_REPEAT;
+  SuccessorResult result;
+  if (repeats_recall(repeats, certifier->parent, certifier->kinds, patch, certificate, &result)) return result;
   graph_copy(&certifier->successor, certifier->parent);
   patch_apply(patch, &certifier->successor);
   if (!certify_by_structure(certifier, &certifier->successor, certifier->kinds, certificate)) return SUCCESSOR_STOPPED;
-  return repeats_record(repeats, *certificate) ? SUCCESSOR_CERTIFIED : SUCCESSOR_REPEAT;
+  result = repeats_record(repeats, *certificate);
+  if (repeats_want_symmetry(repeats, certifier->parent)) learn_symmetry(certifier);
+  return result;
 }

@@ -2,7 +2,7 @@
 
 #include <stdlib.h>
 
-enum { FIRST_SLOTS = 256, MAX_SEEN = 1 << 18, MAX_ORBIT_ENDS = 1 << 22 };
+enum { FIRST_SLOTS = 256, MAX_SEEN = 1 << 18, MAX_ORBIT_ENDS = 1 << 22, LARGE_PARENT_ITEMS = 1000 };
 
 static void clear_slots(Repeats *repeats, size_t count) {
   vector_reserve(&repeats->slots, count);
@@ -18,27 +18,48 @@ static void forget_seen(Repeats *repeats) {
 static inline uint32_t *slot_of(const Repeats *repeats, Hash hash) {
   size_t mask = repeats->slots.count - 1, i = hash.low & mask;
   uint32_t *slots = repeats->slots.items;
-  while (slots[i] && !hash_equal(repeats->seen.items[slots[i] - 1], hash)) i = (i + 1) & mask;
+  while (slots[i] && !hash_equal(repeats->seen.items[slots[i] - 1].hash, hash)) i = (i + 1) & mask;
   return &slots[i];
 }
 
 // False if it was there.
-static inline bool add_seen(Repeats *repeats, Hash hash) {
+static inline bool add_seen(Repeats *repeats, Hash hash, uint32_t certificate) {
   uint32_t *slot = slot_of(repeats, hash);
   if (*slot) return false;
-  vector_push(&repeats->seen, hash);
+  vector_push(&repeats->seen, (Seen){.hash = hash, .certificate = certificate});
   *slot = (uint32_t)repeats->seen.count;
   if (3 * repeats->seen.count > repeats->slots.count) {
     clear_slots(repeats, 4 * repeats->slots.count);
-    for (uint32_t i = 0; i < repeats->seen.count; i++) *slot_of(repeats, repeats->seen.items[i]) = i + 1;
+    for (uint32_t i = 0; i < repeats->seen.count; i++) *slot_of(repeats, repeats->seen.items[i].hash) = i + 1;
   }
   return true;
 }
 
-void repeats_start(Repeats *repeats) {
+static inline Hash placed_term(Hash kind, bool is_node, uint32_t source, uint32_t target) {
+  return keyed(kind, (uint64_t)is_node << 63 | (uint64_t)source << 32 | target);
+}
+
+static Hash hash_by_places(const Graph *graph, const Kinds *kinds) {
+  Hash sum = {0};
+  for (uint32_t node = 0; node < graph->node_count; node++)
+    sum = hash_add(sum, placed_term(kind_hash(kinds, graph->nodes[node]), true, node, node));
+  for (const Edge *edge = graph->edges; edge < graph->edges + graph->edge_count; edge++)
+    sum = hash_add(sum, placed_term(kind_hash(kinds, edge->kind), false, edge->source, edge->target));
+  return sum;
+}
+
+static void check_parent(Repeats *repeats, const Graph *parent, const Kinds *kinds) {
+  repeats->parent_checked = true;
+  Hash hash = parent->node_count + parent->edge_count >= LARGE_PARENT_ITEMS ? hash_by_places(parent, kinds) : (Hash){0};
+  if (hash_known(hash) && hash_equal(hash, repeats->parent)) return;
+  repeats->parent = hash;
   forget_seen(repeats);
   repeats->wasted = 0;
   repeats->symmetry_known = false;
+}
+
+bool repeats_want_symmetry(const Repeats *repeats, const Graph *parent) {
+  return !repeats->symmetry_known && repeats->wasted * (parent->node_count + parent->edge_count) >= LARGE_PARENT_ITEMS;
 }
 
 void repeats_free(Repeats *repeats) {
@@ -93,20 +114,33 @@ static Hash hash_of_change(Repeats *repeats, uint32_t *ends) {
   Hash sum = {0};
   for (size_t i = 0; i < repeats->items.count; i++) {
     ChangedItem item = repeats->items.items[i];
-    Hash term = keyed(item.kind, (uint64_t)item.is_node << 63 | (uint64_t)ends[2 * i] << 32 | ends[2 * i + 1]);
+    Hash term = placed_term(item.kind, item.is_node, ends[2 * i], ends[2 * i + 1]);
     sum = item.added ? hash_add(sum, term) : hash_subtract(sum, term);
   }
   return sum;
 }
 
-bool repeats_know_change(Repeats *repeats, const Graph *parent, const Kinds *kinds, const Patch *patch) {
+static SuccessorResult give(Repeats *repeats, Seen *certificate) {
+  if (certificate->visit == repeats->visit) return SUCCESSOR_REPEAT;
+  certificate->visit = repeats->visit;
+  return SUCCESSOR_CERTIFIED;
+}
+
+bool repeats_recall(Repeats *repeats, const Graph *parent, const Kinds *kinds, const Patch *patch, Hash *certificate,
+                    SuccessorResult *result) {
+  if (!repeats->parent_checked) check_parent(repeats, parent, kinds);
   note_change(repeats, parent, kinds, patch);
   repeats->change = hash_of_change(repeats, repeats->ends.items);
-  return *slot_of(repeats, repeats->change) != 0;
+  uint32_t slot = *slot_of(repeats, repeats->change);
+  if (!slot) return false;
+  Seen *known = &repeats->seen.items[repeats->seen.items[slot - 1].certificate];
+  *certificate = known->hash;
+  *result = give(repeats, known);
+  return true;
 }
 
 // Breadth first, and for no longer than a few labellings would take.
-static void add_orbit(Repeats *repeats) {
+static void add_orbit(Repeats *repeats, uint32_t certificate) {
   const Symmetry *symmetry = &repeats->symmetry;
   size_t length = 2 * repeats->items.count, generator_count = symmetry_generator_count(symmetry);
   size_t budget = 256 * (size_t)symmetry->node_count;
@@ -117,17 +151,20 @@ static void add_orbit(Repeats *repeats) {
       vector_reserve(&repeats->ends, end + length);
       uint32_t *ends = repeats->ends.items;
       if (symmetry_apply(symmetry, generator, ends + from, length, ends + end) &&
-          add_seen(repeats, hash_of_change(repeats, ends + end)))
+          add_seen(repeats, hash_of_change(repeats, ends + end), certificate))
         end += length;
     }
   }
 }
 
-bool repeats_record(Repeats *repeats, Hash certificate) {
+SuccessorResult repeats_record(Repeats *repeats, Hash certificate) {
   if (repeats->seen.count >= MAX_SEEN) forget_seen(repeats);
-  bool first = add_seen(repeats, certificate);
-  repeats->wasted += !first;
-  add_seen(repeats, repeats->change);
-  if (repeats->symmetry_known) add_orbit(repeats);
-  return first;
+  uint32_t entry = (uint32_t)repeats->seen.count;
+  if (!add_seen(repeats, certificate, entry)) {
+    entry = *slot_of(repeats, certificate) - 1;
+    repeats->wasted++;
+  }
+  add_seen(repeats, repeats->change, entry);
+  if (repeats->symmetry_known) add_orbit(repeats, entry);
+  return give(repeats, &repeats->seen.items[entry]);
 }

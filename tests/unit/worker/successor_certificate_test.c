@@ -104,11 +104,11 @@ static void only_isomorphic_successors_are_repeats(void **state) {
 }
 
 // Labelling each of these successors would take many minutes.
-static uint32_t certified_among_loops(Bench *bench, const Graph *parent) {
-  certifier_set_parent(bench->certifier, parent, bench->kinds);
+static uint32_t certified_among_loops(Bench *bench, const Graph *parent, uint32_t each_visit) {
   Patch patch = {.node_count = parent->node_count, .edge_count = parent->edge_count + 1};
   uint32_t certified = 0;
   for (uint32_t node = 0; node < parent->node_count; node++) {
+    if (node % each_visit == 0) certifier_set_parent(bench->certifier, parent, bench->kinds);
     patch.edges.count = 0;
     vector_push(&patch.edges, (EdgeWrite){parent->edge_count, {node, node, bench->palette[0]}});
     Hash certificate;
@@ -128,10 +128,30 @@ static void one_successor_is_certified_for_each_orbit(void **state) {
     graph_add_edge(&star, 2 * COUNT, i, bench->palette[0]);
     graph_add_edge(&star, i, COUNT + i, bench->palette[0]);
   }
-  assert_int_equal(certified_among_loops(bench, &ring), 1);
-  assert_int_equal(certified_among_loops(bench, &star), 3);
+  assert_int_equal(certified_among_loops(bench, &ring, UINT32_MAX), 1);
+  assert_int_equal(certified_among_loops(bench, &star, UINT32_MAX), 3);
+  assert_int_equal(certified_among_loops(bench, &ring, COUNT / 50), 50);
   graph_free(&ring);
   graph_free(&star);
+  bench_destroy(bench);
+}
+
+static void what_is_known_of_a_large_parent_holds_for_it_alone(void **state) {
+  (void)state;
+  Bench *bench = bench_new(5);
+  Patch patch = {0};
+  for (uint32_t round = 0; round < 10; round++) {
+    Graph graph = sample_random(bench, 1100, 0, 1);
+    for (uint32_t node = 0; node < 300; node++) graph_add_edge(&graph, node, (node + 1) % 300, bench->palette[0]);
+    for (uint32_t visit = 0; visit < 4; visit++) {
+      if (visit == 2) graph.edges[0].target = 2;
+      certifier_set_parent(bench->certifier, &graph, bench->kinds);
+      bench->seed = round; // the same edits at each visit
+      check_successors(bench, &graph, 12, false, &patch);
+    }
+    graph_free(&graph);
+  }
+  patch_free(&patch);
   bench_destroy(bench);
 }
 
@@ -193,6 +213,7 @@ int main(void) {
       cmocka_unit_test(a_line_of_patches_keeps_the_plain_certificates),
       cmocka_unit_test(only_isomorphic_successors_are_repeats),
       cmocka_unit_test(one_successor_is_certified_for_each_orbit),
+      cmocka_unit_test(what_is_known_of_a_large_parent_holds_for_it_alone),
       cmocka_unit_test(graphs_are_counted_as_in_the_oeis),
   };
   return cmocka_run_group_tests(tests, NULL, NULL);
