@@ -64,6 +64,16 @@ pergola_folder(worker pergola_proto PkgConfig::nauty)
 pergola_folder(coordinator pergola_proto pergola_store)
 pergola_folder(client pergola_coordinator pergola_worker PkgConfig::expat PkgConfig::libedit PkgConfig::libsodium)
 
+# The style and the script of `pergola report` are embedded as arrays of bytes.
+foreach(kind css js)
+  set(asset ${PROJECT_SOURCE_DIR}/client/look/report/page.${kind})
+  set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${asset})
+  file(READ ${asset} digits HEX)
+  string(REGEX REPLACE "(..)" "0x\\1," page_${kind} ${digits})
+endforeach()
+configure_file(client/look/report/assets.c.in report_assets.c @ONLY)
+target_sources(pergola_client PRIVATE ${PROJECT_BINARY_DIR}/report_assets.c)
+
 if(EXISTS ${PROJECT_SOURCE_DIR}/client/main.c)
   add_executable(pergola client/main.c)
   target_link_libraries(pergola PRIVATE pergola_client)

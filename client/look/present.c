@@ -1,10 +1,10 @@
 #include "client/look/present.h"
 
 #include "client/files/graph_file.h"
-#include "client/look/fetch/run_record.h"
 #include "client/look/picture/events.h"
 #include "client/look/text/graph_text.h"
 #include "client/look/text/json_stream.h"
+#include "client/run/fields.h"
 
 #include <stdlib.h>
 
@@ -46,7 +46,7 @@ bool present_harvest(Presenter *presenter, const json_t *event, Error *error) {
   const char *path = json_string_value(json_object_get(event, "file"));
   if (!path) return FAIL(error, STATUS_UNAVAILABLE, "the coordinator sent a harvest without a file");
   Archive *archive = archive_new(presenter->link);
-  const Graph *graph = archive_graph(archive, key_number(event, "graph"), error);
+  const Graph *graph = archive_graph(archive, field_number(event, "graph"), error);
   bool done = graph && graph_file_write(path, graph, archive_kinds(archive), error);
   archive_destroy(archive);
   return done;

@@ -2,8 +2,8 @@
 
 #include "client/look/picture/render.h"
 #include "client/look/text/words.h"
+#include "client/system/streams.h"
 
-#include <errno.h>
 #include <inttypes.h>
 
 bool page_choose(const LookOptions *options, uint64_t total, uint64_t usual_size, Page *page, Error *error) {
@@ -33,11 +33,6 @@ void output_text_start(Subject *subject, Buffer *text) {
   buffer_print(text, buffer_string(&subject->title));
 }
 
-static bool flushed(Error *error) {
-  return (fflush(stdout) == 0 && !ferror(stdout)) ||
-         FAIL(error, STATUS_INVALID, "cannot write the output: %s", strerror(errno));
-}
-
 bool output_text_finish(Buffer *text, bool complete, Page page, Error *error) {
   if (complete && page.page_count > 1) {
     buffer_print(text, "\npage ");
@@ -49,7 +44,7 @@ bool output_text_finish(Buffer *text, bool complete, Page page, Error *error) {
   }
   if (complete) fputs(buffer_string(text), stdout);
   buffer_free(text);
-  return complete && flushed(error);
+  return complete && output_flush(error);
 }
 
 JsonStream output_json_start(const Subject *subject, json_t *more, Page page) {
@@ -64,7 +59,7 @@ JsonStream output_json_start(const Subject *subject, json_t *more, Page page) {
 
 bool output_json_finish(JsonStream *stream, bool complete, Error *error) {
   buffer_print(&stream->text, "}\n");
-  return json_stream_finish(stream, complete, error) && flushed(error);
+  return json_stream_finish(stream, complete, error) && output_flush(error);
 }
 
 Canvas output_picture_start(Subject *subject, Page page) {
@@ -82,7 +77,7 @@ bool output_picture_finish(Subject *subject, Canvas *canvas, bool complete, cons
   buffer_printf(&title, "%s%s", what, buffer_string(&subject->title));
   bool written = canvas_finish(canvas, complete, "picture", buffer_string(&title), &pictures) &&
                  picture_write(&pictures.items[0], subject->options->output, error);
-  if (written && subject->warning.size) fprintf(stderr, "%s\n", buffer_string(&subject->warning));
+  if (written && subject->warning.size) say("%s", buffer_string(&subject->warning));
   pictures_free(&pictures);
   buffer_free(&title);
   return written;

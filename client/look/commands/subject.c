@@ -44,12 +44,12 @@ static bool no_such_result(Subject *subject, Error *error) {
   size_t named = 0;
   for (size_t i = 0; i < json_array_size(subject->run.events) && named <= MOST_LINES_NAMED; i++) {
     const json_t *event = json_array_get(subject->run.events, i);
-    if (!key_is(event, "event", "result") || !json_object_get(event, "grape")) continue;
+    if (!field_is(event, "event", "result") || !json_object_get(event, "grape")) continue;
     buffer_print(&text, named++ ? ", " : "; the lines that have one: ");
     if (named > MOST_LINES_NAMED)
       buffer_print(&text, "…");
     else
-      buffer_printf(&text, "%" PRIu64, key_number(json_object_get(event, "json"), "line"));
+      buffer_printf(&text, "%" PRIu64, field_number(json_object_get(event, "json"), "line"));
   }
   if (!named) buffer_print(&text, " among its results");
   if (subject->warning.size) buffer_printf(&text, ". %s", buffer_string(&subject->warning));
@@ -58,16 +58,16 @@ static bool no_such_result(Subject *subject, Error *error) {
   return false;
 }
 
-static bool find_result(Subject *subject, Error *error) {
+static bool find_result(Subject *subject, bool required, Error *error) {
   if (!run_record_fetch(archive_link(subject->archive), subject->name.run, &subject->run, error)) return false;
   run_record_warning(&subject->run, &subject->warning);
   const json_t *event = run_record_grape(&subject->run, subject->name.line);
-  if (!event) return no_such_result(subject, error);
+  if (!event) return !required || no_such_result(subject, error);
   subject->name.run = subject->run.id;
-  subject->name.line = key_number(json_object_get(event, "json"), "line");
+  subject->name.line = field_number(json_object_get(event, "json"), "line");
   buffer_printf(&subject->title, "run %" PRIu64 ", line %" PRIu64 " of ", subject->name.run, subject->name.line);
-  text_printable(&subject->title, key_text(subject->run.status, "name"), false);
-  subject->grape = archive_result(subject->archive, subject->run.id, key_number(event, "grape"), error);
+  text_printable(&subject->title, field_text(subject->run.status, "name"), false);
+  subject->grape = archive_result(subject->archive, subject->run.id, field_number(event, "grape"), error);
   return subject->grape != NULL;
 }
 
@@ -108,20 +108,31 @@ static bool choose_element(Subject *subject, Error *error) {
          out_of_range("--member", options->member, "element", subject->element->size, "graph", error);
 }
 
-bool subject_visit(Link *link, const LookOptions *options, SubjectCommand command, Error *error) {
+static bool visit(Link *link, const LookOptions *options, bool about_run, SubjectCommand command, Error *error) {
   Subject subject = {.options = options};
   if (!subject_parse(options->subject, &subject.name, error)) return false;
+  if (about_run && (subject.name.tag || subject.name.graph))
+    return FAIL(error, STATUS_INVALID, "this command is about a run: name RUN or RUN:LINE, not '%s'", options->subject);
   subject.archive = archive_new(link);
+  bool grape_required = !about_run || subject.name.line || options->element || options->member;
   bool found = subject.name.tag     ? find_tag(&subject, error)
                : subject.name.graph ? find_graph(&subject, error)
-                                    : find_result(&subject, error);
-  bool done = found && choose_element(&subject, error) && command(&subject, error);
+                                    : find_result(&subject, grape_required, error);
+  bool done = found && (!subject.grape || choose_element(&subject, error)) && command(&subject, error);
   buffer_free(&subject.title);
   buffer_free(&subject.warning);
   grape_release(subject.grape);
   run_record_free(&subject.run);
   archive_destroy(subject.archive);
   return done;
+}
+
+bool subject_visit(Link *link, const LookOptions *options, SubjectCommand command, Error *error) {
+  return visit(link, options, false, command, error);
+}
+
+bool subject_visit_run(Link *link, const LookOptions *options, SubjectCommand command, Error *error) {
+  return visit(link, options, true, command, error);
 }
 
 bool subject_member(const Subject *subject, uint64_t *position, GraphId *id, Error *error) {
@@ -138,5 +149,5 @@ json_t *subject_json(const Subject *subject) {
   if (name->tag) return json_pack("{ss}", "tag", name->tag);
   if (name->graph) return json_pack("{sI}", "of", (json_int_t)name->graph);
   return json_pack("{sI sI ss sb}", "run", (json_int_t)name->run, "line", (json_int_t)name->line, "state",
-                   key_text(subject->run.status, "state"), "finished", subject->warning.size == 0);
+                   field_text(subject->run.status, "state"), "finished", subject->warning.size == 0);
 }

@@ -30,6 +30,8 @@ typedef struct {
 // Finds the subject, checks --element and --member against it, and calls `command`.
 typedef bool (*SubjectCommand)(Subject *subject, Error *error);
 bool subject_visit(Link *link, const LookOptions *options, SubjectCommand command, Error *error);
+// The same for a command that is about a run. If the run has no grape to show, `grape` and `element` are NULL.
+bool subject_visit_run(Link *link, const LookOptions *options, SubjectCommand command, Error *error);
 
 // The graph that --member names, or the element's first. It fails if there is none.
 bool subject_member(const Subject *subject, uint64_t *position, GraphId *id, Error *error);

@@ -4,19 +4,6 @@
 
 #include <inttypes.h>
 
-uint64_t key_number(const json_t *object, const char *key) {
-  return (uint64_t)json_integer_value(json_object_get(object, key));
-}
-
-const char *key_text(const json_t *object, const char *key) {
-  const char *text = json_string_value(json_object_get(object, key));
-  return text ? text : "";
-}
-
-bool key_is(const json_t *object, const char *key, const char *text) {
-  return strcmp(key_text(object, key), text) == 0;
-}
-
 static bool fetch_status(Link *link, uint64_t id, RunRecord *run, Error *error) {
   draft_number(link_request(link, "status"), "run", id);
   Message *reply = link_ask(link, error);
@@ -25,8 +12,8 @@ static bool fetch_status(Link *link, uint64_t id, RunRecord *run, Error *error) 
   message_destroy(reply);
   json_t *latest = NULL;
   for (size_t i = 0; i < json_array_size(runs); i++)
-    if (key_number(json_array_get(runs, i), "id") > key_number(latest, "id")) latest = json_array_get(runs, i);
-  run->id = key_number(latest, "id");
+    if (field_number(json_array_get(runs, i), "id") > field_number(latest, "id")) latest = json_array_get(runs, i);
+  run->id = field_number(latest, "id");
   run->status = json_incref(latest);
   json_decref(runs);
   return run->id || FAIL(error, STATUS_INVALID, "there are no runs to look at: start one with `pergola run FILE`");
@@ -34,7 +21,7 @@ static bool fetch_status(Link *link, uint64_t id, RunRecord *run, Error *error) 
 
 // Only the events that the status counted, so that the two agree even while the run goes on.
 static bool fetch_events(Link *link, RunRecord *run, Error *error) {
-  uint64_t count = key_number(run->status, "events");
+  uint64_t count = field_number(run->status, "events");
   for (size_t received = 1; received && json_array_size(run->events) < count;) {
     Draft *request = link_request(link, "poll");
     draft_number(request, "run", run->id);
@@ -44,12 +31,8 @@ static bool fetch_events(Link *link, RunRecord *run, Error *error) {
     json_t *events = message_json(reply, "events");
     message_destroy(reply);
     received = json_array_size(events);
-    for (size_t i = 0; i < received && json_array_size(run->events) < count; i++) {
-      json_t *event = json_array_get(events, i);
-      if (json_is_string(json_object_get(event, "json")))
-        json_object_set_new(event, "json", json_loads(key_text(event, "json"), 0, NULL));
-      json_array_append(run->events, event);
-    }
+    for (size_t i = 0; i < received && json_array_size(run->events) < count; i++)
+      json_array_append(run->events, json_array_get(events, i));
     json_decref(events);
   }
   return true;
@@ -72,16 +55,16 @@ void run_record_free(RunRecord *run) {
 }
 
 void run_record_warning(const RunRecord *run, Buffer *out) {
-  if (key_is(run->status, "state", "finished")) return;
-  bool failed = key_is(run->status, "state", "failed"), running = key_is(run->status, "state", "running");
+  if (field_is(run->status, "state", "finished")) return;
+  bool failed = field_is(run->status, "state", "failed"), running = field_is(run->status, "state", "running");
   buffer_printf(out, "%s: run %" PRIu64 " %s", failed ? "FAILED" : "UNFINISHED", run->id,
-                failed                                    ? "did not succeed"
-                : running                                 ? "is still running"
-                : key_is(run->status, "state", "stopped") ? "was stopped"
-                                                          : "was interrupted");
-  if (*key_text(run->status, "message")) {
+                failed                                      ? "did not succeed"
+                : running                                   ? "is still running"
+                : field_is(run->status, "state", "stopped") ? "was stopped"
+                                                            : "was interrupted");
+  if (*field_text(run->status, "message")) {
     buffer_print(out, " (");
-    text_printable(out, key_text(run->status, "message"), false);
+    text_printable(out, field_text(run->status, "message"), false);
     buffer_byte(out, ')');
   }
   if (!failed && !running) buffer_printf(out, "; `pergola resume %" PRIu64 "` goes on", run->id);
@@ -90,8 +73,8 @@ void run_record_warning(const RunRecord *run, Buffer *out) {
 const json_t *run_record_grape(const RunRecord *run, uint64_t line) {
   for (size_t i = json_array_size(run->events); i-- > 0;) {
     const json_t *event = json_array_get(run->events, i);
-    if (key_is(event, "event", "result") && json_object_get(event, "grape") &&
-        (line == 0 || key_number(json_object_get(event, "json"), "line") == line))
+    if (field_is(event, "event", "result") && json_object_get(event, "grape") &&
+        (line == 0 || field_number(json_object_get(event, "json"), "line") == line))
       return event;
   }
   return NULL;

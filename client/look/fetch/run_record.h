@@ -2,6 +2,7 @@
 #pragma once
 
 #include "client/link/link.h"
+#include "client/run/fields.h"
 
 typedef struct {
   uint64_t id;
@@ -16,8 +17,3 @@ void run_record_free(RunRecord *run);
 void run_record_warning(const RunRecord *run, Buffer *out);
 // The last "result" event that has a grape, on the given line unless that is 0; or NULL.
 const json_t *run_record_grape(const RunRecord *run, uint64_t line);
-
-// A key of an event or a status: 0, or the empty string, if it is absent.
-uint64_t key_number(const json_t *object, const char *key);
-const char *key_text(const json_t *object, const char *key);
-bool key_is(const json_t *object, const char *key, const char *text);

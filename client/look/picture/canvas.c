@@ -237,7 +237,7 @@ static void write_picture(Canvas *canvas, const char *title, Buffer *dot) {
 
   // The title comes last, or the boxes would inherit it.
   Card card = {0};
-  buffer_print(&card.line, title);
+  if (!canvas->untitled) buffer_print(&card.line, title);
   card_heading(&card, NULL);
   buffer_print(&card.rows, buffer_string(&canvas->notes.rows));
   write_legend(canvas, &card.rows);

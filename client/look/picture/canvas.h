@@ -44,7 +44,8 @@ typedef struct {
   uint32_t roles; // a bit for each that was drawn, for the legend
   bool has_optional;
   Card notes;
-  bool springs; // lay it out by forces rather than in ranks; not with boxes
+  bool untitled; // the title is only the caption
+  bool springs;  // lay it out by forces rather than in ranks; not with boxes
 } Canvas;
 
 // Nodes are numbered by the canvas. This gives the first of `count` new numbers.

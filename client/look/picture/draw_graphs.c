@@ -1,16 +1,16 @@
 // Pictures of stored graphs: by themselves, as a derivation changes them, and as a query matches them.
 #include "client/look/picture/draw.h"
 
-#include "client/look/fetch/run_record.h"
 #include "client/look/picture/scene.h"
 #include "client/look/text/change_text.h"
 #include "client/look/text/graph_text.h"
 #include "client/look/text/words.h"
+#include "client/run/fields.h"
 
 #include <inttypes.h>
 #include <stdlib.h>
 
-enum { MOST_MATCH_PANELS = 8 };
+enum { MOST_GRAPH_NODES = 150, MOST_CHANGE_NODES = 40, MOST_MATCH_PANELS = 8 };
 
 // How many of `total` get a panel.
 static uint64_t panels_for(Canvas *canvas, uint64_t total, uint64_t most, const char *noun) {
@@ -23,7 +23,7 @@ static uint64_t panels_for(Canvas *canvas, uint64_t total, uint64_t most, const 
 }
 
 void draw_graph(Canvas *canvas, const Graph *graph, const Kinds *kinds) {
-  scene_draw(&(Scene){.graph = graph, .kinds = kinds}, canvas);
+  scene_draw(&(Scene){.graph = graph, .kinds = kinds}, canvas, MOST_GRAPH_NODES);
 }
 
 bool draw_members(Canvas *canvas, Archive *archive, const Element *element, uint64_t position, uint64_t count,
@@ -38,7 +38,7 @@ bool draw_members(Canvas *canvas, Archive *archive, const Element *element, uint
     if (count == 1) {
       member_title(&canvas->notes.line, element, position, id, scene.graph);
       card_remark(&canvas->notes);
-      scene_draw(&scene, canvas);
+      scene_draw(&scene, canvas, MOST_GRAPH_NODES);
     } else {
       Card title = {0};
       buffer_print(&title.line, "graph ");
@@ -100,7 +100,7 @@ static Scene scene_of_change(const Change *change, Graph *both) {
 void draw_change(Canvas *canvas, const Change *change) {
   Graph both = {0};
   Scene scene = scene_of_change(change, &both);
-  scene_draw(&scene, canvas);
+  scene_draw(&scene, canvas, MOST_CHANGE_NODES);
   graph_free(&both);
 }
 
@@ -153,7 +153,7 @@ bool draw_trace(Canvas *canvas, Archive *archive, const GraphIds *lineage, uint6
 
 // A match names an edge by its ends and what it carries. Edges that agree in these look alike, so any will do.
 static uint32_t find_edge(const Scene *scene, const json_t *wanted) {
-  uint64_t source = key_number(wanted, "src"), target = key_number(wanted, "tar");
+  uint64_t source = field_number(wanted, "src"), target = field_number(wanted, "tar");
   for (uint32_t e = 0; e < scene->graph->edge_count; e++) {
     if (scene->graph->edges[e].source != source || scene->graph->edges[e].target != target) continue;
     json_t *edge = graph_edge_json(scene->graph, scene->kinds, e);
@@ -171,7 +171,7 @@ static void mark_match(Scene *scene, json_t *handles) {
   json_object_foreach(handles, handle, item) {
     if (!json_is_object(item)) continue;
     bool is_edge = json_object_get(item, "src") != NULL;
-    uint64_t number = is_edge ? find_edge(scene, item) : key_number(item, "id");
+    uint64_t number = is_edge ? find_edge(scene, item) : field_number(item, "id");
     if (number < (is_edge ? scene->graph->edge_count : scene->graph->node_count))
       scene_bind(scene, is_edge, (uint32_t)number, ROLE_MATCHED, handle);
   }
@@ -183,7 +183,7 @@ bool draw_matches(Canvas *canvas, Archive *archive, Call query, const json_t *ma
   draw_call_panel(canvas, query);
   for (uint64_t i = 0; i < count; i++) {
     const json_t *match = json_array_get(matches, i);
-    GraphId id = key_number(match, "graph");
+    GraphId id = field_number(match, "graph");
     Scene scene = {.graph = archive_graph(archive, id, error), .kinds = archive_kinds(archive)};
     if (!scene.graph) return false;
     mark_match(&scene, json_object_get(match, "handles"));

@@ -1,9 +1,9 @@
 #include "client/look/picture/events.h"
 
-#include "client/look/fetch/run_record.h"
 #include "client/look/picture/draw.h"
 #include "client/look/text/graph_text.h"
 #include "client/look/text/words.h"
+#include "client/run/fields.h"
 
 #include <inttypes.h>
 #include <stdlib.h>
@@ -26,7 +26,7 @@ void test_picture(const Test *test, Pictures *pictures) {
   buffer_free(&title);
 }
 
-static uint64_t key_id(const json_t *event, const char *key) { return strtoull(key_text(event, key), NULL, 16); }
+static uint64_t key_id(const json_t *event, const char *key) { return strtoull(field_text(event, key), NULL, 16); }
 
 static bool add_definition(Archive *archive, const json_t *event, Pictures *pictures, Error *error) {
   if (json_object_get(event, "call")) {
@@ -41,7 +41,7 @@ static bool add_definition(Archive *archive, const json_t *event, Pictures *pict
   for (uint32_t i = 0; i < tests.count; i++) {
     // A schema's id ignores names, so the store may know this test by another.
     Test test = tests.tests[i];
-    if (tests.count == 1 && *key_text(event, "name")) test.name = key_text(event, "name");
+    if (tests.count == 1 && *field_text(event, "name")) test.name = field_text(event, "name");
     test_picture(&test, pictures);
   }
   return true;
@@ -114,21 +114,21 @@ static bool add_members(Archive *archive, const Element *element, uint64_t count
 
 bool event_pictures(Archive *archive, uint64_t run, const json_t *event, uint64_t count, Pictures *pictures,
                     Error *error) {
-  if (key_is(event, "event", "declared") || key_is(event, "of", "definition"))
+  if (field_is(event, "event", "declared") || field_is(event, "of", "definition"))
     return add_definition(archive, event, pictures, error);
-  if (key_is(event, "of", "matches")) return add_matches(archive, event, pictures, error);
-  if (key_is(event, "of", "steps")) return add_steps(archive, json_object_get(event, "graphs"), pictures, error);
+  if (field_is(event, "of", "matches")) return add_matches(archive, event, pictures, error);
+  if (field_is(event, "of", "steps")) return add_steps(archive, json_object_get(event, "graphs"), pictures, error);
   if (!json_object_get(event, "grape")) return true;
 
-  Grape *grape = archive_result(archive, run, key_number(event, "grape"), error);
+  Grape *grape = archive_result(archive, run, field_number(event, "grape"), error);
   if (!grape) return false;
   bool drawn = true;
-  if (key_is(event, "of", "history")) {
+  if (field_is(event, "of", "history")) {
     drawn = add_history(archive, grape, pictures, error);
-  } else if (grape->last->size == 0 && key_is(event, "event", "picture")) {
+  } else if (grape->last->size == 0 && field_is(event, "event", "picture")) {
     canvas_finish(&(Canvas){0}, true, "graph", "no graphs", pictures);
   } else {
-    drawn = add_members(archive, grape->last, count, key_is(event, "of", "traces"), pictures, error);
+    drawn = add_members(archive, grape->last, count, field_is(event, "of", "traces"), pictures, error);
   }
   grape_release(grape);
   return drawn;

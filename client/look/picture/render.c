@@ -11,6 +11,7 @@
 #include <stdlib.h>
 #include <strings.h>
 #include <sys/mman.h>
+#include <sys/resource.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
@@ -57,10 +58,18 @@ static bool start(Child *child, const char *program, Slice dot, const char *form
   posix_spawn_file_actions_adddup2(&files, child->input, STDIN_FILENO);
   posix_spawn_file_actions_adddup2(&files, child->picture[1], STDOUT_FILENO);
   posix_spawn_file_actions_adddup2(&files, child->messages, STDERR_FILENO);
+  // This process blocks the signals that should stop the child, such as Ctrl-C's.
+  posix_spawnattr_t attributes;
+  sigset_t none;
+  sigemptyset(&none);
+  posix_spawnattr_init(&attributes);
+  posix_spawnattr_setsigmask(&attributes, &none);
+  posix_spawnattr_setflags(&attributes, POSIX_SPAWN_SETSIGMASK);
   bool png = strcmp(format, "png") == 0;
   char *const arguments[] = {"dot", png ? "-Tpng" : "-Tsvg", png ? "-Gdpi=120" : NULL, NULL};
-  int failure = posix_spawn(&child->pid, program, &files, NULL, arguments, environ);
+  int failure = posix_spawn(&child->pid, program, &files, &attributes, arguments, environ);
   posix_spawn_file_actions_destroy(&files);
+  posix_spawnattr_destroy(&attributes);
   close(child->picture[1]);
   child->picture[1] = -1;
   return failure == 0 || system_failure(failure, error);
@@ -68,6 +77,9 @@ static bool start(Child *child, const char *program, Slice dot, const char *form
 
 // Reads the picture and reaps the child, unless that fails.
 static bool collect(Child *child, double seconds, Buffer *out, int *status, Error *error) {
+  // Should this process be killed, the child still ends.
+  rlim_t cpu_seconds = (rlim_t)seconds + 2;
+  prlimit(child->pid, RLIMIT_CPU, &(struct rlimit){cpu_seconds, cpu_seconds}, NULL);
   double deadline = clock_now() + seconds;
   size_t start_size = out->size;
   struct pollfd pipe_end = {.fd = child->picture[0], .events = POLLIN};

@@ -8,7 +8,6 @@
 #include <stdlib.h>
 
 enum {
-  MOST_NODES = 150,
   MOST_RANKED_NODES = 24, // beyond this, ranks make a graph too wide to read
   MOST_PANEL_NODES = 40,
   LEAST_PANEL_NODES = 14,
@@ -112,8 +111,8 @@ static void draw_and_free(Scene *scene, Excerpt *excerpt, Canvas *canvas) {
   id_map_free(&scene->mark_places);
 }
 
-void scene_draw(Scene *scene, Canvas *canvas) {
-  Excerpt excerpt = choose(scene, MOST_NODES);
+void scene_draw(Scene *scene, Canvas *canvas, uint32_t most_nodes) {
+  Excerpt excerpt = choose(scene, most_nodes);
   canvas->springs = excerpt.node_count > MOST_RANKED_NODES || excerpt.edge_count > EDGES_PER_NODE * MOST_RANKED_NODES;
   note_cut(scene, &excerpt, &canvas->notes);
   draw_and_free(scene, &excerpt, canvas);

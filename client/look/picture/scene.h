@@ -28,5 +28,5 @@ Mark *scene_mark(Scene *scene, bool is_edge, uint32_t item, Role role);
 void scene_bind(Scene *scene, bool is_edge, uint32_t item, Role role, const char *handle);
 
 // Both free the scene. The first makes it the canvas's only content; the second, one of `panel_count` panels.
-void scene_draw(Scene *scene, Canvas *canvas);
+void scene_draw(Scene *scene, Canvas *canvas, uint32_t most_nodes);
 void scene_draw_panel(Scene *scene, Canvas *canvas, Card *title, uint64_t panel_count);

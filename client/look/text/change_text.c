@@ -46,7 +46,7 @@ static size_t name_width(const Change *change) {
 }
 
 static void start_line(Buffer *out, const char *sign, const char *name, size_t width) {
-  buffer_printf(out, "   %s ", sign);
+  buffer_printf(out, "%*s%s ", CHANGE_INDENT, "", sign);
   size_t start = out->size;
   words_name(out, name);
   words_pad(out, start, width);

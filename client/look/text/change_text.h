@@ -5,9 +5,12 @@
 #include "client/look/fetch/change.h"
 #include "client/look/text/json_stream.h"
 
+enum { CHANGE_INDENT = 3 };
+
 // Such as `3. (take "left"): #7 → #12`.
 void change_title(Buffer *out, const Change *change, uint64_t step);
-// A line for each handle and each effect. Long lists are cut short, with a line that says so.
+// A line for each handle and each effect, which has its sign (-, ~ or +) after CHANGE_INDENT spaces. Long lists are cut
+// short, with a line that says so.
 void change_text(Buffer *out, const Change *change);
 // A new object with each argument under its parameter's name.
 json_t *arguments_json(Call call);

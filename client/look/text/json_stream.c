@@ -1,21 +1,17 @@
 #include "client/look/text/json_stream.h"
 
-#include <errno.h>
+#include "client/system/streams.h"
+
 #include <inttypes.h>
 #include <stdlib.h>
 
 enum { DRAIN_BYTES = 1 << 16 };
 
-static void write_out(JsonStream *stream) {
-  size_t size = stream->text.size;
-  stream->text.size = 0;
-  if (stream->failed || size == 0 || fwrite(stream->text.data, 1, size, stream->file) == size) return;
-  stream->failed = true;
-  stream->failure = errno;
-}
+static void write_out(JsonStream *stream) { stream_drain(stream->file, &stream->text); }
 
 static bool all_written(const JsonStream *stream, Error *error) {
-  return !stream->failed || FAIL(error, STATUS_INVALID, "cannot write the output: %s", strerror(stream->failure));
+  if (!ferror(stream->file)) return true;
+  return stream->file == stdout ? output_flush(error) : FAIL(error, STATUS_UNAVAILABLE, "cannot write the graphs");
 }
 
 bool json_stream_drain(JsonStream *stream, Error *error) {

@@ -9,8 +9,6 @@
 typedef struct {
   FILE *file;
   Buffer text; // not yet written; append to it freely
-  bool failed;
-  int failure; // errno
 
   // For each kind, the end of an item's object from "label" on, once it has been needed.
   VECTOR(Slice) tails;

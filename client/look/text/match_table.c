@@ -1,8 +1,8 @@
 // A query's matches as a table: a row for each match, and a column for each handle.
 #include "client/look/present.h"
 
-#include "client/look/fetch/run_record.h"
 #include "client/look/text/words.h"
+#include "client/run/fields.h"
 
 #include <inttypes.h>
 #include <stdlib.h>
@@ -42,11 +42,11 @@ static void write_item(Buffer *out, const json_t *item) {
   if (!json_is_object(item)) {
     buffer_print(out, "unbound");
   } else if (json_object_get(item, "src")) {
-    buffer_printf(out, "n%" PRIu64 " -", key_number(item, "src"));
+    buffer_printf(out, "n%" PRIu64 " -", field_number(item, "src"));
     write_kind(out, item, "");
-    buffer_printf(out, "-> n%" PRIu64, key_number(item, "tar"));
+    buffer_printf(out, "-> n%" PRIu64, field_number(item, "tar"));
   } else {
-    buffer_printf(out, "n%" PRIu64, key_number(item, "id"));
+    buffer_printf(out, "n%" PRIu64, field_number(item, "id"));
     write_kind(out, item, " ");
   }
 }
@@ -68,7 +68,7 @@ static Table table_of(const json_t *matches, size_t count) {
     const json_t *match = row ? json_array_get(matches, row - 1) : NULL;
     Buffer *cell = &table.cells[row * table.columns];
     if (match)
-      words_number(cell, key_number(match, "member") + 1);
+      words_number(cell, field_number(match, "member") + 1);
     else
       buffer_print(cell, "graph");
     const char *handle;

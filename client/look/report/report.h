@@ -1,0 +1,43 @@
+// The page that `pergola report` writes, while it is being made. Each section has a file of its own.
+#pragma once
+
+#include "client/look/fetch/archive.h"
+#include "client/look/fetch/run_record.h"
+#include "client/look/picture/canvas.h"
+#include "proto/wire/submission.h"
+
+typedef struct {
+  Buffer html;
+  Archive *archive;
+  const RunRecord *run;
+  Submission submission;
+  Buffer source;              // the program as UTF-8, with a NUL in place of each line end
+  VECTOR(const char *) lines; // in `source`
+  VECTOR(Call) traced_rules;  // that the trace has shown so far
+
+  double drawing_seconds; // that Graphviz may still take
+  Buffer trouble;         // why a picture is missing, if one is
+} Report;
+
+// Appends markup, then a user's text, then markup.
+void report_text(Report *report, const char *before, const char *text, const char *after);
+// As report_text, and empties the buffer.
+void report_drain(Report *report, const char *before, Buffer *text, const char *after);
+void report_base64(Buffer *out, Slice bytes);
+// Appends the picture as an image. False if Graphviz cannot give it, and then `trouble` says why.
+bool report_picture(Report *report, const Picture *picture);
+// As report_picture for a canvas, which it frees. The picture has no title, and `description` is for screen readers.
+bool report_canvas(Report *report, Canvas *canvas, const char *description);
+// Appends a graph's first nodes and edges as text.
+void report_listing(Report *report, const Graph *graph);
+// Whether the page can go on after a failure, which it then explains: a result's graphs may have been freed since.
+bool report_excuse(Report *report, const Error *error);
+
+// A chart and a table of a "result" event's graphs and duplicates. `serial` makes its ids differ from other charts'.
+void report_chart(Report *report, const json_t *event, size_t serial);
+// What the run reported, in order. The `chosen` event is never left out.
+bool report_results(Report *report, const json_t *chosen, Error *error);
+// The derivations that led to a graph.
+bool report_trace(Report *report, GraphId id, Error *error);
+// The program's rules, constraints and queries.
+void report_definitions(Report *report);
