@@ -9,6 +9,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <sys/random.h>
+#include <sys/resource.h>
 #include <sys/stat.h>
 #include <time.h>
 #include <unistd.h>
@@ -25,6 +26,23 @@ uint64_t random_id(void) {
     if (getrandom(&bits, sizeof bits, 0) < 0 && errno != EINTR)
       bits = (uint64_t)(clock_now() * 1e9) * (uint64_t)getpid();
   return bits >> 1;
+}
+
+uint64_t memory_allowed(void) {
+  static const char *const group_limits[] = {"/sys/fs/cgroup/memory.max",
+                                             "/sys/fs/cgroup/memory/memory.limit_in_bytes"};
+  uint64_t least = (uint64_t)sysconf(_SC_PHYS_PAGES) * (uint64_t)sysconf(_SC_PAGESIZE);
+  struct rlimit limit;
+  if (getrlimit(RLIMIT_AS, &limit) == 0 && limit.rlim_cur < least) least = limit.rlim_cur;
+  if (getrlimit(RLIMIT_DATA, &limit) == 0 && limit.rlim_cur < least) least = limit.rlim_cur;
+  for (size_t i = 0; i < COUNT_OF(group_limits); i++) {
+    Buffer text = {0};
+    Error absent;
+    uint64_t bytes = file_read(group_limits[i], 1 << 16, &text, &absent) ? strtoull(buffer_string(&text), NULL, 10) : 0;
+    if (bytes && bytes < least) least = bytes;
+    buffer_free(&text);
+  }
+  return least;
 }
 
 bool thread_start(pthread_t *thread, size_t stack_bytes, void *(*body)(void *), void *argument, Error *error) {

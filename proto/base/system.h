@@ -11,6 +11,9 @@ double clock_now(void);
 // For tokens and ids, never for results. Not 0, and below 2^63.
 uint64_t random_id(void);
 
+// The least of the machine's memory and the limits on this process and its control group.
+uint64_t memory_allowed(void);
+
 // Starts a thread that takes no signals from outside. `stack_bytes` may be 0 for the default.
 bool thread_start(pthread_t *thread, size_t stack_bytes, void *(*body)(void *), void *argument, Error *error);
 

@@ -1,5 +1,7 @@
 #include "proto/base/text.h"
 
+#include <stdio.h>
+
 size_t utf8_read(Slice text, uint32_t *code_point) {
   static const uint32_t least[] = {0, 0, 0x80, 0x800, 0x10000};
   *code_point = 0;
@@ -52,6 +54,15 @@ void text_mend(char *text) {
     if (length == 0) text[at++] = '?';
     at += length;
   }
+}
+
+void text_copy(char *to, size_t room, const char *text) {
+  if ((size_t)snprintf(to, room, "%s", text) >= room) {
+    size_t end = room - sizeof "...";
+    while (end > 0 && (to[end] & 0xc0) == 0x80) end--;
+    memcpy(to + end, "...", sizeof "...");
+  }
+  text_mend(to);
 }
 
 bool text_is_control(uint32_t code) {

@@ -13,6 +13,8 @@ bool text_valid(Slice text);
 size_t text_length(const char *text);
 // Replaces each malformed byte with '?', such as those that cutting a string leaves.
 void text_mend(char *text);
+// Copies and mends. Too long a text ends in dots, so that it does not pass for the whole.
+void text_copy(char *to, size_t room, const char *text);
 
 // Control characters, and those that break a line or turn the direction of the text around them.
 bool text_is_control(uint32_t code_point);

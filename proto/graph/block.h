@@ -35,6 +35,9 @@ typedef struct {
   const uint32_t *bindings;
 } Derivation;
 
+// Fills the error for a block that cannot be read, and returns false.
+bool block_damaged(GraphId id, Error *error);
+
 // False if the header is malformed.
 bool block_header(Slice block, BlockHeader *header);
 // Fills parents[0 .. count), and calls[] too unless it is NULL, without decoding a graph. False if malformed.

@@ -134,7 +134,7 @@ bool block_reader_derivation(BlockReader *reader, Derivation *derivation) {
   return !reader->bindings.failed;
 }
 
-static bool malformed(GraphId id, Error *error) {
+bool block_damaged(GraphId id, Error *error) {
   return FAIL(error, STATUS_UNAVAILABLE, "the block that holds graph %" PRIu64 " is damaged", id);
 }
 
@@ -152,7 +152,7 @@ static bool find_way(BlockSource source, GraphId id, Way *way, Buffer *bytes, Er
     BlockHeader header;
     if (!source.find(source.context, id, &block, error)) return false;
     if (!block_header(block.bytes, &header) || id - block.first >= header.count || header.base >= block.first)
-      return malformed(id, error);
+      return block_damaged(id, error);
     vector_push(way, (Waypoint){id, block.first, bytes->size, block.bytes.size});
     buffer_append(bytes, block.bytes.data, block.bytes.size);
     id = header.base;
@@ -171,7 +171,7 @@ bool block_load_graph(BlockSource source, GraphId id, Kinds *kinds, Graph *graph
     BlockHeader header;
     ok = block_reader_open(reader, (Slice){bytes.data + point.start, point.size}, kinds, &header);
     for (GraphId at = point.first; ok && at <= point.id; at++) ok = block_reader_advance(reader, graph);
-    if (!ok) malformed(point.id, error);
+    if (!ok) block_damaged(point.id, error);
   }
   block_reader_destroy(reader);
   buffer_free(&bytes);

@@ -110,14 +110,19 @@ bool connection_send(Connection *connection, Slice message) {
   return true;
 }
 
-Message *connection_receive(Connection *connection, int milliseconds) {
+Message *connection_await(Connection *connection, int milliseconds, int wake) {
+  zmq_pollitem_t items[] = {{.fd = wake, .events = ZMQ_POLLIN},
+                            {.socket = connection->socket, .fd = -1, .events = ZMQ_POLLIN}};
   for (bool waited = false;; waited = true) {
     Message *message = NULL;
     while (socket_receive(connection->socket, NULL, &message))
       if (message) return message;
-    zmq_pollitem_t item = {.socket = connection->socket, .events = ZMQ_POLLIN};
-    if (waited || milliseconds == 0 || zmq_poll(&item, connection->socket != NULL, milliseconds) <= 0) return NULL;
+    if (waited || milliseconds == 0 || zmq_poll(items, COUNT_OF(items), milliseconds) <= 0) return NULL;
   }
+}
+
+Message *connection_receive(Connection *connection, int milliseconds) {
+  return connection_await(connection, milliseconds, -1);
 }
 
 bool connection_refused(Connection *connection, Error *error) {

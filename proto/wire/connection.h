@@ -28,5 +28,7 @@ void connection_reset(Connection *connection);
 bool connection_send(Connection *connection, Slice message);
 // The next well-formed message, which the caller destroys; NULL after `milliseconds`, or on a signal.
 Message *connection_receive(Connection *connection, int milliseconds);
+// As connection_receive, but it also gives up once the descriptor `wake` is readable.
+Message *connection_await(Connection *connection, int milliseconds, int wake);
 // Whether the coordinator turned down the handshake, with the likely cause as STATUS_UNAVAILABLE.
 bool connection_refused(Connection *connection, Error *error);
