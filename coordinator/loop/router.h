@@ -1,0 +1,30 @@
+// The coordinator's one port, and the check of keys in front of it.
+#pragma once
+
+#include "proto/wire/socket.h"
+
+typedef struct Router Router;
+
+// What the address points to must outlive the router.
+Router *router_new(const Address *address, bool logs, Error *error);
+void router_destroy(Router *router);
+// As bound.
+const char *router_endpoint(const Router *router);
+// Whether every peer is a thread of this process, and so can neither die alone nor lose a message.
+bool router_is_private(const Router *router);
+
+// Returns when a message or one of the descriptors is ready, or after `seconds`.
+void router_wait(Router *router, const int descriptors[2], double seconds);
+// Answers the handshakes that wait for a key check.
+void router_check_keys(Router *router);
+// As socket_receive.
+bool router_receive(Router *router, Envelope *envelope, Message **message);
+// Whether the sender's key, if there are keys, is on the allow-list of this role.
+bool router_admits(const Router *router, const Envelope *envelope, Role role);
+// Never blocks. False if the peer is gone, or takes no more.
+bool router_send(Router *router, const Route *route, Slice message);
+
+typedef struct {
+  uint64_t bytes_in, bytes_out;
+} Traffic;
+Traffic router_traffic(const Router *router);

@@ -1,0 +1,210 @@
+#include "coordinator/schedule/pool.h"
+
+#include "proto/base/system.h"
+
+#include <inttypes.h>
+#include <stdlib.h>
+
+enum { MAX_SEATS = 1 << 16 };
+
+void pool_open(Pool *pool, const PoolOptions *options) {
+  *pool = (Pool){.options = *options, .incarnation = random_id()};
+  if (router_is_private(options->router)) pool->options.timeout = 0;
+}
+
+static bool send_by_route(void *context, Slice message) {
+  Seat *seat = context;
+  return router_send(seat->pool->options.router, &seat->route, message);
+}
+
+void pool_send(Seat *seat) {
+  if (!seat->broken && !line_send(&seat->line, &seat->pool->draft, clock_now())) seat->broken = true;
+}
+
+static void send_reset(Pool *pool, const Route *route, uint64_t session) {
+  draft_start(&pool->draft, "reset");
+  draft_number(&pool->draft, "session", session);
+  router_send(pool->options.router, route, buffer_slice(&pool->draft.bytes));
+}
+
+static void index_sessions(Pool *pool) {
+  id_map_free(&pool->by_session);
+  for (size_t i = 0; i < pool->seats.count; i++)
+    *id_map_insert(&pool->by_session, pool->seats.items[i]->line.session) = i;
+}
+
+static void free_host(Pool *pool, Host *host, const char *why) {
+  if (pool->options.logs && why) log_event("worker %s %s", host->name, why);
+  for (size_t i = 0; i < pool->hosts.count; i++)
+    if (pool->hosts.items[i] == host) pool->hosts.items[i] = pool->hosts.items[--pool->hosts.count];
+  free(host->name);
+  free(host);
+}
+
+// Drops one seat or, if `only` is NULL, all of the host's.
+static void drop_seats(Pool *pool, Host *host, const Seat *only, bool died, const char *why) {
+  size_t kept = 0;
+  Fate fate = !died ? FATE_LEFT : host->computing == 1 ? FATE_DIED_ON_ONE : FATE_DIED;
+  for (size_t i = 0; i < pool->seats.count; i++) {
+    Seat *seat = pool->seats.items[i];
+    if (seat->host != host || (only && seat != only)) {
+      pool->seats.items[kept++] = seat;
+      continue;
+    }
+    pool->options.lost(seat, fate);
+    send_reset(pool, &seat->route, seat->line.session);
+    host->seat_count--;
+    free(seat->pieces.items);
+    free(seat);
+  }
+  pool->seats.count = kept;
+  index_sessions(pool);
+  if (host->seat_count == 0) free_host(pool, host, why);
+}
+
+void pool_expel(Seat *seat, const char *why) {
+  if (seat->pool->options.logs) log_event("worker %s must start a new session: %s", seat->host->name, why);
+  drop_seats(seat->pool, seat->host, seat, false, NULL);
+}
+
+void pool_close(Pool *pool) {
+  while (pool->hosts.count) drop_seats(pool, pool->hosts.items[0], NULL, false, NULL);
+  free(pool->seats.items);
+  free(pool->hosts.items);
+  id_map_free(&pool->by_session);
+  buffer_free(&pool->draft.bytes);
+}
+
+static Seat *find_seat(const Pool *pool, const Envelope *envelope, uint64_t session) {
+  const uint64_t *place = session ? id_map_find(&pool->by_session, session) : NULL;
+  Seat *seat = place ? pool->seats.items[*place] : NULL;
+  return seat && slice_equal(route_slice(&seat->route), route_slice(&envelope->route)) ? seat : NULL;
+}
+
+static bool hello_is_acceptable(const Pool *pool, Message *hello, Error *error) {
+  uint64_t scheme = message_number(hello, "scheme"), order = message_number(hello, "order");
+  bool complete = message_number(hello, "session") && message_number(hello, "process") && message_string(hello, "name");
+  if (!message_sound(hello, error)) return false;
+  if (!complete) return FAIL(error, STATUS_INVALID, "a \"hello\" needs a session, a process and a name");
+  if (scheme != pool->options.certificate_scheme)
+    return FAIL(error, STATUS_UNAVAILABLE,
+                "the worker's certificate scheme is %016" PRIx64 ", but the coordinator's is %016" PRIx64
+                ": run the same release, built with the same nauty, everywhere",
+                scheme, pool->options.certificate_scheme);
+  if (order != pool->options.order_version)
+    return FAIL(error, STATUS_UNAVAILABLE,
+                "the worker's order version is %" PRIu64 ", but the coordinator's is %" PRIu64
+                ": run the same release everywhere",
+                order, pool->options.order_version);
+  return pool->seats.count < MAX_SEATS ||
+         FAIL(error, STATUS_UNAVAILABLE, "%d threads are connected already", MAX_SEATS);
+}
+
+static Host *host_of(Pool *pool, Message *hello) {
+  uint64_t process = message_number(hello, "process");
+  for (size_t i = 0; i < pool->hosts.count; i++)
+    if (pool->hosts.items[i]->process == process) return pool->hosts.items[i];
+  Host *host = memory_new(1, sizeof *host);
+  *host = (Host){.process = process,
+                 .threads = message_number(hello, "threads"),
+                 .name = memory_string(message_string(hello, "name"))};
+  vector_push(&pool->hosts, host);
+  if (pool->options.logs)
+    log_event("worker %s joined with %" PRIu64 " thread%s", host->name, host->threads, host->threads == 1 ? "" : "s");
+  pool->options.alive(pool->options.context, process);
+  return host;
+}
+
+static void add_seat(Pool *pool, const Envelope *envelope, Message *hello, uint64_t session) {
+  Seat *seat = memory_new(1, sizeof *seat);
+  *seat = (Seat){.pool = pool, .host = host_of(pool, hello), .route = envelope->route};
+  seat->line = (Line){.send = send_by_route, .context = seat};
+  line_open(&seat->line, session, pool->options.timeout, clock_now());
+  seat->host->seat_count++;
+  *id_map_insert(&pool->by_session, session) = pool->seats.count;
+  vector_push(&pool->seats, seat);
+  // A thread that begins a new session has given up its old one.
+  for (size_t i = 0; i + 1 < pool->seats.count; i++) {
+    Seat *old = pool->seats.items[i];
+    if (!slice_equal(route_slice(&old->route), route_slice(&seat->route))) continue;
+    drop_seats(pool, old->host, old, false, NULL);
+    break;
+  }
+}
+
+static void greet(Pool *pool, const Envelope *envelope, Message *hello, uint64_t session) {
+  Error error;
+  if (!hello_is_acceptable(pool, hello, &error)) {
+    if (pool->options.logs) log_event("refused a worker: %s", error.message);
+    draft_start(&pool->draft, "error");
+    draft_error(&pool->draft, &error);
+  } else {
+    const Seat *known = find_seat(pool, envelope, session);
+    if (!known && id_map_find(&pool->by_session, session)) return;
+    if (!known) add_seat(pool, envelope, hello, session);
+    draft_start(&pool->draft, "welcome");
+    draft_number(&pool->draft, "session", session);
+    draft_number(&pool->draft, "incarnation", pool->incarnation);
+    draft_real(&pool->draft, "timeout", pool->options.timeout);
+  }
+  router_send(pool->options.router, &envelope->route, buffer_slice(&pool->draft.bytes));
+}
+
+bool pool_understands(const Message *message) {
+  return message_is(message, "answer") || message_is(message, "beat") || message_is(message, "hello") ||
+         message_is(message, "goodbye");
+}
+
+Seat *pool_receive(Pool *pool, const Envelope *envelope, Message *message) {
+  uint64_t session = message_number(message, "session");
+  if (message_is(message, "hello")) {
+    greet(pool, envelope, message, session);
+    return NULL;
+  }
+  Seat *seat = find_seat(pool, envelope, session);
+  if (!seat) {
+    send_reset(pool, &envelope->route, session);
+    return NULL;
+  }
+  LineOrder order = line_accept(&seat->line, message, clock_now());
+  if (order == LINE_GAP)
+    pool_expel(seat, "a message went missing");
+  else if (order == LINE_NEXT && message_is(message, "goodbye"))
+    drop_seats(pool, seat->host, NULL, false, "left");
+  else if (order == LINE_NEXT && message_is(message, "answer"))
+    return seat;
+  return NULL;
+}
+
+void pool_watch(Pool *pool, double now, double stalled) {
+  for (size_t i = 0; i < pool->hosts.count; i++)
+    meter_update(&pool->hosts.items[i]->meter, pool->hosts.items[i]->derived, now);
+  for (size_t i = 0; i < pool->seats.count; i++) pool->seats.items[i]->line.deadline += stalled;
+  for (size_t i = 0; i < pool->seats.count;) {
+    Seat *seat = pool->seats.items[i];
+    bool gone = seat->broken || !line_beat(&seat->line, now);
+    if (gone || line_silent(&seat->line, now)) {
+      drop_seats(pool, seat->host, NULL, true,
+                 gone ? "lost: its connection closed; its shards go to others"
+                      : "lost: it has gone silent; its shards go to others");
+      i = 0;
+    } else {
+      i++;
+    }
+  }
+}
+
+json_t *pool_json(const Pool *pool) {
+  json_t *list = json_array();
+  for (size_t i = 0; i < pool->hosts.count; i++) {
+    const Host *host = pool->hosts.items[i];
+    json_int_t busy = 0;
+    for (size_t j = 0; j < pool->seats.count; j++)
+      busy += pool->seats.items[j]->host == host && pool->seats.items[j]->computing;
+    json_array_append_new(list,
+                          json_pack("{ss sI sI sI sI sf}", "name", host->name, "threads", (json_int_t)host->seat_count,
+                                    "busy", busy, "shards", (json_int_t)host->shards, "derived",
+                                    (json_int_t)host->derived, "rate", host->meter.rate));
+  }
+  return list;
+}

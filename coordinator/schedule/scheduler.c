@@ -1,0 +1,145 @@
+// Takes in what workers say, and what becomes of them.
+#include "coordinator/schedule/dispatch.h"
+
+#include "proto/base/system.h"
+
+#include <inttypes.h>
+#include <math.h>
+#include <stdlib.h>
+
+// Sending a lost piece again member by member finds a graph that kills workers, but costs a round trip for each.
+#define AFFORDABLE_SEARCH_SECONDS 2.0
+// A run that has waited does not save up a claim on the workers.
+#define MOST_SAVED_SECONDS 0.1
+
+static void blame(Piece *piece, const Seat *seat, bool alone) {
+  piece->losses++;
+  piece->suspect |= piece->losses > 1 || (double)piece->count * seat->round_trip < AFFORDABLE_SEARCH_SECONDS;
+  if (piece->count > 1 || !alone || piece->death_count == FATAL_DEATHS) return;
+  piece->deaths[piece->death_count++] = seat->host->process;
+  if (piece->death_count < FATAL_DEATHS) return;
+  Error error;
+  error_set(&error, STATUS_FAILED, (Position){0},
+            "graph %" PRIu64 " crashes workers: %d died while each worked on it alone, the last being %s; "
+            "it may need more memory than they have",
+            piece->ranges.items[0].first, FATAL_DEATHS, seat->host->name);
+  piece_fail(piece, &error);
+}
+
+static void seat_lost(Seat *seat, Fate fate) {
+  seat->broken = true;
+  while (seat->pieces.count) {
+    Piece *piece = seat->pieces.items[0];
+    Attempt *attempt = attempt_on(piece, seat);
+    bool computing = attempt->computing;
+    attempt_end(piece, attempt, false);
+    if (piece->attempts[1].seat && !piece->attempts[0].seat) {
+      piece->attempts[0] = piece->attempts[1];
+      piece->attempts[1].seat = NULL;
+    }
+    if (!piece->attempts[0].seat) piece_retry(piece);
+    if (fate != FATE_LEFT && computing) blame(piece, seat, fate == FATE_DIED_ON_ONE);
+  }
+}
+
+static void host_alive(void *context, uint64_t process) {
+  Scheduler *scheduler = context;
+  for (size_t i = 0; i < scheduler->passes.count; i++)
+    for (Piece *piece = scheduler->passes.items[i]->pieces; piece; piece = piece->next)
+      for (unsigned j = 0; j < piece->death_count; j++)
+        if (piece->deaths[j] == process) piece->deaths[j] = piece->deaths[--piece->death_count];
+}
+
+Scheduler *scheduler_new(Store *store, const PoolOptions *options) {
+  Scheduler *scheduler = memory_new(1, sizeof *scheduler);
+  scheduler->store = store;
+  PoolOptions wired = *options;
+  wired.lost = seat_lost;
+  wired.alive = host_alive;
+  wired.context = scheduler;
+  pool_open(&scheduler->pool, &wired);
+  return scheduler;
+}
+
+void scheduler_destroy(Scheduler *scheduler) {
+  if (!scheduler) return;
+  pool_close(&scheduler->pool);
+  packing_free(&scheduler->packing);
+  free(scheduler->passes.items);
+  free(scheduler);
+}
+
+const Pool *scheduler_pool(const Scheduler *scheduler) { return &scheduler->pool; }
+
+static void note_timing(Seat *seat, const Attempt *attempt, const Answer *answer) {
+  seat->answered = clock_now();
+  if (!attempt->at_once) return;
+  // Delays come from busy processors too, so it falls at once and rises slowly.
+  double seen = fmax(seat->answered - attempt->since - (double)answer->microseconds * 1e-6, 1e-6);
+  seat->round_trip = seat->round_trip == 0 || seen < seat->round_trip ? seen : seat->round_trip * 1.05;
+}
+
+static bool resend_with_bases(Scheduler *scheduler, Piece *piece, Attempt *attempt, Error *error) {
+  if (piece->state != PIECE_SENT || attempt->with_bases)
+    return FAIL(error, STATUS_INVALID, "it misses a graph that it was sent");
+  Seat *seat = attempt->seat;
+  piece->with_bases = true;
+  attempt_end(piece, attempt, false);
+  send_shard(scheduler, piece, attempt, seat);
+  return true;
+}
+
+// Clears *message if the piece keeps it.
+static bool take_answer(Scheduler *scheduler, Seat *seat, Message **message, Error *error) {
+  Answer answer;
+  if (!answer_read(*message, &answer, error)) return false;
+  for (size_t i = 0; i < seat->pieces.count; i++) {
+    Piece *piece = seat->pieces.items[i];
+    Attempt *attempt = attempt_on(piece, seat);
+    if (attempt->ticket != answer.ticket) continue;
+    if (answer.missed) return resend_with_bases(scheduler, piece, attempt, error);
+    note_timing(seat, attempt, &answer);
+    seat->host->shards += piece->state == PIECE_SENT;
+    seat->host->derived += answer.derived;
+    const Seat *overtaken = attempt == &piece->attempts[1] ? piece->attempts[0].seat : NULL;
+    if (overtaken && overtaken->host != seat->host) shun_host(overtaken->host, scheduler->pool.options.logs);
+    if (!piece_take_answer(piece, attempt, *message, &answer, error)) return false;
+    *message = NULL;
+    break;
+  }
+  return true; // an answer to a shard that was revoked, or answered before, is simply dropped
+}
+
+void scheduler_receive(Scheduler *scheduler, const Envelope *envelope, Message *message) {
+  Seat *seat = pool_receive(&scheduler->pool, envelope, message);
+  Error error;
+  if (seat && !take_answer(scheduler, seat, &message, &error)) {
+    shun_host(seat->host, false);
+    pool_expel(seat, error.message);
+  }
+  message_destroy(message);
+}
+
+void scheduler_watch(Scheduler *scheduler, double now, double stalled) {
+  pool_watch(&scheduler->pool, now, stalled);
+  relieve_slow_seats(scheduler, now);
+}
+
+bool scheduler_pass(Scheduler *scheduler, Share *share, const PassPlan *plan, Error *error) {
+  if (plan->members->size == 0) return true;
+  // Neither a newcomer nor a run that had the workers to itself starts far from the others.
+  double least = INFINITY;
+  for (size_t i = 0; i < scheduler->passes.count; i++) least = fmin(least, scheduler->passes.items[i]->share->used);
+  if (scheduler->passes.count)
+    share->used = fmin(fmax(share->used, least - MOST_SAVED_SECONDS), least + MOST_SAVED_SECONDS);
+
+  Pass pass;
+  pass_open(&pass, share, plan);
+  vector_push(&scheduler->passes, &pass);
+  bool ok = pass_follow(&pass, error);
+  for (size_t i = 0; i < scheduler->passes.count; i++)
+    if (scheduler->passes.items[i] == &pass)
+      scheduler->passes.items[i] = scheduler->passes.items[--scheduler->passes.count];
+  pass_close(&pass);
+  return ok;
+}
