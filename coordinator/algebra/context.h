@@ -51,10 +51,14 @@ void context_emit(Context *context, json_t *event);
 uint64_t context_keep(Context *context, const Grape *grape);
 // Stores a call for clients to fetch.
 CallId context_keep_call(Context *context, Call call);
+// The same for a list of different tests.
+bool context_keep_schema(Context *context, TestList tests, SchemaId *id, Error *error);
 
 // For use inside context_journalled.
 
 Store *context_store(Context *context);
+// Protects a grape that was read from the store, such as a tag's, from `gc` for as long as this run may need it.
+void context_pin(Context *context, const Grape *grape);
 // Long loops tick this, so that other runs get a turn and a cancellation is seen.
 Pace context_pace(Context *context);
 // `rollback`: frees the graphs that this run, or an earlier cell of its notebook, made and that neither a tag nor

@@ -24,6 +24,7 @@ typedef enum {
 typedef struct {
   bool (*apply)(void *context, Grape **grape, Error *error);
   void *context;
+  bool per_graph; // it treats each member by itself, and keeps their order
 } StepCall;
 
 typedef struct Step {

@@ -1,0 +1,138 @@
+#include "coordinator/algebra/union.h"
+
+#include "coordinator/algebra/members.h"
+#include "coordinator/algebra/operators.h"
+
+#include <stdlib.h>
+
+static bool is_per_graph(const Step *step) {
+  switch (step->kind) {
+  case STEP_CHECK:
+  case STEP_CONSTRAIN:
+  case STEP_UNCONSTRAIN:
+  case STEP_CUT: return true;
+  case STEP_DERIVE: return !step->local_distinct;
+  case STEP_CALL: return step->call.per_graph;
+  case STEP_SEQUENCE:
+  case STEP_ALTERNATIVE:
+  case STEP_REPEAT:
+    for (uint32_t i = 0; i < step->step_count; i++)
+      if (!is_per_graph(&step->steps[i])) return false;
+    return true;
+  default: return false;
+  }
+}
+
+static void add_all(Element *to, const Element *from) {
+  to->duplicates += from->duplicates;
+  for (size_t i = 0; i < from->spans.count; i++)
+    element_add(to, from->spans.items[i].first, from->spans.items[i].count, from->spans.items[i].schema);
+}
+
+// *fruitful counts the branches that left a graph.
+static bool run_branches(Context *context, const Step *alternative, Grape *grape, Element *all, size_t *fruitful,
+                         Error *error) {
+  bool ok = true;
+  for (uint32_t i = 0; ok && i < alternative->step_count; i++) {
+    Grape *branch = grape_retain(grape);
+    ok = apply_step(context, &alternative->steps[i], &branch, error);
+    add_all(all, branch->last);
+    *fruitful += branch->last->size > 0;
+    grape_release(branch);
+  }
+  return ok;
+}
+
+// The parents of one block's graphs. A walk up from the members keeps one for each generation.
+typedef struct {
+  IdRange graphs;
+  GraphId parents[BLOCK_MAX_GRAPHS];
+} Generation;
+
+enum { GENERATIONS = 16 };
+
+static bool parent_of(Store *store, Generation *cached, GraphId *graph, Error *error) {
+  if (*graph - cached->graphs.first >= cached->graphs.count) {
+    Block block;
+    BlockHeader header;
+    if (!store_find_block(store, *graph, &block, error)) return false;
+    if (!block_header(block.bytes, &header) || !block_parents(block.bytes, cached->parents, NULL))
+      return block_damaged(*graph, error);
+    cached->graphs = (IdRange){block.first, header.count};
+  }
+  GraphId parent = cached->parents[*graph - cached->graphs.first];
+  if (parent == 0 || parent >= *graph) return block_damaged(*graph, error);
+  *graph = parent;
+  return true;
+}
+
+typedef struct {
+  const Element *origins, *by_branch;
+} Regrouping;
+
+static bool regroup(Context *context, void *user, Element *result, uint64_t *remark, Error *error) {
+  const Regrouping *job = user;
+  (void)remark;
+  Places origins = places_of(job->origins);
+  Member *members = members_of(job->by_branch);
+  Generation *cache = memory_new(GENERATIONS, sizeof *cache);
+  bool ok = true;
+  for (uint64_t i = 0, walked = 0; ok && i < job->by_branch->size; i++) {
+    GraphId graph = members[i].graph;
+    for (size_t depth = 0; ok && !places_find(&origins, graph, &members[i].rank); depth++)
+      ok = parent_of(context_store(context), &cache[depth % GENERATIONS], &graph, error) &&
+           (++walked % 1024 || pace_tick(context_pace(context), error));
+  }
+  ok = ok && add_by_rank(result, members, job->by_branch->size, context_pace(context), error);
+  free(cache);
+  free(members);
+  free(origins.stretches);
+  return ok;
+}
+
+// No graph stands twice among the origins.
+static bool add_by_member(Context *context, const Step *alternative, Element *origins, Element *all, Error *error) {
+  Grape *grape = grape_new(NULL, origins);
+  Element *by_branch = element_new(), *by_member = NULL;
+  size_t fruitful = 0;
+  bool ok = run_branches(context, alternative, grape, by_branch, &fruitful, error);
+  if (ok && fruitful > 1 && origins->size > 1)
+    ok = context_element(context, regroup, &(Regrouping){origins, by_branch}, &by_member, NULL, error);
+  add_all(all, by_member ? by_member : by_branch);
+  element_release(by_member);
+  element_release(by_branch);
+  grape_release(grape);
+  return ok;
+}
+
+// A graph's lineage cannot tell two members with one graph apart, so those are run separately: a stretch of members
+// with one schema holds each graph once.
+static bool add_by_stretch(Context *context, const Step *alternative, const Element *origins, Element *all,
+                           Error *error) {
+  bool ok = true;
+  for (const Span *span = origins->spans.items, *end = span + origins->spans.count; ok && span < end;) {
+    Element *stretch = element_new();
+    for (SchemaId schema = span->schema; span < end && span->schema == schema; span++)
+      element_add(stretch, span->first, span->count, schema);
+    ok = add_by_member(context, alternative, stretch, all, error);
+    element_release(stretch);
+  }
+  return ok;
+}
+
+bool union_of_branches(Context *context, const Step *alternative, Grape *grape, Element **all, Error *error) {
+  *all = element_new();
+  bool ok;
+  if (is_per_graph(alternative)) {
+    Places places = places_of(grape->last);
+    free(places.stretches);
+    ok = places.repeats ? add_by_stretch(context, alternative, grape->last, *all, error)
+                        : add_by_member(context, alternative, grape->last, *all, error);
+    (*all)->duplicates = 0;
+  } else {
+    ok = run_branches(context, alternative, grape, *all, &(size_t){0}, error);
+  }
+  if (ok && drop_repeats(all, context_pace(context), error)) return true;
+  element_release(*all);
+  return false;
+}
