@@ -1,0 +1,157 @@
+// The coordinator's loop: messages in, tasks' turns, shards out, and the store.
+#include "coordinator/coordinator.h"
+
+#include "coordinator/serve/request.h"
+#include "proto/base/system.h"
+
+#include <errno.h>
+#include <inttypes.h>
+#include <math.h>
+#include <stdatomic.h>
+#include <stdlib.h>
+#include <sys/eventfd.h>
+#include <unistd.h>
+
+#define DEFAULT_WORKER_TIMEOUT 5.0
+#define WATCH_SECONDS 0.05
+
+enum { MESSAGES_A_TURN = 64 };
+
+struct Coordinator {
+  CoordinatorOptions options;
+  Store *store;
+  Router *router;
+  Scheduler *scheduler;
+  Runs runs;
+  Desk desk;
+  atomic_bool stopping;
+  int wake;
+  double watched;
+  double quiet_until; // so that a peer that keeps being refused cannot fill the log
+};
+
+static void refuse(Coordinator *coordinator, const Envelope *envelope, Message *message, const Error *error) {
+  if (coordinator->options.service && clock_now() > coordinator->quiet_until) {
+    log_event("refused a message: %s", error->message);
+    coordinator->quiet_until = clock_now() + 1;
+  }
+  desk_refuse(&coordinator->desk, envelope, message, error);
+}
+
+static bool is_acceptable(const Coordinator *coordinator, const Envelope *envelope, Message *message, Error *error) {
+  if (!message)
+    return FAIL(error, STATUS_INVALID,
+                "malformed message: it must be one frame with a msgpack map that has a \"type\"");
+  uint64_t protocol = message_number(message, "protocol");
+  if (protocol != PROTOCOL_VERSION)
+    return FAIL(error, STATUS_UNAVAILABLE,
+                "the peer speaks protocol version %" PRIu64 ", but the coordinator speaks version %d", protocol,
+                PROTOCOL_VERSION);
+  if (pool_understands(message))
+    return router_admits(coordinator->router, envelope, ROLE_WORKER) ||
+           FAIL(error, STATUS_UNAVAILABLE, "this key is a client's, and may not act as a worker");
+  return router_admits(coordinator->router, envelope, ROLE_CLIENT) ||
+         FAIL(error, STATUS_UNAVAILABLE, "this key is a worker's, and may not act as a client");
+}
+
+static void receive_messages(Coordinator *coordinator) {
+  Envelope envelope;
+  Message *message;
+  for (size_t count = 0; count < MESSAGES_A_TURN && router_receive(coordinator->router, &envelope, &message); count++) {
+    Error error;
+    if (!is_acceptable(coordinator, &envelope, message, &error))
+      refuse(coordinator, &envelope, message, &error);
+    else if (pool_understands(message))
+      scheduler_receive(coordinator->scheduler, &envelope, message);
+    else
+      desk_receive(&coordinator->desk, &envelope, message);
+  }
+}
+
+static void watch(Coordinator *coordinator, double now) {
+  double stalled = fmax(now - coordinator->watched - 4 * WATCH_SECONDS, 0);
+  coordinator->watched = now;
+  scheduler_watch(coordinator->scheduler, now, stalled);
+  runs_watch(&coordinator->runs, now);
+  desk_watch(&coordinator->desk, now);
+}
+
+static void turn(Coordinator *coordinator) {
+  router_check_keys(coordinator->router);
+  receive_messages(coordinator);
+  double now = clock_now();
+  if (now >= coordinator->watched + WATCH_SECONDS) watch(coordinator, now);
+  // Once before the runs' turns too, so that workers do not wait while a run merges.
+  scheduler_dispatch(coordinator->scheduler);
+  tasks_turn(&coordinator->desk.tasks);
+  tasks_turn(&coordinator->runs.tasks);
+  scheduler_dispatch(coordinator->scheduler);
+  runs_sync(&coordinator->runs);
+}
+
+static void rest(Coordinator *coordinator) {
+  double until = fmin(coordinator->watched + WATCH_SECONDS,
+                      fmin(tasks_next_turn(&coordinator->runs.tasks), tasks_next_turn(&coordinator->desk.tasks)));
+  double seconds = until - clock_now();
+  int descriptors[] = {coordinator->wake, coordinator->runs.writable ? store_descriptor(coordinator->store) : -1};
+  if (seconds > 0) router_wait(coordinator->router, descriptors, seconds);
+}
+
+bool coordinator_serve(Coordinator *coordinator, Error *error) {
+  bool ok = !coordinator->options.service || runs_recover(&coordinator->runs, error);
+  coordinator->watched = clock_now();
+  while (ok && !coordinator->stopping) {
+    turn(coordinator);
+    rest(coordinator);
+  }
+  desk_close(&coordinator->desk);
+  runs_close(&coordinator->runs);
+  return ok && (!coordinator->runs.writable || store_flush(coordinator->store, error));
+}
+
+void coordinator_stop(Coordinator *coordinator) {
+  coordinator->stopping = true;
+  eventfd_write(coordinator->wake, 1);
+}
+
+const char *coordinator_endpoint(const Coordinator *coordinator) { return router_endpoint(coordinator->router); }
+
+Coordinator *coordinator_new(const CoordinatorOptions *options, Error *error) {
+  Coordinator *coordinator = memory_new(1, sizeof *coordinator);
+  coordinator->options = *options;
+  coordinator->wake = eventfd(0, EFD_CLOEXEC);
+  bool ok = coordinator->wake >= 0 || FAIL(error, STATUS_UNAVAILABLE, "cannot start: %s", strerror(errno));
+  if (!ok || !address_check(&options->listen, error) || !(coordinator->store = store_open(&options->store, error)) ||
+      !(coordinator->router = router_new(&options->listen, options->service, error))) {
+    coordinator_destroy(coordinator);
+    return NULL;
+  }
+  coordinator->scheduler =
+      scheduler_new(coordinator->store, &(PoolOptions){.router = coordinator->router,
+                                                       .certificate_scheme = options->store.certificate_scheme,
+                                                       .order_version = options->order_version,
+                                                       .timeout = options->worker_timeout > 0 ? options->worker_timeout
+                                                                                              : DEFAULT_WORKER_TIMEOUT,
+                                                       .logs = options->service});
+  coordinator->runs = (Runs){.store = coordinator->store,
+                             .scheduler = coordinator->scheduler,
+                             .requests = &coordinator->desk.tasks,
+                             .order_version = options->order_version,
+                             .writable = options->store.writable,
+                             .service = options->service,
+                             .budget = {.limit = options->memory ? options->memory : memory_allowed() / 2}};
+  coordinator->desk = (Desk){.router = coordinator->router,
+                             .runs = &coordinator->runs,
+                             .directory = options->store.directory,
+                             .started = clock_now()};
+  return coordinator;
+}
+
+void coordinator_destroy(Coordinator *coordinator) {
+  if (!coordinator) return;
+  scheduler_destroy(coordinator->scheduler);
+  router_destroy(coordinator->router);
+  if (coordinator->store) store_close(coordinator->store);
+  if (coordinator->wake >= 0) close(coordinator->wake);
+  free(coordinator);
+}

@@ -1,0 +1,77 @@
+#include "coordinator/run/notebooks.h"
+
+#include "proto/base/system.h"
+
+#include <inttypes.h>
+#include <stdlib.h>
+
+// NULL if it is not in memory.
+static Session *remove_notebook(Runs *runs, RunId last_cell) {
+  for (size_t i = 0; i < runs->notebooks.count; i++) {
+    Notebook notebook = runs->notebooks.items[i];
+    if (notebook.last_cell != last_cell) continue;
+    runs->notebooks.items[i] = runs->notebooks.items[--runs->notebooks.count];
+    return notebook.session;
+  }
+  return NULL;
+}
+
+void notebook_close(Runs *runs, RunId last_cell) {
+  Session *session = remove_notebook(runs, last_cell);
+  if (session) session_destroy(session);
+}
+
+void notebook_put(Runs *runs, RunId last_cell, Session *session) {
+  if (last_cell == 0) {
+    session_destroy(session);
+    return;
+  }
+  notebook_close(runs, last_cell);
+  vector_push(&runs->notebooks, (Notebook){last_cell, session, clock_now()});
+}
+
+void notebooks_expire(Runs *runs, double before) {
+  for (size_t i = runs->notebooks.count; i--;)
+    if (runs->notebooks.items[i].used < before) notebook_close(runs, runs->notebooks.items[i].last_cell);
+}
+
+bool notebook_cells(Runs *runs, RunId last_cell, RunIds *cells, Error *error) {
+  for (RunRecord record = {.after = last_cell}; record.after;) {
+    vector_push(cells, record.after);
+    if (!runs_record(runs, record.after, &record, error)) return false;
+  }
+  return true;
+}
+
+static bool replay_cell(Runs *runs, RunId cell, Task *task, Session *session, Error *error) {
+  RunRecord record;
+  if (!runs_record(runs, cell, &record, error) || !runs_can_replay(runs, &record, error)) return false;
+  if (runs_find(runs, cell) && runs_find(runs, cell)->task)
+    return FAIL(error, STATUS_INVALID, "run %" PRIu64 " is still running", cell);
+  Submission submission;
+  Message *message = submission_get(runs->store, cell, &submission, error);
+  if (!message) return false;
+  ContextSetup setup = runs_context_setup(runs, cell, &(Share){.task = task}, &(Progress){0});
+  setup.plain = submission.plain;
+  setup.replay_only = true;
+  Context *context = context_new(&setup);
+  // A cell that failed or was stopped does so again, at the same place, and keeps what it had declared.
+  bool ok = session_run(session, &submission, context, error) || error->status != STATUS_UNAVAILABLE;
+  context_destroy(context);
+  message_destroy(message);
+  return ok && pace_tick(task_pace(task), error);
+}
+
+bool notebook_take(Runs *runs, RunId last_cell, Task *task, Session **session, Error *error) {
+  if ((*session = remove_notebook(runs, last_cell))) return true;
+  *session = session_new();
+  RunIds cells = {0};
+  bool ok = notebook_cells(runs, last_cell, &cells, error);
+  while (ok && cells.count) ok = replay_cell(runs, cells.items[--cells.count], task, *session, error);
+  free(cells.items);
+  if (ok) return true;
+  error_prefix(error, "the notebook's earlier cells cannot be taken up again: ");
+  session_destroy(*session);
+  *session = NULL;
+  return false;
+}

@@ -1,0 +1,88 @@
+// The runs of one store: starting, stopping and resuming them, and what clients may be told of them.
+#pragma once
+
+#include "coordinator/algebra/state.h"
+#include "coordinator/eval/session.h"
+#include "coordinator/run/record.h"
+
+typedef struct Runs Runs;
+
+// A run that is in progress, or whose end is not yet durable.
+typedef struct {
+  Runs *runs;
+  RunRecord record;
+  Task *task; // NULL once it has ended
+  Session *session;
+  Share share;
+  Progress progress;
+  Meter meter;
+  double started;
+
+  uint64_t ended_version; // of the store, when its end was written
+  // Clients see only durable events. `pending_events` will be, once the store's version is `pending_version`.
+  uint64_t durable_events, pending_events, pending_version;
+  bool cancelled;
+  bool lost_writes; // the store lost a batch while it was live
+  bool unsaved;     // the store could not record its end
+} Run;
+
+// The names of a notebook between two cells. They are a cache: replaying the cells gives them again.
+typedef struct {
+  RunId last_cell;
+  Session *session;
+  double used;
+} Notebook;
+
+// The owner sets the first group of fields, and zeroes the rest.
+struct Runs {
+  Store *store;
+  Scheduler *scheduler;
+  Tasks *requests; // woken whenever a run has news
+  uint64_t order_version;
+  bool writable, service;
+  IndexBudget budget;
+
+  Tasks tasks;
+  VECTOR(Run *) live;
+  VECTOR(Notebook) notebooks;
+  bool urgent;  // somebody waits for the store
+  bool closing; // runs that stop now stay in progress, for the next coordinator
+  uint64_t noticed_version;
+  uint64_t failures; // batches that the store lost
+  Error failure;     // the latest
+};
+
+// Takes up the runs that were in progress when the store was last closed.
+bool runs_recover(Runs *runs, Error *error);
+// Stops the runs and frees all. The store still has to be flushed.
+void runs_close(Runs *runs);
+
+// On every turn of the loop: keeps the store committing, and takes note of what is durable.
+void runs_sync(Runs *runs);
+// Several times a second: enforces deadlines.
+void runs_watch(Runs *runs, double now);
+// From inside a request's task. Waits until all that was written so far is durable.
+bool runs_await_store(Runs *runs, Task *task, Error *error);
+
+// Records a new run of a "submit" message and starts it. It takes over the session, in which the program was checked.
+RunId runs_submit(Runs *runs, const Message *message, const Submission *submission, const RunLimits *limits,
+                  Session *session);
+// Starts an unfinished run again. One that is running, or has ended for good, is left as it is.
+bool runs_resume(Runs *runs, RunId id, const RunLimits *limits, Error *error);
+// The run stops at its next turn.
+bool runs_cancel(Runs *runs, RunId id, Error *error);
+
+// NULL unless it is live.
+Run *runs_find(const Runs *runs, RunId id);
+// The run as a client may know it: an end or an event counts only once it is durable.
+bool runs_record(Runs *runs, RunId id, RunRecord *record, Error *error);
+// The same for every run, oldest first.
+bool runs_list(Runs *runs, RunRecords *records, Error *error);
+
+// Whether this release can replay the run's journal, and its graphs are still there.
+bool runs_can_replay(const Runs *runs, const RunRecord *record, Error *error);
+// To be called when the store reports that it lost a batch.
+void runs_suffer_store_failure(Runs *runs, const Error *failure);
+
+// What a run's program needs from here. The caller fills in what differs for a replay.
+ContextSetup runs_context_setup(Runs *runs, RunId id, Share *share, Progress *progress);
