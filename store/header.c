@@ -2,6 +2,7 @@
 #include "store/state.h"
 
 #include <inttypes.h>
+#include <stdio.h>
 
 #define MAGIC "pergola store"
 enum { FORMAT_VERSION = 1 };
@@ -39,11 +40,14 @@ bool store_read_header(Store *store, Error *error) {
   }
   Key key = key_of_space(SPACE_HEADER), last = key;
   bool found;
-  if (!database_seek(store->database, &key, key_slice(&last), &store->value, &found, error)) {
-    error_prefix(error, "found no sound Pergola header: ");
-    return false;
+  if (database_seek(store->database, &key, key_slice(&last), &store->value, &found, error))
+    return decode(store, found ? buffer_slice(&store->value) : (Slice){0}, error);
+  // Another program's LMDB file fails the same checks as a damaged store.
+  if (!store->header.next_graph) {
+    size_t length = strlen(error->message);
+    snprintf(error->message + length, sizeof error->message - length, " (or it is not a Pergola store)");
   }
-  return decode(store, found ? buffer_slice(&store->value) : (Slice){0}, error);
+  return false;
 }
 
 void store_write_header(Store *store) {

@@ -1,7 +1,7 @@
 // The certificate index that `dist` probes: a set of certificates, built as a stack of levels, one for each element.
 //
-// It is a table in memory while that fits its budget, and spills into sorted runs in the store beyond it. Either way
-// it is a cache of the certificates that the store keeps with the graphs, so nothing is lost with it.
+// It is a table in memory while that fits its budget, and spills into sorted runs in the store's directory beyond it.
+// Either way it is a cache of the certificates that the store keeps with the graphs, so nothing is lost with it.
 #pragma once
 
 #include "store/store.h"

@@ -31,6 +31,10 @@ typedef struct {
 
 static const char *name_of(const Database *database) { return database->directory->path; }
 
+static Pages pages_of(const Database *database) {
+  return (Pages){.file = database->directory->data_file, .directory = name_of(database)};
+}
+
 static bool read_stamp(const Database *database, uint64_t *stamp, Error *error) {
   struct stat status;
   if (fstat(database->directory->data_file, &status) != 0) return CANNOT(error, name_of(database), "read", errno);
@@ -41,7 +45,7 @@ static bool read_stamp(const Database *database, uint64_t *stamp, Error *error) 
 
 // Before a transaction, which reads the meta pages through the map.
 static bool guard_start(Database *database, Guard *guard, Error *error) {
-  guard->pages = (Pages){.file = database->directory->data_file, .directory = name_of(database)};
+  guard->pages = pages_of(database);
   if (!read_stamp(database, &guard->stamp, error)) return false;
   guard->sound = guard->stamp == database->sound_stamp;
   return guard->sound || pages_begin(&guard->pages, NULL, error);
@@ -70,7 +74,7 @@ static bool guard_key(Database *database, Guard *guard, Slice key, bool neighbou
 // A reader that cannot register is safe only while nothing is committed.
 static bool still_unwritten(Database *database, Error *error) {
   if (database->directory->lockable) return true;
-  Pages pages = {.file = database->directory->data_file, .directory = name_of(database)};
+  Pages pages = pages_of(database);
   return pages_begin(&pages, NULL, error) &&
          (pages.meta.commit == database->first_commit ||
           FAIL(error, STATUS_UNAVAILABLE,
@@ -95,7 +99,8 @@ Database *database_open(Directory *directory, bool writable, Error *error) {
   Database *database = memory_new(1, sizeof *database);
   database->directory = directory;
   Guard guard;
-  if (guard_start(database, &guard, error)) {
+  Pages pages = pages_of(database);
+  if (guard_start(database, &guard, error) && pages_check_commits(&pages, error)) {
     database->first_commit = guard.pages.meta.commit;
     unsigned flags = (writable ? 0 : MDB_RDONLY) | (directory->lockable ? 0 : MDB_NOLOCK);
     int code = environment_open(directory->path, flags, &database->environment);
@@ -233,7 +238,7 @@ bool database_commit(Database *database, const Batch *batch, Error *error) {
 }
 
 bool database_size(Database *database, DatabaseSize *size, Error *error) {
-  Pages pages = {.file = database->directory->data_file, .directory = name_of(database)};
+  Pages pages = pages_of(database);
   if (!pages_begin(&pages, NULL, error)) return false;
   const TreeRoot *tree = &pages.meta.main_tree;
   *size =

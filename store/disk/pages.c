@@ -4,28 +4,8 @@
 #include "store/disk/key.h"
 #include "store/upkeep.h"
 
-#include <errno.h>
 #include <inttypes.h>
-#include <lmdb.h>
 #include <stdlib.h>
-#include <sys/stat.h>
-#include <unistd.h>
-
-_Static_assert(MDB_VERSION_MAJOR == 0 && MDB_VERSION_MINOR == 9 && sizeof(size_t) == 8,
-               "the page checks know the format of LMDB 0.9 on 64-bit machines");
-
-#define LMDB_MAGIC 0xBEEFC0DEU
-#define NO_PAGE UINT64_MAX
-enum { LMDB_FORMAT = 1, META_PAGES = 2, MIN_PAGE_BYTES = 4096, MAX_PAGE_BYTES = 32768, MAX_DEPTH = 32 };
-enum { PAGE_BRANCH = 1, PAGE_LEAF = 2, PAGE_OVERFLOW = 4, PAGE_META = 8 };
-enum { NODE_OVERFLOWS = 1 };
-
-// The key follows, and in a leaf then the value, or the number of its first overflow page.
-typedef struct {
-  uint16_t low, high; // of a value's size, or of a child's page number
-  uint16_t flags;     // in a branch, the top of the page number
-  uint16_t key_size;
-} Node;
 
 typedef struct {
   Pages *pages;
@@ -37,13 +17,6 @@ typedef struct {
   uint64_t entries;
   uint64_t last_commit; // the free tree's greatest key
 } Walk;
-
-static bool read_at(Pages *pages, uint64_t offset, void *out, size_t size, Error *error) {
-  pages->reads++;
-  ssize_t got = pread(pages->file, out, size, (off_t)offset);
-  if (got < 0) return CANNOT(error, pages->directory, "read", errno);
-  return (size_t)got == size || DAMAGED(error, pages->directory, STORE_DATA_FILE " is truncated");
-}
 
 static size_t page_size(const Pages *pages) { return pages->meta.free_tree.page_size; }
 
@@ -139,19 +112,18 @@ static bool check_overflow(Walk *walk, const Node *node, uint64_t leaf) {
   uint64_t first = number_at(node_value(node)), size = node_value_size(node);
   uint64_t needed = (sizeof(PageHeader) + size + page_size(pages) - 1) / page_size(pages);
   if (first > pages->meta.last_page || needed > pages->meta.last_page - first + 1) return malformed(walk, leaf);
-  if (first + needed > pages->file_pages)
-    return DAMAGED(walk->error, pages->directory, STORE_DATA_FILE " is truncated");
+  if (first + needed > pages->file_pages) return pages_truncated(pages, walk->error);
   // LMDB looks at the header only when it frees the pages.
   if (walk->key.data && !slice_equal(walk->key, node_key(node))) return true;
   PageHeader header;
-  if (!read_at(pages, first * page_size(pages), &header, sizeof header, walk->error)) return false;
+  if (!pages_read(pages, first * page_size(pages), &header, sizeof header, walk->error)) return false;
   if (header.number != first || header.flags != PAGE_OVERFLOW || header.overflow_pages < needed ||
       (header.overflow_pages > needed && !walk->free_tree))
     return malformed(walk, first);
   if (!claim(walk, first, header.overflow_pages, leaf)) return false;
   if (!walk->free_tree) return true;
   uint8_t *list = memory_resize(NULL, size, 1);
-  bool sound = read_at(pages, first * page_size(pages) + sizeof header, list, size, walk->error) &&
+  bool sound = pages_read(pages, first * page_size(pages) + sizeof header, list, size, walk->error) &&
                check_free_list(walk, (Slice){list, size}, first);
   free(list);
   return sound;
@@ -177,9 +149,9 @@ static bool check_branch(Walk *walk, const PageHeader *page, unsigned height, Sl
   size_t count = node_count(page), first = 0, end = count;
   if (count < 2 && !walk->free_tree) return malformed(walk, page->number);
   if (walk->key.data) {
-    while (first + 1 < count && key_order(node_key(node_at(page, first + 1)), walk->key) <= 0) first++;
+    while (first + 1 < count && order(walk, node_key(node_at(page, first + 1)), walk->key) <= 0) first++;
     end = first + 1;
-    bool inside = (!low.data || key_order(low, walk->key) <= 0) && (!high.data || key_order(walk->key, high) < 0);
+    bool inside = (!low.data || order(walk, low, walk->key) <= 0) && (!high.data || order(walk, walk->key, high) < 0);
     if (walk->neighbours && inside && first > 0) first--;
     if (walk->neighbours && inside && end < count) end++;
   }
@@ -193,7 +165,7 @@ static bool check_branch(Walk *walk, const PageHeader *page, unsigned height, Sl
 static bool check_subtree(Walk *walk, uint64_t number, uint64_t parent, unsigned height, Slice low, Slice high) {
   size_t size = page_size(walk->pages);
   PageHeader *page = memory_resize(NULL, size, 1);
-  bool sound = claim(walk, number, 1, parent) && read_at(walk->pages, number * size, page, size, walk->error);
+  bool sound = claim(walk, number, 1, parent) && pages_read(walk->pages, number * size, page, size, walk->error);
   if (sound && (page->number != number || page->flags != (height > 1 ? PAGE_BRANCH : PAGE_LEAF) ||
                 !nodes_fill(page, size) || !keys_rise(walk, page, low, high)))
     sound = malformed(walk, number);
@@ -222,52 +194,15 @@ bool pages_check_all(Pages *pages, Error *error) {
   bool sound = check_tree(&free_walk) && check_tree(&(Walk){pages, error, .claimed = claimed});
   // LMDB never writes a page that the commit which added it also freed, so free pages may lie past the end.
   for (uint64_t page = pages->file_pages; sound && page <= pages->meta.last_page; page++)
-    if (!bit_get(claimed, page)) sound = DAMAGED(error, pages->directory, STORE_DATA_FILE " is truncated");
+    if (!bit_get(claimed, page)) sound = pages_truncated(pages, error);
   free(claimed);
   return sound;
 }
 
-static bool root_is_sound(const TreeRoot *tree, const MetaPage *meta) {
-  return tree->depth <= MAX_DEPTH && (tree->depth == 0) == (tree->root == NO_PAGE) &&
-         tree->branch_pages <= meta->last_page && tree->leaf_pages <= meta->last_page &&
-         tree->overflow_pages <= meta->last_page;
-}
-
-static bool meta_is_sound(const MetaPage *meta, uint64_t number, uint32_t size) {
-  return meta->header.number == number && meta->header.flags == PAGE_META && meta->magic == LMDB_MAGIC &&
-         meta->version == LMDB_FORMAT && meta->address == 0 && meta->free_tree.page_size == size &&
-         (meta->free_tree.flags & ~MDB_NOSUBDIR) == MDB_INTEGERKEY && meta->main_tree.flags == 0 &&
-         meta->last_page >= META_PAGES - 1 && root_is_sound(&meta->free_tree, meta) &&
-         root_is_sound(&meta->main_tree, meta) && (meta->commit % 2 == number || meta->commit == 0);
-}
-
-static bool read_metas(Pages *pages, MetaPage metas[META_PAGES], Error *error) {
-  if (!read_at(pages, 0, &metas[0], sizeof *metas, error)) return false;
-  uint32_t size = metas[0].free_tree.page_size;
-  if (metas[0].magic != LMDB_MAGIC || size < MIN_PAGE_BYTES || size > MAX_PAGE_BYTES || (size & (size - 1)))
-    return FAIL(error, STATUS_UNAVAILABLE, "%s/" STORE_DATA_FILE " is not a Pergola store, or is damaged at its start",
-                pages->directory);
-  return read_at(pages, size, &metas[1], sizeof *metas, error);
-}
-
-bool pages_begin(Pages *pages, const uint64_t *commit, Error *error) {
-  MetaPage metas[META_PAGES], again[META_PAGES];
-  do { // until no commit came in between
-    if (!read_metas(pages, metas, error) || !read_metas(pages, again, error)) return false;
-  } while (memcmp(metas, again, sizeof metas) != 0);
-  struct stat status;
-  if (fstat(pages->file, &status) != 0) return CANNOT(error, pages->directory, "read", errno);
-
-  uint32_t size = metas[0].free_tree.page_size;
-  size_t later = metas[1].commit > metas[0].commit;
-  pages->meta = metas[commit ? *commit % 2 : later];
-  pages->file_pages = (uint64_t)status.st_size / size;
-  if (!meta_is_sound(&metas[0], 0, size) || !meta_is_sound(&metas[1], 1, size) ||
-      metas[later].commit - metas[!later].commit > 1 || (commit && pages->meta.commit < *commit))
-    return FAIL(error, STATUS_UNAVAILABLE, "%s/" STORE_DATA_FILE " is not a Pergola store, or is damaged at its start",
-                pages->directory);
-  // Only free pages may be missing, and the file must hold the lists of those.
-  if (metas[later].last_page / (size / 8) > pages->file_pages || pages->file_pages < META_PAGES)
-    return DAMAGED(error, pages->directory, STORE_DATA_FILE " is truncated");
-  return true;
+bool pages_last_freeing_commit(Pages *pages, uint64_t *commit, Error *error) {
+  const uint64_t greatest = UINT64_MAX;
+  Walk walk = {pages, error, .free_tree = true, .key = {(const uint8_t *)&greatest, sizeof greatest}};
+  bool sound = check_tree(&walk);
+  *commit = walk.last_commit;
+  return sound;
 }

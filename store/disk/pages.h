@@ -8,32 +8,7 @@
 
 #include "proto/base/bytes.h"
 #include "proto/base/error.h"
-
-// One of a file's trees, and one of its two meta pages, as LMDB 0.9 lays them out.
-typedef struct {
-  uint32_t page_size; // in the first tree only
-  uint16_t flags, depth;
-  uint64_t branch_pages, leaf_pages, overflow_pages, entries, root;
-} TreeRoot;
-
-typedef struct {
-  uint64_t number;
-  uint16_t unused, flags;
-  union {
-    struct {
-      uint16_t lower, upper; // the free space between the offsets of the nodes and the nodes
-    };
-    uint32_t overflow_pages;
-  };
-} PageHeader;
-
-typedef struct {
-  PageHeader header;
-  uint32_t magic, version;
-  uint64_t address, map_size;
-  TreeRoot free_tree, main_tree;
-  uint64_t last_page, commit;
-} MetaPage;
+#include "store/disk/layout.h"
 
 // One commit of a file. A transaction must keep its pages from being reused.
 typedef struct {
@@ -44,9 +19,18 @@ typedef struct {
   uint64_t reads; // that the checks have made
 } Pages;
 
+// meta.c
+
 // Checks both meta pages, and fills `meta` from the one that a transaction on `commit` uses, or the later one if
 // `commit` is NULL.
 bool pages_begin(Pages *pages, const uint64_t *commit, Error *error);
+// Checks that neither meta page has a wrong commit number, which would make LMDB go back to the commit before.
+bool pages_check_commits(Pages *pages, Error *error);
+bool pages_read(Pages *pages, uint64_t offset, void *out, size_t size, Error *error);
+// Fills the error and returns false.
+bool pages_truncated(const Pages *pages, Error *error);
+
+// pages.c
 
 // The pages on the way to a key and, with `neighbours`, those on the way to the keys before and after it.
 bool pages_check_path(Pages *pages, Slice key, bool neighbours, Error *error);
@@ -54,3 +38,5 @@ bool pages_check_path(Pages *pages, Slice key, bool neighbours, Error *error);
 bool pages_check_free(Pages *pages, Error *error);
 // Every page, the counts, and that no page has two uses.
 bool pages_check_all(Pages *pages, Error *error);
+// The latest commit that the lists of free pages know of, or 0.
+bool pages_last_freeing_commit(Pages *pages, uint64_t *commit, Error *error);
