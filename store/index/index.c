@@ -111,28 +111,32 @@ static bool top_tag(Levels *levels, Tag *tag, Error *error) {
 
 // Making room.
 
-static void rebuild(Index *index, Part *part, size_t count, size_t bytes) {
+static void enlarge(Index *index, Part *part, size_t count) {
   EntryTable old = part->table;
-  part->table = take_table(index, bytes, old.depth);
+  part->table = take_table(index, 2 * (size_t)old.bytes, old.depth);
   for (size_t i = 0; i < count; i++) table_insert(&part->table, old.slots[i]);
   return_table(index, &old);
 }
 
 static void split(Index *index, Part *part, size_t count) {
-  EntryTable old = part->table;
-  if (old.depth == index->depth) {
+  EntryTable *lower = &part->table;
+  if (lower->depth++ == index->depth) {
     size_t places = (size_t)2 << index->depth++;
     index->parts = memory_resize(index->parts, places, sizeof *index->parts);
     while (places--) index->parts[places] = index->parts[places / 2];
   }
   Part *upper = memory_new(1, sizeof *upper);
-  part->table = take_table(index, old.bytes, old.depth + 1);
-  upper->table = take_table(index, old.bytes, old.depth + 1);
+  upper->table = take_table(index, lower->bytes, lower->depth);
   upper->first = last_of(part) + 1;
   for (size_t i = place_of(index, upper->first); i <= place_of(index, last_of(upper)); i++) index->parts[i] = upper;
-  for (size_t i = 0; i < count; i++)
-    table_insert(old.slots[i].high < upper->first ? &part->table : &upper->table, old.slots[i]);
-  return_table(index, &old);
+  size_t staying = 0;
+  for (size_t i = 0; i < count; i++) {
+    if (lower->slots[i].high < upper->first)
+      lower->slots[staying++] = lower->slots[i];
+    else
+      table_insert(&upper->table, lower->slots[i]);
+  }
+  table_spread(lower, staying);
   for (size_t i = 0; i < part->runs.count; i++) {
     part->runs.items[i]->references++;
     vector_push(&upper->runs, part->runs.items[i]);
@@ -144,7 +148,7 @@ static bool spill_table(Index *index, Part *part, size_t count, Error *error) {
   SortedRun *run = spill_write(index->spill, part->table.slots, count, error);
   if (!run) return false;
   vector_push(&part->runs, run);
-  table_clear(&part->table);
+  table_spread(&part->table, 0);
   index->spills++;
   return true;
 }
@@ -155,9 +159,9 @@ static bool make_room(Index *index, Part *part, Error *error) {
   bool affordable =
       bytes < FREE_TABLE_BYTES || index->reserved + index->budget->used + 2 * bytes <= index->budget->limit;
   if (count < part->table.capacity / 2)
-    rebuild(index, part, count, bytes);
+    table_spread(&part->table, count);
   else if (affordable && bytes < TABLE_MOST_BYTES)
-    rebuild(index, part, count, 2 * bytes);
+    enlarge(index, part, count);
   else if (affordable && part->table.depth < MOST_DEPTH)
     split(index, part, count);
   else
@@ -201,10 +205,11 @@ static inline Entry entry_of(const uint8_t *certificates, size_t place, Tag tag)
   return (Entry){hash.low, (hash.high ^ hash.low * 0x9e3779b97f4a7c15U) * 0xbf58476d1ce4e5b9U, tag};
 }
 
-static inline void prefetch(const Index *index, Entry entry) {
+// Unless it is inlined early, GCC takes this for a function without effect and drops the calls.
+__attribute__((always_inline)) static inline void prefetch(const Index *index, Entry entry) {
   const char *home = (const char *)table_home(&part_of(index, entry.high)->table, entry.high);
   __builtin_prefetch(home);
-  __builtin_prefetch(home + 64);
+  __builtin_prefetch(home + 2 * sizeof(Entry) - 1); // most probes end within two slots
 }
 
 // One call of index_add.

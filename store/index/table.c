@@ -53,7 +53,10 @@ void table_sort(EntryTable *table, size_t count) {
   }
 }
 
-void table_clear(EntryTable *table) {
+void table_spread(EntryTable *table, size_t count) {
+  Entry *entries = memcpy(memory_resize(NULL, count + 1, sizeof(Entry)), table->slots, count * sizeof(Entry));
   memset(table->slots, 0, table->bytes);
   table->room = most_entries(table->capacity);
+  for (size_t i = 0; i < count; i++) table_insert(table, entries[i]);
+  free(entries);
 }

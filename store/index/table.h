@@ -32,11 +32,12 @@ static inline Entry *table_slot(const EntryTable *table, Entry wanted) {
   return slot;
 }
 
-// Moves the live entries to the front of the slots, and returns their number. Until table_clear it is no table.
+// Moves the live entries to the front of the slots, and returns their number. Until table_spread it is no table.
 size_t table_gather(EntryTable *table, const Levels *levels);
 // Sorts what table_gather left.
 void table_sort(EntryTable *table, size_t count);
-void table_clear(EntryTable *table);
+// Makes it a table again, of the first `count` entries.
+void table_spread(EntryTable *table, size_t count);
 // Adds an entry that is not there. There must be room.
 static inline void table_insert(EntryTable *table, Entry entry) {
   *table_slot(table, entry) = entry;
