@@ -1,7 +1,7 @@
 // `pergola history`: a grape's elements, and where each of their graphs came from.
 #include "client/look/commands/output.h"
 #include "client/look/picture/draw.h"
-#include "client/look/text/change_text.h"
+#include "client/look/text/replay_text.h"
 #include "client/look/text/words.h"
 
 #include <inttypes.h>

@@ -1,8 +1,8 @@
 // `pergola trace`: the derivations that led to one graph.
 #include "client/look/commands/output.h"
 #include "client/look/picture/draw.h"
-#include "client/look/text/change_text.h"
 #include "client/look/text/graph_text.h"
+#include "client/look/text/replay_text.h"
 #include "client/look/text/words.h"
 
 #include <inttypes.h>
@@ -47,15 +47,15 @@ static bool write_end(Buffer *text, Archive *archive, const char *which, GraphId
 }
 
 static bool write_step(Buffer *text, Archive *archive, GraphId id, uint64_t step, Error *error) {
-  Change change;
-  bool found = change_of(archive, id, &change, error);
+  Replay replay;
+  bool found = replay_of(archive, id, &replay, error);
   if (found) {
     buffer_byte(text, '\n');
-    change_title(text, &change, step);
+    replay_title(text, &replay, step);
     buffer_byte(text, '\n');
-    change_text(text, &change);
+    replay_text(text, &replay);
   }
-  change_free(&change);
+  replay_free(&replay);
   return found;
 }
 
@@ -91,11 +91,11 @@ static bool print_json(Subject *subject, Error *error) {
   bool written = true;
   for (uint64_t i = 0; written && i < trace.page.count; i++) {
     uint64_t step = trace.page.first + i + 1;
-    Change change;
+    Replay replay;
     if (i) buffer_print(&stream.text, ", ");
-    written = change_of(subject->archive, trace.lineage.items[step], &change, error) &&
-              change_json(&stream, &change, step, error);
-    change_free(&change);
+    written = replay_of(subject->archive, trace.lineage.items[step], &replay, error) &&
+              replay_json(&stream, &replay, step, error);
+    replay_free(&replay);
   }
   buffer_byte(&stream.text, ']');
   free(trace.lineage.items);

@@ -1,7 +1,7 @@
 // What can be drawn on a canvas. Each cuts down what is too large, and leaves a note on the canvas that says so.
 #pragma once
 
-#include "client/look/fetch/change.h"
+#include "client/look/fetch/replay.h"
 #include "client/look/picture/canvas.h"
 
 enum { MOST_PANELS = 24, MOST_HISTORY_ROWS = 40 };
@@ -22,7 +22,7 @@ bool draw_members(Canvas *canvas, Archive *archive, const Element *element, uint
                   Error *error);
 
 // The parent, with what the derivation matched, deleted, changed and created. It fills the canvas.
-void draw_change(Canvas *canvas, const Change *change);
+void draw_replay(Canvas *canvas, const Replay *replay);
 
 // A graph, and the number to show with the derivation that made it.
 typedef struct {

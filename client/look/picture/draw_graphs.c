@@ -2,15 +2,15 @@
 #include "client/look/picture/draw.h"
 
 #include "client/look/picture/scene.h"
-#include "client/look/text/change_text.h"
 #include "client/look/text/graph_text.h"
+#include "client/look/text/replay_text.h"
 #include "client/look/text/words.h"
 #include "client/run/fields.h"
 
 #include <inttypes.h>
 #include <stdlib.h>
 
-enum { MOST_GRAPH_NODES = 150, MOST_CHANGE_NODES = 40, MOST_MATCH_PANELS = 8 };
+enum { MOST_GRAPH_NODES = 150, MOST_REPLAY_NODES = 40, MOST_MATCH_PANELS = 8 };
 
 // How many of `total` get a panel.
 static uint64_t panels_for(Canvas *canvas, uint64_t total, uint64_t most, const char *noun) {
@@ -52,14 +52,14 @@ bool draw_members(Canvas *canvas, Archive *archive, const Element *element, uint
 }
 
 // Overwrites `both` with the parent followed by all that was created.
-static void join_graphs(const Change *change, Graph *both) {
-  const Graph *child = &change->occurrence.child;
+static void join_graphs(const Replay *replay, Graph *both) {
+  const Graph *child = &replay->occurrence.child;
   uint32_t *places = memory_new((size_t)child->node_count + 1, sizeof *places); // in `both`, of the child's nodes
-  graph_copy(both, change->before);
-  for (uint32_t node = 0; node < change->before->node_count; node++)
-    if (change->occurrence.node_map[node] != NO_ITEM) places[change->occurrence.node_map[node]] = node;
-  for (size_t i = 0; i < change->effects[EFFECT_CREATED].count; i++) {
-    Effect effect = change->effects[EFFECT_CREATED].items[i];
+  graph_copy(both, replay->before);
+  for (uint32_t node = 0; node < replay->before->node_count; node++)
+    if (replay->occurrence.node_map[node] != NO_ITEM) places[replay->occurrence.node_map[node]] = node;
+  for (size_t i = 0; i < replay->effects[EFFECT_CREATED].count; i++) {
+    Effect effect = replay->effects[EFFECT_CREATED].items[i];
     if (effect.is_edge) {
       Edge edge = child->edges[effect.after];
       graph_add_edge(both, places[edge.source], places[edge.target], edge.kind);
@@ -70,37 +70,37 @@ static void join_graphs(const Change *change, Graph *both) {
   free(places);
 }
 
-static void mark_effects(Scene *scene, const Change *change) {
+static void mark_effects(Scene *scene, const Replay *replay) {
   static const Role roles[EFFECT_TYPE_COUNT] = {
       [EFFECT_DELETED] = ROLE_DELETED, [EFFECT_CHANGED] = ROLE_CHANGED, [EFFECT_CREATED] = ROLE_CREATED};
-  uint32_t next_created[] = {change->before->node_count, change->before->edge_count};
+  uint32_t next_created[] = {replay->before->node_count, replay->before->edge_count};
   for (size_t type = 0; type < EFFECT_TYPE_COUNT; type++) {
-    for (size_t i = 0; i < change->effects[type].count; i++) {
-      Effect effect = change->effects[type].items[i];
+    for (size_t i = 0; i < replay->effects[type].count; i++) {
+      Effect effect = replay->effects[type].items[i];
       uint32_t item = type == EFFECT_CREATED ? next_created[effect.is_edge]++ : effect.before;
       Mark *mark = scene_mark(scene, effect.is_edge, item, roles[type]);
       if (type == EFFECT_CREATED) mark->number = effect.after;
-      if (type == EFFECT_CHANGED) mark->after = item_kind(&change->occurrence.child, effect.is_edge, effect.after);
+      if (type == EFFECT_CHANGED) mark->after = item_kind(&replay->occurrence.child, effect.is_edge, effect.after);
     }
   }
 }
 
-static Scene scene_of_change(const Change *change, Graph *both) {
-  join_graphs(change, both);
-  Scene scene = {.graph = both, .kinds = change->kinds};
-  mark_effects(&scene, change);
-  for (size_t i = 0; i < (size_t)change->match_count * change->handle_count; i++) {
-    const Item *item = &change->rule.definition->items[i % change->handle_count];
-    if (change->bindings[i] != NO_ITEM)
-      scene_bind(&scene, item->is_edge, change->bindings[i], ROLE_KEPT, change->match_count == 1 ? item->name : NULL);
+static Scene scene_of_replay(const Replay *replay, Graph *both) {
+  join_graphs(replay, both);
+  Scene scene = {.graph = both, .kinds = replay->kinds};
+  mark_effects(&scene, replay);
+  for (size_t i = 0; i < (size_t)replay->match_count * replay->handle_count; i++) {
+    const Item *item = &replay->rule.definition->items[i % replay->handle_count];
+    if (replay->bindings[i] != NO_ITEM)
+      scene_bind(&scene, item->is_edge, replay->bindings[i], ROLE_KEPT, replay->match_count == 1 ? item->name : NULL);
   }
   return scene;
 }
 
-void draw_change(Canvas *canvas, const Change *change) {
+void draw_replay(Canvas *canvas, const Replay *replay) {
   Graph both = {0};
-  Scene scene = scene_of_change(change, &both);
-  scene_draw(&scene, canvas, MOST_CHANGE_NODES);
+  Scene scene = scene_of_replay(replay, &both);
+  scene_draw(&scene, canvas, MOST_REPLAY_NODES);
   graph_free(&both);
 }
 
@@ -119,18 +119,18 @@ static bool draw_step_panel(Canvas *canvas, Archive *archive, StepGraph step, ui
   CallId call;
   if (!archive_origin(archive, step.graph, &parent, &call, error)) return false;
   if (!parent) return draw_start_panel(canvas, archive, step.graph, panel_count, error);
-  Change change;
-  bool found = change_of(archive, step.graph, &change, error);
+  Replay replay;
+  bool found = replay_of(archive, step.graph, &replay, error);
   if (found) {
     Graph both = {0};
-    Scene scene = scene_of_change(&change, &both);
+    Scene scene = scene_of_replay(&replay, &both);
     Card title = {0};
-    change_title(&title.line, &change, step.step);
+    replay_title(&title.line, &replay, step.step);
     card_heading(&title, NULL);
     scene_draw_panel(&scene, canvas, &title, panel_count);
     graph_free(&both);
   }
-  change_free(&change);
+  replay_free(&replay);
   return found;
 }
 

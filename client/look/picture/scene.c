@@ -1,6 +1,6 @@
 #include "client/look/picture/scene.h"
 
-#include "client/look/fetch/change.h"
+#include "client/look/fetch/replay.h"
 #include "client/look/picture/excerpt.h"
 #include "client/look/text/words.h"
 

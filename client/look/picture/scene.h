@@ -10,7 +10,7 @@ typedef struct {
   uint32_t item;
   Role role;
   uint32_t number; // what a node is called; at first its place in the graph
-  KindId after;    // what it carries after a change; at first what it carries in the graph
+  KindId after;    // what it carries after a replay; at first what it carries in the graph
   Buffer handles;
 } Mark;
 

@@ -2,7 +2,7 @@
 #include "client/look/report/report.h"
 
 #include "client/look/picture/draw.h"
-#include "client/look/text/change_text.h"
+#include "client/look/text/replay_text.h"
 #include "client/look/text/words.h"
 
 #include <inttypes.h>
@@ -38,14 +38,14 @@ static bool write_end(Report *report, const char *which, GraphId id, Error *erro
   return true;
 }
 
-static void write_lines(Report *report, const Change *change) {
+static void write_lines(Report *report, const Replay *replay) {
   Buffer text = {0};
-  change_text(&text, change);
+  replay_text(&text, replay);
   buffer_string(&text);
   buffer_print(&report->html, "<pre>");
   char *rest;
   for (char *line = strtok_r((char *)text.data, "\n", &rest); line; line = strtok_r(NULL, "\n", &rest)) {
-    line += CHANGE_INDENT;
+    line += REPLAY_INDENT;
     const char *span = *line == '-'   ? "<span class=\"deleted\">"
                        : *line == '~' ? "<span class=\"changed\">"
                        : *line == '+' ? "<span class=\"created\">"
@@ -57,21 +57,21 @@ static void write_lines(Report *report, const Change *change) {
 }
 
 static bool write_step(Report *report, const GraphIds *lineage, uint64_t step, Error *error) {
-  Change change;
-  bool found = change_of(report->archive, lineage->items[step], &change, error);
+  Replay replay;
+  bool found = replay_of(report->archive, lineage->items[step], &replay, error);
   if (found) {
-    vector_push(&report->traced_rules, change.rule);
+    vector_push(&report->traced_rules, replay.rule);
     Buffer title = {0};
-    change_title(&title, &change, step);
+    replay_title(&title, &replay, step);
     Canvas canvas = {0};
-    draw_change(&canvas, &change);
+    draw_replay(&canvas, &replay);
     buffer_printf(&report->html, "<section class=\"step\" data-place=\"%" PRIu64 " of %zu\">\n", step,
                   lineage->count - 1);
     write_picture(report, &canvas, &title);
-    write_lines(report, &change);
+    write_lines(report, &replay);
     buffer_print(&report->html, "</div></section>\n");
   }
-  change_free(&change);
+  replay_free(&replay);
   return found;
 }
 

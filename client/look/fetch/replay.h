@@ -27,11 +27,11 @@ typedef struct {
   uint32_t match_count, handle_count;
   const uint32_t *bindings;                  // for each match, each handle's item in `before`
   VECTOR(Effect) effects[EFFECT_TYPE_COUNT]; // nodes first
-} Change;
+} Replay;
 
-// The derivation that made a graph, which must have a parent. The caller frees the change in any case.
-bool change_of(Archive *archive, GraphId child, Change *change, Error *error);
-void change_free(Change *change);
+// The derivation that made a graph, which must have a parent. The caller frees the replay in any case.
+bool replay_of(Archive *archive, GraphId child, Replay *replay, Error *error);
+void replay_free(Replay *replay);
 
 static inline KindId item_kind(const Graph *graph, bool is_edge, uint32_t item) {
   return is_edge ? graph->edges[item].kind : graph->nodes[item];

@@ -2,17 +2,17 @@
 // created has the child's.
 #pragma once
 
-#include "client/look/fetch/change.h"
+#include "client/look/fetch/replay.h"
 #include "client/look/text/json_stream.h"
 
-enum { CHANGE_INDENT = 3 };
+enum { REPLAY_INDENT = 3 };
 
 // Such as `3. (take "left"): #7 → #12`.
-void change_title(Buffer *out, const Change *change, uint64_t step);
-// A line for each handle and each effect, which has its sign (-, ~ or +) after CHANGE_INDENT spaces. Long lists are cut
+void replay_title(Buffer *out, const Replay *replay, uint64_t step);
+// A line for each handle and each effect, which has its sign (-, ~ or +) after REPLAY_INDENT spaces. Long lists are cut
 // short, with a line that says so.
-void change_text(Buffer *out, const Change *change);
+void replay_text(Buffer *out, const Replay *replay);
 // A new object with each argument under its parameter's name.
 json_t *arguments_json(Call call);
 // The whole derivation as one object.
-bool change_json(JsonStream *stream, const Change *change, uint64_t step, Error *error);
+bool replay_json(JsonStream *stream, const Replay *replay, uint64_t step, Error *error);
