@@ -63,12 +63,12 @@ static void start_batch(Store *store) {
   store->gathering = (Batch){0};
   store->committing_version = store->version;
   store->committing_graph_count = store->header.graph_count;
-  task_start(&store->committer, commit, store);
+  errand_start(&store->committer, commit, store);
 }
 
 static void finish_batch(Store *store) {
   Error error;
-  if (!task_finish(&store->committer, &error)) {
+  if (!errand_finish(&store->committer, &error)) {
     store_doom(store, &error);
     return; // reads go on seeing the batch until the failure is reported
   }
@@ -89,9 +89,9 @@ static bool batch_is_due(const Store *store) {
 }
 
 bool store_advance(Store *store, bool flush, Error *error) {
-  Task *committer = &store->committer;
+  Errand *committer = &store->committer;
   if (flush) store->urgent_version = store->version;
-  if (committer->started && (flush || task_ended(committer, 0) || gathered_bytes(store) >= 2 * store->batch_bytes))
+  if (committer->started && (flush || errand_ended(committer, 0) || gathered_bytes(store) >= 2 * store->batch_bytes))
     finish_batch(store);
   if (!committer->started && !store->failed && batch_is_due(store)) {
     start_batch(store);

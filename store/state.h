@@ -3,8 +3,8 @@
 
 #include "proto/base/hash.h"
 #include "store/disk/database.h"
+#include "store/disk/errand.h"
 #include "store/disk/fault.h"
-#include "store/disk/task.h"
 #include "store/segment.h"
 
 // What the header record holds. Every batch rewrites it.
@@ -30,7 +30,7 @@ struct Store {
   Batch gathering;
   Batch committing; // the committer only reads it
 
-  Task committer;
+  Errand committer;
   uint64_t version, committing_version, durable_version;
   uint64_t urgent_version; // someone waits for it
   uint64_t committing_graph_count, durable_graph_count;

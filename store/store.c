@@ -20,7 +20,7 @@ Store *store_open(const StoreOptions *options, Error *error) {
   store->max_bytes = options->max_bytes;
   store->committer.descriptor = -1;
   store_share_memory(store, UINT64_MAX);
-  if (directory_open(&store->directory, options, error) && task_init(&store->committer, error))
+  if (directory_open(&store->directory, options, error) && errand_init(&store->committer, error))
     store->database = database_open(&store->directory, options->writable, error);
   if (!store->database || !store_read_header(store, error) ||
       !check_scheme(store, options->certificate_scheme, error)) {
@@ -33,7 +33,7 @@ Store *store_open(const StoreOptions *options, Error *error) {
 
 void store_close(Store *store) {
   if (!store) return;
-  task_destroy(&store->committer);
+  errand_destroy(&store->committer);
   database_close(store->database);
   directory_close(&store->directory);
   batch_clear(&store->gathering);

@@ -1,8 +1,8 @@
 #include "store/disk/directory.h"
 
 #include "store/disk/environment.h"
+#include "store/disk/errand.h"
 #include "store/disk/fault.h"
-#include "store/disk/task.h"
 #include "store/upkeep.h"
 
 #include <dirent.h>

@@ -1,7 +1,7 @@
 #include "store/disk/environment.h"
 
 #include "store/disk/directory.h"
-#include "store/disk/task.h"
+#include "store/disk/errand.h"
 
 #include <errno.h>
 #include <fcntl.h>

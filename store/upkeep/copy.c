@@ -53,12 +53,12 @@ static bool fill(void *context, Error *error) {
 }
 
 static bool fill_while_ticking(Snapshot *snapshot, Pace pace, Error *error) {
-  Task task;
-  if (!task_init(&task, error)) return false;
-  task_start(&task, fill, snapshot);
-  while (!snapshot->stop && !task_ended(&task, TICK_MILLISECONDS)) snapshot->stop = !pace_tick(pace, error);
-  bool filled = !snapshot->stop && task_finish(&task, error);
-  task_destroy(&task);
+  Errand errand;
+  if (!errand_init(&errand, error)) return false;
+  errand_start(&errand, fill, snapshot);
+  while (!snapshot->stop && !errand_ended(&errand, TICK_MILLISECONDS)) snapshot->stop = !pace_tick(pace, error);
+  bool filled = !snapshot->stop && errand_finish(&errand, error);
+  errand_destroy(&errand);
   return filled;
 }
 

@@ -13,26 +13,26 @@ sigset_t size_signal_block(void);
 void size_signal_restore(const sigset_t *mask);
 
 // A function that runs on a thread of its own, with every signal blocked.
-typedef bool (*TaskWork)(void *context, Error *error);
+typedef bool (*ErrandWork)(void *context, Error *error);
 
 typedef struct {
-  int descriptor; // readable from the end of the work until task_finish
+  int descriptor; // readable from the end of the work until errand_finish
   bool started;   // and not yet finished
 
   pthread_t thread;
   bool threaded, succeeded;
   atomic_bool ended;
-  TaskWork work;
+  ErrandWork work;
   void *context;
   Error error;
-} Task;
+} Errand;
 
-bool task_init(Task *task, Error *error);
+bool errand_init(Errand *errand, Error *error);
 // Waits for work that has started.
-void task_destroy(Task *task);
+void errand_destroy(Errand *errand);
 // If no thread can be had, the work is done before this returns.
-void task_start(Task *task, TaskWork work, void *context);
+void errand_start(Errand *errand, ErrandWork work, void *context);
 // Whether the work has ended, after waiting for at most so long.
-bool task_ended(Task *task, int milliseconds);
-// Waits for the work, and gives its result. The task can then be started again.
-bool task_finish(Task *task, Error *error);
+bool errand_ended(Errand *errand, int milliseconds);
+// Waits for the work, and gives its result. The errand can then be started again.
+bool errand_finish(Errand *errand, Error *error);

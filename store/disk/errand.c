@@ -1,0 +1,72 @@
+#include "store/disk/errand.h"
+
+#include <errno.h>
+#include <poll.h>
+#include <string.h>
+#include <sys/eventfd.h>
+#include <unistd.h>
+
+static sigset_t size_signal(void) {
+  sigset_t set;
+  sigemptyset(&set);
+  sigaddset(&set, SIGXFSZ);
+  return set;
+}
+
+sigset_t size_signal_block(void) {
+  sigset_t set = size_signal(), before;
+  pthread_sigmask(SIG_BLOCK, &set, &before);
+  return before;
+}
+
+void size_signal_restore(const sigset_t *mask) {
+  sigset_t set = size_signal();
+  sigtimedwait(&set, NULL, &(struct timespec){0}); // or it would arrive now
+  pthread_sigmask(SIG_SETMASK, mask, NULL);
+}
+
+bool errand_init(Errand *errand, Error *error) {
+  *errand = (Errand){.descriptor = eventfd(0, EFD_CLOEXEC | EFD_NONBLOCK)};
+  return errand->descriptor >= 0 || FAIL(error, STATUS_UNAVAILABLE, "cannot make a descriptor: %s", strerror(errno));
+}
+
+void errand_destroy(Errand *errand) {
+  Error ignored;
+  if (errand->started) errand_finish(errand, &ignored);
+  if (errand->descriptor >= 0) close(errand->descriptor);
+}
+
+static void *run(void *argument) {
+  Errand *errand = argument;
+  errand->succeeded = errand->work(errand->context, &errand->error);
+  errand->ended = true;
+  eventfd_write(errand->descriptor, 1);
+  return NULL;
+}
+
+void errand_start(Errand *errand, ErrandWork work, void *context) {
+  errand->work = work;
+  errand->context = context;
+  errand->started = true;
+  errand->ended = false;
+  sigset_t all, before;
+  sigfillset(&all);
+  pthread_sigmask(SIG_SETMASK, &all, &before);
+  errand->threaded = pthread_create(&errand->thread, NULL, run, errand) == 0;
+  if (!errand->threaded) run(errand);
+  size_signal_restore(&before);
+}
+
+bool errand_ended(Errand *errand, int milliseconds) {
+  if (milliseconds) poll(&(struct pollfd){.fd = errand->descriptor, .events = POLLIN}, 1, milliseconds);
+  return errand->ended;
+}
+
+bool errand_finish(Errand *errand, Error *error) {
+  if (errand->threaded) pthread_join(errand->thread, NULL);
+  eventfd_t count;
+  eventfd_read(errand->descriptor, &count);
+  errand->started = false;
+  if (!errand->succeeded) *error = errand->error;
+  return errand->succeeded;
+}
