@@ -1,0 +1,164 @@
+// The planned matcher against the plain one, and the index that follows patches against one built afresh.
+#include "tests/unit/unit.h"
+#include "tests/unit/worker/plain_rules.h"
+#include "tests/unit/worker/rule_samples.h"
+
+static int compare_rows(const void *a, const void *b) { return memcmp(a, b, sizeof(Row)); }
+
+static void assert_same_rows(const Row *a, size_t a_count, Rows b) {
+  assert_int_equal(a_count, b.count);
+  if (a_count) assert_memory_equal(a, b.items, a_count * sizeof(Row));
+  free(b.items);
+}
+
+static Rows sorted(Rows rows) {
+  if (rows.count) qsort(rows.items, rows.count, sizeof(Row), compare_rows);
+  return rows;
+}
+
+static Host host_of(Desk *desk, Graph graph) {
+  Host host = {.graph = graph, .kinds = desk->runtime.kinds};
+  host_index(&host);
+  return host;
+}
+
+static void planned_matches_are_the_plain_ones(void **state) {
+  (void)state;
+  size_t matches = 0, unbound = 0;
+  for (uint64_t round = 0; round < 6000; round++) {
+    uint64_t seed = round;
+    Desk desk;
+    desk_open(&desk, round);
+    Call call = random_call(&seed, &desk.arena, round % 8 < 4 ? DEFINITION_RULE : (DefinitionKind)(round % 4));
+    Matcher *matcher = matcher_new(&(Compilation){&desk.runtime, &desk.arena, call});
+    for (int i = 0; i < 4; i++) {
+      // The last has few nodes with many edges each.
+      Host host =
+          host_of(&desk, random_graph(&seed, desk.runtime.kinds, i == 3 ? 2 : 4, i == 3 && round % 16 == 0 ? 40 : 8));
+      Rows rows = sorted(plain_matches(&desk, call, &host.graph));
+      assert_same_rows(rows.items, rows.count, sorted(planned_matches(matcher, &host, NULL)));
+      matches += rows.count;
+      unbound += rows.count && rows.items[0].bindings[1] == NO_ITEM;
+      free(rows.items);
+      host_free(&host);
+    }
+    desk_close(&desk);
+  }
+  assert_true(matches > 20000 && unbound > 100);
+}
+
+static void order_ignores_the_table_and_a_search_goes_on_from_any_match(void **state) {
+  (void)state;
+  for (uint64_t round = 0; round < 2000; round++) {
+    Desk desks[2];
+    Host hosts[2];
+    Matcher *matchers[2];
+    for (size_t i = 0; i < 2; i++) {
+      uint64_t seed = round;
+      desk_open(&desks[i], 2 * round + i);
+      Call call = random_call(&seed, &desks[i].arena, DEFINITION_RULE);
+      matchers[i] = matcher_new(&(Compilation){&desks[i].runtime, &desks[i].arena, call});
+      hosts[i] = host_of(&desks[i], random_graph(&seed, desks[i].runtime.kinds, 5, 12));
+    }
+    Rows rows = planned_matches(matchers[0], &hosts[0], NULL);
+    for (size_t from = 0; from < rows.count; from += 1 + rows.count / 8)
+      assert_same_rows(rows.items + from, rows.count - from,
+                       planned_matches(matchers[1], &hosts[1], rows.items[from].bindings));
+    free(rows.items);
+    for (size_t i = 0; i < 2; i++) {
+      host_free(&hosts[i]);
+      desk_close(&desks[i]);
+    }
+  }
+}
+
+static void assert_same_list(ItemList a, ItemList b) {
+  assert_int_equal(a.count, b.count);
+  if (a.count) assert_memory_equal(a.items, b.items, a.count * sizeof *a.items);
+}
+
+static void assert_indexes(Desk *desk, const Host *host, const Graph *graph) {
+  assert_true(graph_equal(&host->graph, graph));
+  Graph copy = {0};
+  graph_copy(&copy, graph);
+  Host fresh = host_of(desk, copy);
+  for (uint32_t i = 0; i < graph->node_count; i++) {
+    assert_int_equal(host->node_labels.items[i], fresh.node_labels.items[i]);
+    assert_same_list(host->incidence.items[i].out, fresh.incidence.items[i].out);
+    assert_same_list(host->incidence.items[i].in, fresh.incidence.items[i].in);
+  }
+  for (uint32_t i = 0; i < graph->edge_count; i++)
+    assert_int_equal(host->edge_labels.items[i], fresh.edge_labels.items[i]);
+  for (Symbol label = 0; label < desk->runtime.kinds->symbols.count; label++) {
+    assert_same_list(host_labelled(host, label)->nodes, host_labelled(&fresh, label)->nodes);
+    assert_same_list(host_labelled(host, label)->edges, host_labelled(&fresh, label)->edges);
+  }
+  host_free(&fresh);
+}
+
+// May leave an edge without its end.
+static void mutate(uint64_t *seed, Kinds *kinds, Graph *graph) {
+  uint32_t node = random_below(seed, graph->node_count), other = random_below(seed, graph->node_count);
+  Edge *edge = graph->edge_count ? &graph->edges[random_below(seed, graph->edge_count)] : &(Edge){0};
+  switch (graph->node_count ? random_below(seed, 9) : 0) {
+  case 0: graph_add_node(graph, random_kind(seed, kinds, false)); break;
+  case 1: graph->node_count--; break;
+  case 2: graph->nodes[node] = random_kind(seed, kinds, false); break;
+  case 3: graph->edge_count -= graph->edge_count > 0; break;
+  case 4: edge->source = node; break;
+  case 5: edge->target = node; break;
+  case 6: edge->kind = random_kind(seed, kinds, true); break;
+  default: graph_add_edge(graph, node, other, random_kind(seed, kinds, true));
+  }
+}
+
+static void a_followed_index_equals_a_fresh_one(void **state) {
+  (void)state;
+  size_t followed = 0, refused = 0;
+  for (uint64_t round = 0; round < 100; round++) {
+    uint64_t seed = round;
+    Desk desk;
+    desk_open(&desk, round);
+    Host host = host_of(&desk, random_graph(&seed, desk.runtime.kinds, round % 2 ? 4 : 60, 120));
+    Graph before = {0}, after = {0};
+    Patch patch = {0}, undo = {0};
+    for (int step = 0; step < 100; step++) {
+      graph_copy(&before, &host.graph);
+      graph_copy(&after, &before);
+      for (uint32_t left = 1 + random_below(&seed, step % 20 ? 4 : 200); left; left--)
+        mutate(&seed, desk.runtime.kinds, &after);
+      patch_between(&patch, &before, &after);
+      bool ends_exist = true;
+      for (size_t i = 0; i < patch.edges.count; i++)
+        ends_exist &=
+            patch.edges.items[i].edge.source < after.node_count && patch.edges.items[i].edge.target < after.node_count;
+      if (!ends_exist) continue;
+      assert_int_equal(host_fits(&host, &patch), patch_fits(&patch, &before));
+      refused += !patch_fits(&patch, &before);
+      if (!patch_fits(&patch, &before)) continue;
+      host_try(&host, &patch, &undo);
+      assert_indexes(&desk, &host, &after);
+      host_undo(&host, &undo);
+      assert_indexes(&desk, &host, &before);
+      host_apply(&host, &patch);
+      followed += host.indexed;
+      host_index(&host);
+    }
+    graph_free(&before);
+    graph_free(&after);
+    patch_free(&patch);
+    patch_free(&undo);
+    host_free(&host);
+    desk_close(&desk);
+  }
+  assert_true(followed > 5000 && refused > 100);
+}
+
+int main(void) {
+  const struct CMUnitTest tests[] = {
+      cmocka_unit_test(planned_matches_are_the_plain_ones),
+      cmocka_unit_test(order_ignores_the_table_and_a_search_goes_on_from_any_match),
+      cmocka_unit_test(a_followed_index_equals_a_fresh_one),
+  };
+  return cmocka_run_group_tests(tests, NULL, NULL);
+}
