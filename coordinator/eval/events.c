@@ -1,0 +1,131 @@
+// The events that carry results and messages.
+#include "coordinator/eval/evaluator.h"
+
+#include "proto/base/text.h"
+
+#include <inttypes.h>
+#include <stdlib.h>
+
+// A person reads no more of a value; its JSON has all of it.
+enum { TEXT_BYTES = 1 << 20 };
+
+void emit_text(Evaluator *e, const char *kind, const char *format, ...) {
+  Buffer text = {0};
+  va_list arguments;
+  va_start(arguments, format);
+  buffer_vprintf(&text, format, arguments);
+  va_end(arguments);
+  context_emit(e->context, json_pack("{ss ss}", "event", kind, "text", buffer_string(&text)));
+  buffer_free(&text);
+}
+
+void emit_note_at(Evaluator *e, Sources *sources, Position position, const char *severity, const char *message) {
+  Buffer text = {0};
+  sources_show(sources, &text, position, severity, message);
+  text.size--; // the last line feed
+  emit_text(e, "note", "%s", buffer_string(&text));
+  buffer_free(&text);
+}
+
+// What every form's JSON starts with. Only a form of a loaded file names its file.
+static json_t *line_json(const Evaluator *e) {
+  json_t *json = json_pack("{sI}", "line", (json_int_t)e->form.line);
+  if (e->form.file && strcmp(e->form.file, e->submission->program.name) != 0)
+    json_object_set_new(json, "file", json_string(e->form.file));
+  return json;
+}
+
+typedef struct {
+  json_t *(*json_of)(Datum row);
+  json_t *shown;
+  uint64_t count, bytes;
+} RowList;
+
+static void list_row(void *context, Datum row) {
+  RowList *list = context;
+  list->bytes += row.row->handles.size;
+  if (++list->count <= LIMIT_SHOWN_ROWS && list->bytes <= LIMIT_SHOWN_ROWS_BYTES)
+    json_array_append_new(list->shown, list->json_of(row));
+}
+
+json_t *shown_rows(Evaluator *e, Datum rows, json_t *(*json_of)(Datum row)) {
+  RowList list = {json_of, .shown = json_array()};
+  datum_each_leaf(rows, list_row, &list);
+  if (json_array_size(list.shown) < list.count)
+    emit_text(e, "note", "line %u: only the first %zu of %" PRIu64 " rows are listed, the limit being %d rows or %d MB",
+              e->form.line, json_array_size(list.shown), list.count, LIMIT_SHOWN_ROWS, LIMIT_SHOWN_ROWS_BYTES >> 20);
+  return list.shown;
+}
+
+static void describe_rows(Evaluator *e, Datum rows, json_t *json) {
+  json_t *matches = shown_rows(e, rows, datum_json);
+  uint64_t count = datum_leaf_count(rows), omitted = count - json_array_size(matches);
+  json_object_set_new(json, "rows", json_integer((json_int_t)count));
+  if (omitted) json_object_set_new(json, "omitted", json_integer((json_int_t)omitted));
+  json_object_set_new(json, "matches", matches);
+}
+
+static void describe_grape(Evaluator *e, Datum datum, uint64_t derived, json_t *json, json_t *event) {
+  const Grape *grape = datum.grape;
+  json_object_update_new(json, datum_json(datum));
+  json_object_set_new(json, "derived", json_integer((json_int_t)derived));
+  json_t *duplicates = json_array();
+  Element **elements = grape_elements(grape);
+  for (size_t i = 0; i < grape->length; i++)
+    json_array_append_new(duplicates, json_integer((json_int_t)elements[i]->duplicates));
+  free(elements);
+  json_object_set_new(event, "duplicates", duplicates);
+  json_object_set_new(event, "grape", json_integer((json_int_t)context_keep(e->context, grape)));
+  hold_members(e, grape->last, e->submission->hold);
+}
+
+static void describe_value(Datum value, json_t *json, json_t *event) {
+  Buffer text = {0};
+  datum_text(&text, value, false, TEXT_BYTES);
+  json_object_set_new(json, "value", datum_json(value));
+  json_object_set_new(event, "text", json_string(buffer_string(&text)));
+  buffer_free(&text);
+}
+
+static void emit_emptiness(Evaluator *e, const StepPlace *step) {
+  Buffer message = {0};
+  if (step)
+    buffer_printf(&message, "no graphs are left: this step, `%s`, left none", step->name);
+  else
+    buffer_print(&message, "this form ends with no graphs");
+  emit_note_at(e, &e->session->program.sources, step ? step->position : e->form, "note", buffer_string(&message));
+  buffer_free(&message);
+}
+
+void emit_result(Evaluator *e, const Term *term, Datum value, uint64_t derived, double seconds) {
+  json_t *json = line_json(e), *event = json_pack("{ss so sf}", "event", "result", "json", json, "seconds", seconds);
+  if (value.type & TYPE_GRAPES)
+    describe_grape(e, value, derived, json, event);
+  else if (datum_rows(value))
+    describe_rows(e, value, json);
+  else
+    describe_value(value, json, event);
+  if (term->kind == TERM_FUNCTION && term->function == FUNCTION_VIEW) json_object_set_new(event, "drawn", json_true());
+  context_emit(e->context, event);
+  // An `expect` that passed knows what it got.
+  if (value.type == TYPE_GRAPE && !value.grape->last->size && term->kind != TERM_EXPECT)
+    emit_emptiness(e, value.emptied_by);
+}
+
+void emit_error(Evaluator *e, const Error *error, const char *report) {
+  Buffer text = {0};
+  if (report)
+    buffer_print(&text, report);
+  else
+    sources_show(&e->session->program.sources, &text, (Position){error->file, error->line, error->column}, "error",
+                 error->message);
+  text.size--; // the last line feed
+  json_t *json = line_json(e);
+  json_object_set_new(json, "error", json_string(error->message));
+  if (error->line)
+    json_object_set_new(json, "at",
+                        json_pack("{so? sI sI}", "file", json_string(error->file), "line", (json_int_t)error->line,
+                                  "column", (json_int_t)error->column));
+  context_emit(e->context, json_pack("{ss so ss}", "event", "error", "json", json, "text", buffer_string(&text)));
+  buffer_free(&text);
+}

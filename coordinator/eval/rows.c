@@ -1,0 +1,96 @@
+// Runs queries. The journal keeps their rows, since the graphs may be gone when a run is replayed.
+#include "coordinator/eval/evaluator.h"
+
+#include <stdlib.h>
+
+// `_any?` is these two: a row for each node, and one for each edge with its ends.
+static const Item ANY_ITEMS[] = {
+    {.name = "n"}, {.name = "m"}, {.name = "e", .is_edge = true, .source = 0, .target = 1}};
+static const Definition ANY_NODE = {DEFINITION_QUERY, "_any?", .item_count = 1, .items = ANY_ITEMS,
+                                    .pattern = {.item_count = 1}};
+static const Definition ANY_EDGE = {DEFINITION_QUERY, "_any?", .item_count = 3, .items = ANY_ITEMS,
+                                    .pattern = {.item_count = 3}};
+
+typedef struct {
+  const Call *queries;
+  size_t query_count;
+  const Element *element;
+  Buffer *record;
+  size_t row_count;
+} Gathering;
+
+static bool gather_row(void *user, uint64_t place, GraphId graph, Slice json, Error *error) {
+  Gathering *g = user;
+  if (++g->row_count > LIMIT_LIST_ITEMS || g->record->size + json.size > LIMIT_ROWS_BYTES)
+    return FAIL(error, STATUS_FAILED,
+                "`%s` gives more than the limit of %d rows or %d MB; narrow it, or `select` fewer graphs first",
+                g->queries[0].definition->name, LIMIT_LIST_ITEMS, LIMIT_ROWS_BYTES >> 20);
+  buffer_varint(g->record, place);
+  buffer_varint(g->record, graph);
+  buffer_sized(g->record, json);
+  return true;
+}
+
+static bool gather(Context *context, void *user, Buffer *record, Error *error) {
+  Gathering *g = user;
+  g->record = record;
+  for (size_t i = 0; i < g->query_count; i++)
+    if (!context_query(context, g->queries[i], g->element, gather_row, g, error)) return false;
+  return true;
+}
+
+static int compare_rows(const void *a, const void *b) {
+  const Row *x = a, *y = b;
+  if (x->member != y->member) return x->member < y->member ? -1 : 1;
+  return x->handles.data < y->handles.data ? -1 : x->handles.data > y->handles.data;
+}
+
+static Datum by_member(Rows *rows) {
+  Datum members = datum_new_list(rows);
+  for (size_t i = 0; i < rows->rows.count;) {
+    Datum member = datum_new_list(rows);
+    for (uint64_t place = rows->rows.items[i].member; i < rows->rows.count && rows->rows.items[i].member == place; i++)
+      list_add(member.list, datum_retain((Datum){TYPE_ROW, .rows = rows, .row = &rows->rows.items[i]}));
+    list_add(members.list, member);
+  }
+  return members;
+}
+
+static bool fill(Evaluator *e, Rows *rows, Gathering gathering, Datum *result) {
+  if (!context_journalled(e->context, gather, &gathering, &rows->record, e->error)) return false;
+  Cursor in = cursor_over(buffer_slice(&rows->record));
+  while (cursor_left(&in)) {
+    Row row = {.member = cursor_varint(&in)};
+    row.graph = cursor_varint(&in);
+    row.handles = cursor_sized(&in);
+    vector_push(&rows->rows, row);
+  }
+  if (in.failed) return FAIL(e->error, STATUS_UNAVAILABLE, "the store is damaged: a query's rows cannot be read");
+  if (gathering.query_count > 1 && rows->rows.count)
+    qsort(rows->rows.items, rows->rows.count, sizeof(Row), compare_rows);
+  *result = by_member(rows);
+  return true;
+}
+
+static Rows *rows_new(void) {
+  Rows *rows = memory_new(1, sizeof *rows);
+  rows->references = 1;
+  return rows;
+}
+
+bool rows_of_query(Evaluator *e, const Term *call, const Element *element, Datum *result) {
+  Rows *rows = rows_new();
+  bool ok = bind_call(e, &rows->arena, call, &rows->query) &&
+            fill(e, rows, (Gathering){&rows->query, 1, .element = element}, result);
+  rows_release(rows);
+  return ok;
+}
+
+bool rows_of_everything(Evaluator *e, const Element *element, Datum *result) {
+  const Call queries[] = {{&ANY_NODE, NULL}, {&ANY_EDGE, NULL}};
+  Rows *rows = rows_new();
+  rows->query = queries[1];
+  bool ok = fill(e, rows, (Gathering){queries, COUNT_OF(queries), .element = element}, result);
+  rows_release(rows);
+  return ok;
+}
