@@ -81,7 +81,7 @@ static bool may_discard(Runs *runs, RunId id, Error *error) {
   if (!runs_record(runs, id, &record, error)) return false;
   if (runs_find(runs, id) && record.state == RUN_RUNNING)
     return FAIL(error, STATUS_INVALID, "run %" PRIu64 " is running; cancel it first", id);
-  notebook_close(runs, id);
+  notebook_drop(runs, id);
   return runs_cancel(runs, id, error);
 }
 

@@ -16,7 +16,7 @@ static Session *remove_notebook(Runs *runs, RunId last_cell) {
   return NULL;
 }
 
-void notebook_close(Runs *runs, RunId last_cell) {
+void notebook_drop(Runs *runs, RunId last_cell) {
   Session *session = remove_notebook(runs, last_cell);
   if (session) session_destroy(session);
 }
@@ -26,13 +26,13 @@ void notebook_put(Runs *runs, RunId last_cell, Session *session) {
     session_destroy(session);
     return;
   }
-  notebook_close(runs, last_cell);
+  notebook_drop(runs, last_cell);
   vector_push(&runs->notebooks, (Notebook){last_cell, session, clock_now()});
 }
 
 void notebooks_expire(Runs *runs, double before) {
   for (size_t i = runs->notebooks.count; i--;)
-    if (runs->notebooks.items[i].used < before) notebook_close(runs, runs->notebooks.items[i].last_cell);
+    if (runs->notebooks.items[i].used < before) notebook_drop(runs, runs->notebooks.items[i].last_cell);
 }
 
 bool notebook_cells(Runs *runs, RunId last_cell, RunIds *cells, Error *error) {

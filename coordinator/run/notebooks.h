@@ -8,7 +8,7 @@
 bool notebook_take(Runs *runs, RunId last_cell, Task *task, Session **session, Error *error);
 // Takes over a session, for the cell after this one.
 void notebook_put(Runs *runs, RunId last_cell, Session *session);
-void notebook_close(Runs *runs, RunId last_cell);
+void notebook_drop(Runs *runs, RunId last_cell);
 // Closes those that were last used before this time.
 void notebooks_expire(Runs *runs, double before);
 

@@ -167,7 +167,7 @@ bool runs_resume(Runs *runs, RunId id, const RunLimits *limits, Error *error) {
   if (record.state == RUN_FINISHED || record.state == RUN_FAILED) return true;
   if (!runs_can_replay(runs, &record, error)) return false;
   if (live) forget(live);
-  notebook_close(runs, id);
+  notebook_drop(runs, id);
   set_limits(&record, limits);
   relaunch(runs, &record);
   record_put(runs->store, &runs_find(runs, id)->record);

@@ -184,7 +184,7 @@ bool serve_resume(Request *request, Error *error) {
 }
 
 bool serve_close(Request *request, Error *error) {
-  notebook_close(request->desk->runs, message_number(request->message, "run"));
+  notebook_drop(request->desk->runs, message_number(request->message, "run"));
   return message_sound(request->message, error);
 }
 
