@@ -18,7 +18,7 @@
 typedef struct {
   char *name;
   Buffer text;
-  Sources *sources;
+  Manifest *manifest;
   Submission submission;
   Findings findings;
   bool runnable;
@@ -39,7 +39,7 @@ static bool read_standard_input(Buffer *text, Error *error) {
 // Reads and checks the command's FILE; it fails only if that cannot be read. The caller frees the program in any case.
 static bool program_read(Program *program, const Arguments *arguments, Error *error) {
   bool piped = strcmp(arguments->operand, "-") == 0;
-  *program = (Program){.name = memory_string(piped ? STANDARD_INPUT : arguments->operand), .sources = sources_new()};
+  *program = (Program){.name = memory_string(piped ? STANDARD_INPUT : arguments->operand), .manifest = manifest_new()};
   text_mend(program->name);
   if (!(piped ? read_standard_input(&program->text, error)
               : file_read(arguments->operand, LIMIT_PROGRAM_BYTES, &program->text, error)))
@@ -50,7 +50,7 @@ static bool program_read(Program *program, const Arguments *arguments, Error *er
                                      .keep_going = arguments->keep_going,
                                      .plain = arguments->plain};
   Buffer notes = {0};
-  program->runnable = sources_check(program->sources, &program->submission, &program->findings, &notes);
+  program->runnable = manifest_check(program->manifest, &program->submission, &program->findings, &notes);
   stream_drain(stderr, &notes);
   buffer_free(&notes);
   return true;
@@ -58,7 +58,7 @@ static bool program_read(Program *program, const Arguments *arguments, Error *er
 
 static void program_free(Program *program) {
   findings_free(&program->findings);
-  sources_destroy(program->sources);
+  manifest_destroy(program->manifest);
   buffer_free(&program->text);
   free(program->name);
 }
@@ -126,10 +126,10 @@ static void advise(const Arguments *arguments, const Link *link, uint64_t run, R
   buffer_free(&text);
 }
 
-static bool attend(const Arguments *arguments, Link *link, Sources *sources, uint64_t run, const char *name, bool owned,
+static bool attend(const Arguments *arguments, Link *link, Manifest *manifest, uint64_t run, const char *name, bool owned,
                    Error *error) {
   ConsoleOptions options = console_options(arguments, name);
-  Console *console = console_new(&options, link, sources);
+  Console *console = console_new(&options, link, manifest);
   RunFate fate;
   bool ok = run_follow(link, run, owned, console_audience(console), &fate, error);
   console_destroy(console);
@@ -156,7 +156,7 @@ static bool submit(const Arguments *arguments, Link *link, Program *program, Err
     return FAIL_SILENTLY(error, error->status);
   }
   if (arguments->detach) return detach(arguments, run);
-  return attend(arguments, link, program->sources, run, program->name, true, error);
+  return attend(arguments, link, program->manifest, run, program->name, true, error);
 }
 
 // Also `submit`: the two differ only in the options that they take.
@@ -182,9 +182,9 @@ static bool rejoin(const Arguments *arguments, Link *link, uint64_t run, bool ow
   json_t *status = link_ask_json(link, (const char *[]){"runs", NULL}, error);
   if (!status && !(owned && error->status == STATUS_INTERRUPTED)) return false;
   const char *name = field_text(json_array_get(json_object_get(status, "runs"), 0), "name");
-  Sources *sources = sources_new();
-  bool ok = attend(arguments, link, sources, run, name, owned, error);
-  sources_destroy(sources);
+  Manifest *manifest = manifest_new();
+  bool ok = attend(arguments, link, manifest, run, name, owned, error);
+  manifest_destroy(manifest);
   json_decref(status);
   return ok;
 }

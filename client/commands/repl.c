@@ -69,7 +69,7 @@ static bool converse(Repl *repl, const Arguments *arguments, Error *error) {
                             .pictures = arguments->pictures,
                             .program = "repl"};
   repl->notebook.hold = console_hold(&options);
-  repl->console = console_new(&options, repl->notebook.link, repl->notebook.sources);
+  repl->console = console_new(&options, repl->notebook.link, repl->notebook.manifest);
   if (repl->editor && !arguments->quiet)
     puts("Pergola " PERGOLA_VERSION ". Tab completes a name, Ctrl-C stops a form, and Ctrl-D leaves.");
   Buffer form = {0};
@@ -84,16 +84,16 @@ static bool converse(Repl *repl, const Arguments *arguments, Error *error) {
 }
 
 bool command_repl(const Arguments *arguments, Signals *signals, Error *error) {
-  Sources *sources = sources_new();
+  Manifest *manifest = manifest_new();
   Repl repl = {.signals = signals,
-               .editor = editor_new(sources, signals),
-               .notebook = {.sources = sources, .limits = arguments->limits}};
+               .editor = editor_new(manifest, signals),
+               .notebook = {.manifest = manifest, .limits = arguments->limits}};
   Buffer note = {0};
   Link *link = repl.notebook.link = target_open_notebook(arguments, signals, &note, error);
   if (link && note.size) say("%s", buffer_string(&note));
   bool ok = link && link_close(link, converse(&repl, arguments, error), error);
   buffer_free(&note);
   if (repl.editor) editor_destroy(repl.editor);
-  sources_destroy(sources);
+  manifest_destroy(manifest);
   return ok;
 }

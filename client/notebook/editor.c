@@ -17,7 +17,7 @@
 enum { HISTORY_FORMS = 1000 };
 
 struct Editor {
-  const Sources *sources;
+  const Manifest *manifest;
   const Signals *signals;
   EditLine *line;
   History *history;
@@ -87,7 +87,7 @@ static unsigned char complete(EditLine *line, int key) {
     return CC_REFRESH;
   }
   size_t start;
-  json_t *names = notebook_complete(editor_of(line)->sources, before, &start);
+  json_t *names = notebook_complete(editor_of(line)->manifest, before, &start);
   size_t count = json_array_size(names), have = before.size - start;
   unsigned char outcome = CC_ERROR;
   if (count) {
@@ -116,12 +116,12 @@ static void load_history(Editor *editor) {
   history(editor->history, &event, H_LOAD, buffer_string(file));
 }
 
-Editor *editor_new(const Sources *sources, const Signals *signals) {
+Editor *editor_new(const Manifest *manifest, const Signals *signals) {
   if (!isatty(STDIN_FILENO) || !isatty(STDOUT_FILENO)) return NULL;
   // Programs are UTF-8 in any locale, and the user's own could change what strcasecmp means to the engine.
   setlocale(LC_CTYPE, "C.UTF-8");
   Editor *editor = memory_new(1, sizeof *editor);
-  *editor = (Editor){sources, signals, el_init("pergola", stdin, stdout, stderr), history_init(), .prompt = ""};
+  *editor = (Editor){manifest, signals, el_init("pergola", stdin, stdout, stderr), history_init(), .prompt = ""};
   if (!editor->line || !editor->history) memory_exhausted();
   load_history(editor);
   EditLine *line = editor->line;

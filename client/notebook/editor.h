@@ -1,13 +1,13 @@
 // Reading lines from a terminal, with editing, history and completion. Only editor.c includes libedit.
 #pragma once
 
-#include "client/run/sources.h"
+#include "client/run/manifest.h"
 
 typedef struct Editor Editor;
 
 // NULL unless standard input and output are a terminal. Call it before other threads work, since it sets the locale.
 // Both arguments stay borrowed.
-Editor *editor_new(const Sources *sources, const Signals *signals);
+Editor *editor_new(const Manifest *manifest, const Signals *signals);
 void editor_destroy(Editor *editor);
 
 // Appends a line with its line end. False at the end of input, and when a signal is pending.

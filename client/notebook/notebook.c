@@ -31,10 +31,10 @@ bool notebook_run(Notebook *notebook, const char *name, Slice text, Audience aud
       .program = {name, text}, .hold = notebook->hold, .notebook = true, .after = notebook->last_run};
   Findings findings = {0};
   Buffer notes = {0};
-  bool sound = sources_check(notebook->sources, &submission, &findings, &notes);
+  bool sound = manifest_check(notebook->manifest, &submission, &findings, &notes);
   bool ok = !notes.size || announce(audience, "note", buffer_string(&notes), error);
   // Once the two differ, only the coordinator knows which names are declared.
-  if (ok && !sound && (!notebook->diverged || sources_troubled(notebook->sources))) {
+  if (ok && !sound && (!notebook->diverged || manifest_troubled(notebook->manifest))) {
     ok = refuse(audience, buffer_string(&findings.report), error);
   } else {
     ok = ok && submit(notebook, &submission, audience, error);
@@ -54,12 +54,12 @@ void notebook_close(Notebook *notebook) {
   message_destroy(link_ask(notebook->link, &ignored));
 }
 
-json_t *notebook_complete(const Sources *sources, Slice text, size_t *start) {
+json_t *notebook_complete(const Manifest *manifest, Slice text, size_t *start) {
   *start = text.size;
   while (*start && !strchr(WHITE_SPACE "()[]{}\"';", text.data[*start - 1])) --*start;
   Buffer word = {0};
   if (*start < text.size) buffer_append(&word, text.data + *start, text.size - *start);
-  json_t *names = survey_complete(sources_survey(sources), buffer_string(&word));
+  json_t *names = survey_complete(manifest_survey(manifest), buffer_string(&word));
   buffer_free(&word);
   return names;
 }

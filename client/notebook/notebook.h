@@ -2,12 +2,12 @@
 #pragma once
 
 #include "client/run/follow.h"
-#include "client/run/sources.h"
+#include "client/run/manifest.h"
 
-// Set the first four, and leave the rest zero. The link and the sources stay borrowed.
+// Set the first four, and leave the rest zero. The link and the manifest stay borrowed.
 typedef struct {
   Link *link;
-  Sources *sources;
+  Manifest *manifest;
   RunLimits limits; // of each cell
   uint64_t hold;
 
@@ -22,6 +22,6 @@ bool notebook_run(Notebook *notebook, const char *name, Slice text, Audience aud
 void notebook_close(Notebook *notebook);
 
 // The names that complete the word at the end of `text`, as a new JSON array. *start is where the word begins.
-json_t *notebook_complete(const Sources *sources, Slice text, size_t *start);
+json_t *notebook_complete(const Manifest *manifest, Slice text, size_t *start);
 // Whether the text is only white space.
 bool notebook_blank(Slice text);

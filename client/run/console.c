@@ -18,7 +18,7 @@ enum { FIRST_GRAPHS = 3, FIRST_ROWS = 10, MOST_PICTURES = 24 };
 struct Console {
   ConsoleOptions options;
   Link *link;
-  Sources *sources;
+  Manifest *manifest;
   Presenter *presenter;
   Gallery gallery;
   json_t *pictures; // under --json, the paths that the form's line will list
@@ -31,11 +31,11 @@ uint64_t console_hold(const ConsoleOptions *options) {
   return options->json || options->quiet ? 0 : FIRST_GRAPHS;
 }
 
-Console *console_new(const ConsoleOptions *options, Link *link, Sources *sources) {
+Console *console_new(const ConsoleOptions *options, Link *link, Manifest *manifest) {
   Console *console = memory_new(1, sizeof *console);
   *console = (Console){.options = *options,
                        .link = link,
-                       .sources = sources,
+                       .manifest = manifest,
                        .presenter = presenter_new(link),
                        .gallery = {options->pictures ? options->pictures : DEFAULT_PICTURES, options->program},
                        .pictures = json_array()};
@@ -164,7 +164,7 @@ static bool show_event(Console *console, uint64_t run, const json_t *event, Erro
     return !options->json || print_json(console, run, event, error);
   }
   if (field_is(event, "event", "harvest")) {
-    if (!sources_harvest(console->sources, console->link, console->presenter, run, event, error)) return false;
+    if (!manifest_harvest(console->manifest, console->link, console->presenter, run, event, error)) return false;
     if (!options->quiet) say("wrote %s", field_text(event, "file"));
   }
   if (field_is(event, "event", "print")) stream_lines(options->json ? stderr : stdout, text);

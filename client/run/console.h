@@ -2,7 +2,7 @@
 #pragma once
 
 #include "client/run/follow.h"
-#include "client/run/sources.h"
+#include "client/run/manifest.h"
 
 typedef struct {
   bool json, graphs, quiet;
@@ -17,7 +17,7 @@ uint64_t console_hold(const ConsoleOptions *options);
 typedef struct Console Console;
 
 // All stays borrowed.
-Console *console_new(const ConsoleOptions *options, Link *link, Sources *sources);
+Console *console_new(const ConsoleOptions *options, Link *link, Manifest *manifest);
 void console_destroy(Console *console);
 Audience console_audience(Console *console);
 // Takes the progress line off the terminal.

@@ -69,7 +69,7 @@ static json_t *execute(Kernel *kernel, const Request *request) {
                  json_pack("{s:s, s:I}", "code", field_text(request->content, "code"), "execution_count",
                            (json_int_t)kernel->count));
   Outputs outputs = {
-      .wire = wire, .request = request, .count = kernel->count, .silent = silent, .sources = kernel->notebook.sources};
+      .wire = wire, .request = request, .count = kernel->count, .silent = silent, .manifest = kernel->notebook.manifest};
   Error error;
   bool ok = run_cell(kernel, request, &outputs, &error);
   json_t *reply = outputs_finish(&outputs, ok ? NULL : &error);
@@ -92,7 +92,7 @@ static json_t *complete(Kernel *kernel, const Request *request) {
     size_t length = utf8_read((Slice){code.data + end, code.size - end}, &ignored);
     end += length ? length : 1;
   }
-  json_t *names = notebook_complete(kernel->notebook.sources, (Slice){code.data, end}, &start);
+  json_t *names = notebook_complete(kernel->notebook.manifest, (Slice){code.data, end}, &start);
   json_int_t word = cursor;
   for (size_t i = start; i < end; i++) word -= (code.data[i] & 0xc0) != 0x80;
   return json_pack("{s:s, s:o, s:I, s:I, s:{}}", "status", "ok", "matches", names, "cursor_start", word, "cursor_end",
@@ -142,7 +142,7 @@ bool kernel_serve(const KernelOptions *options, Signals *signals, Error *error) 
   if (!wire) return false;
   Kernel kernel = {.options = options,
                    .control = {.wire = wire, .signals = signals},
-                   .notebook = {.sources = sources_new(), .limits = options->limits, .hold = OUTPUT_GRAPHS}};
+                   .notebook = {.manifest = manifest_new(), .limits = options->limits, .hold = OUTPUT_GRAPHS}};
   bool ok = control_start(&kernel.control, error);
   if (ok) {
     serve_shell(&kernel);
@@ -153,7 +153,7 @@ bool kernel_serve(const KernelOptions *options, Signals *signals, Error *error) 
     presenter_destroy(kernel.presenter);
     ok = link_close(kernel.notebook.link, ok, error);
   }
-  sources_destroy(kernel.notebook.sources);
+  manifest_destroy(kernel.notebook.manifest);
   free(kernel.overtaken.items);
   wire_close(wire);
   return ok;

@@ -3,7 +3,7 @@
 
 #include "client/notebook/jupyter/wire.h"
 #include "client/run/follow.h"
-#include "client/run/sources.h"
+#include "client/run/manifest.h"
 
 // Of each result.
 enum { OUTPUT_GRAPHS = 4 };
@@ -15,7 +15,7 @@ typedef struct {
   uint64_t count; // the cell's execution count
   bool silent;
   Link *link;
-  Sources *sources;
+  Manifest *manifest;
   Presenter *presenter;
 
   char progress_id[20]; // of the progress line on show, or empty

@@ -5,19 +5,19 @@
 #include "coordinator/lang/survey.h"
 
 // For one program, or for the cells of one notebook.
-typedef struct Sources Sources;
+typedef struct Manifest Manifest;
 
-Sources *sources_new(void);
-void sources_destroy(Sources *sources);
-const Survey *sources_survey(const Sources *sources);
+Manifest *manifest_new(void);
+void manifest_destroy(Manifest *manifest);
+const Survey *manifest_survey(const Manifest *manifest);
 
 // Checks the submission's program as survey_check does, and fills in its files and graphs, which hold until the next
 // check. What the user should know about the graph files is appended to `notes`, safe on a terminal.
-bool sources_check(Sources *sources, Submission *submission, Findings *findings, Buffer *notes);
+bool manifest_check(Manifest *manifest, Submission *submission, Findings *findings, Buffer *notes);
 // Whether the last check met a file that could not be read or written, which a coordinator cannot explain.
-bool sources_troubled(const Sources *sources);
+bool manifest_troubled(const Manifest *manifest);
 
 // Writes the file of a "harvest" event, but only if a program that was checked here names it. If none was, it fetches
 // the run's program and checks that.
-bool sources_harvest(Sources *sources, Link *link, Presenter *presenter, uint64_t run, const json_t *event,
+bool manifest_harvest(Manifest *manifest, Link *link, Presenter *presenter, uint64_t run, const json_t *event,
                      Error *error);

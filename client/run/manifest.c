@@ -1,0 +1,158 @@
+#include "client/run/manifest.h"
+
+#include "client/files/graph_file.h"
+#include "proto/base/limits.h"
+#include "proto/base/system.h"
+#include "proto/graph/block.h"
+
+#include <stdlib.h>
+
+typedef VECTOR(NamedBytes) Gathered;
+
+struct Manifest {
+  Survey *survey;
+  bool checked;
+  VECTOR(char *) outputs; // of every check so far: a cell may call a step that an earlier one declared
+
+  // Of the last check.
+  Arena arena;
+  Gathered files, graphs;
+  bool troubled;
+  Buffer *notes;
+  bool sealed; // only what is gathered already may be read
+};
+
+Manifest *manifest_new(void) {
+  Manifest *manifest = memory_new(1, sizeof *manifest);
+  manifest->survey = survey_new();
+  return manifest;
+}
+
+void manifest_destroy(Manifest *manifest) {
+  survey_destroy(manifest->survey);
+  for (size_t i = 0; i < manifest->outputs.count; i++) free(manifest->outputs.items[i]);
+  free(manifest->outputs.items);
+  free(manifest->files.items);
+  free(manifest->graphs.items);
+  arena_free(&manifest->arena);
+  free(manifest);
+}
+
+const Survey *manifest_survey(const Manifest *manifest) { return manifest->survey; }
+
+bool manifest_troubled(const Manifest *manifest) { return manifest->troubled; }
+
+typedef bool Reader(Manifest *manifest, const char *path, Buffer *out, Error *error);
+
+static bool read_program(Manifest *manifest, const char *path, Buffer *out, Error *error) {
+  (void)manifest;
+  return file_read(path, LIMIT_PROGRAM_BYTES, out, error);
+}
+
+static bool read_graph(Manifest *manifest, const char *path, Buffer *out, Error *error) {
+  Kinds *kinds = kinds_new();
+  Graph graph = {0};
+  bool ok = graph_file_read(path, kinds, &graph, manifest->notes, error);
+  if (ok) block_of_graph(out, &graph, kinds);
+  graph_free(&graph);
+  kinds_destroy(kinds);
+  return ok;
+}
+
+static void keep(Manifest *manifest, Gathered *gathered, const char *path, Slice bytes) {
+  vector_push(gathered, (NamedBytes){arena_string(&manifest->arena, path), slice_copy(&manifest->arena, bytes)});
+}
+
+// Reads each file once, however often the program names it.
+static bool gather(Manifest *manifest, Gathered *gathered, Reader *read, const char *path, Buffer *out, Error *error) {
+  for (size_t i = 0; i < gathered->count; i++) {
+    if (strcmp(gathered->items[i].name, path) != 0) continue;
+    buffer_append(out, gathered->items[i].bytes.data, gathered->items[i].bytes.size);
+    return true;
+  }
+  if (manifest->sealed) return FAIL(error, STATUS_INVALID, "%s was not submitted with the program", path);
+  Buffer bytes = {0};
+  bool ok = read(manifest, path, &bytes, error);
+  if (ok) {
+    keep(manifest, gathered, path, buffer_slice(&bytes));
+    buffer_append(out, bytes.data, bytes.size);
+  }
+  manifest->troubled |= !ok;
+  buffer_free(&bytes);
+  return ok;
+}
+
+static bool on_load(void *context, const char *path, Buffer *bytes, Error *error) {
+  Manifest *manifest = context;
+  return gather(manifest, &manifest->files, read_program, path, bytes, error);
+}
+
+static bool on_plant(void *context, const char *path, Buffer *block, Error *error) {
+  Manifest *manifest = context;
+  return gather(manifest, &manifest->graphs, read_graph, path, block, error);
+}
+
+static bool may_write(const Manifest *manifest, const char *path) {
+  for (size_t i = 0; i < manifest->outputs.count; i++)
+    if (strcmp(manifest->outputs.items[i], path) == 0) return true;
+  return false;
+}
+
+static bool on_harvest(void *context, const char *path, Error *error) {
+  Manifest *manifest = context;
+  bool ok = graph_file_writable(path, error);
+  if (ok && !may_write(manifest, path)) vector_push(&manifest->outputs, memory_string(path));
+  manifest->troubled |= !ok;
+  return ok;
+}
+
+static bool survey(Manifest *manifest, const Submission *submission, Findings *findings) {
+  manifest->checked = true;
+  return survey_check(manifest->survey, submission, (ProgramFiles){on_load, on_plant, on_harvest, manifest}, findings);
+}
+
+bool manifest_check(Manifest *manifest, Submission *submission, Findings *findings, Buffer *notes) {
+  arena_free(&manifest->arena);
+  manifest->files.count = manifest->graphs.count = 0;
+  manifest->troubled = manifest->sealed = false;
+  manifest->notes = notes;
+  bool ok = survey(manifest, submission, findings);
+  manifest->notes = NULL;
+  submission->files = manifest->files.items;
+  submission->file_count = manifest->files.count;
+  submission->graphs = manifest->graphs.items;
+  submission->graph_count = manifest->graphs.count;
+  return ok;
+}
+
+// Learns what a program that was submitted earlier may write. It opens no file, since the names come from elsewhere.
+static bool recall(Manifest *manifest, Link *link, uint64_t run, Error *error) {
+  draft_number(link_request(link, "submission"), "run", run);
+  Message *reply = link_ask(link, error);
+  if (!reply) return false;
+  Message *submitted = message_parse(message_bytes(reply, "submission"));
+  message_destroy(reply);
+  Submission submission;
+  bool ok = submitted && submission_read(submitted, &submission, error);
+  if (ok) {
+    for (size_t i = 0; i < submission.file_count; i++)
+      keep(manifest, &manifest->files, submission.files[i].name, submission.files[i].bytes);
+    for (size_t i = 0; i < submission.graph_count; i++)
+      keep(manifest, &manifest->graphs, submission.graphs[i].name, submission.graphs[i].bytes);
+    manifest->sealed = true;
+    Findings findings = {0};
+    survey(manifest, &submission, &findings);
+    findings_free(&findings);
+  }
+  message_destroy(submitted);
+  return ok || FAIL(error, STATUS_UNAVAILABLE, "cannot read the run's program as the coordinator sent it");
+}
+
+bool manifest_harvest(Manifest *manifest, Link *link, Presenter *presenter, uint64_t run, const json_t *event,
+                     Error *error) {
+  if (!manifest->checked && !recall(manifest, link, run, error)) return false;
+  const char *path = json_string_value(json_object_get(event, "file"));
+  if (path && may_write(manifest, path)) return present_harvest(presenter, event, error);
+  return FAIL(error, STATUS_UNAVAILABLE,
+              "refusing to write `%s`: the coordinator asks for it, but the program does not", path ? path : "");
+}
