@@ -43,6 +43,11 @@ bool gallery_add(Gallery *gallery, const Picture *picture, uint64_t line, Buffer
   Buffer svg = {0};
   Error trouble;
   bool drawn = picture_render(picture, "svg", &svg, &trouble);
+  if (!drawn && trouble.status == STATUS_INTERRUPTED) {
+    buffer_free(&svg);
+    *error = trouble;
+    return false;
+  }
   if (!drawn && !gallery->explained) {
     buffer_printf(note, "writing DOT instead of SVG: %s", trouble.message);
     gallery->explained = !graphviz_installed();
