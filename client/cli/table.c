@@ -158,7 +158,7 @@ static const Command COMMANDS[] = {
   {"cancel", {"RUN", INPUT_NUMBER, true}, EITHER | TAKES(JSON), command_cancel,
     "stop a run",
     "Stops a run and frees its workers. What it finished is kept, and pergola resume goes on from there.", NULL},
-  {"resume", {"RUN", INPUT_NUMBER, false}, EITHER | OWNER | TAKES(WORKERS) | RESULTS | LIMITS | TAKES(DETACH),
+  {"resume", {"RUN", INPUT_NUMBER, false}, OWNER | CLUSTER | TAKES(WORKERS) | RESULTS | LIMITS | TAKES(DETACH),
     command_resume,
     "go on with an unfinished run",
     "Goes on with a run (default: the latest unfinished one) and prints all its results. Limits are not carried "
@@ -167,7 +167,7 @@ static const Command COMMANDS[] = {
   {"tags", {0}, EITHER | TAKES(JSON), command_tags,
     "list the committed grapes",
     "Lists the grapes that programs have named with commit.", "The store"},
-  {"gc", {0}, EITHER | OWNER | TAKES(RUN) | TAKES(JSON), command_gc,
+  {"gc", {0}, OWNER | CLUSTER | TAKES(RUN) | TAKES(JSON), command_gc,
     "free what nothing needs",
     "Frees the graphs that no tag and no unfinished run needs. On a store that nobody else has open it also gives "
     "the disk space back. It is safe to kill.", NULL},

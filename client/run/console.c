@@ -33,12 +33,13 @@ uint64_t console_hold(const ConsoleOptions *options) {
 
 Console *console_new(const ConsoleOptions *options, Link *link, Manifest *manifest) {
   Console *console = memory_new(1, sizeof *console);
-  *console = (Console){.options = *options,
-                       .link = link,
-                       .manifest = manifest,
-                       .presenter = presenter_new(link),
-                       .gallery = {options->pictures ? options->pictures : DEFAULT_PICTURES, options->program},
-                       .pictures = json_array()};
+  *console = (Console){
+      .options = *options,
+      .link = link,
+      .manifest = manifest,
+      .presenter = presenter_new(link),
+      .gallery = {.directory = options->pictures ? options->pictures : DEFAULT_PICTURES, .program = options->program},
+      .pictures = json_array()};
   return console;
 }
 
