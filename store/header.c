@@ -34,7 +34,7 @@ bool store_read_header(Store *store, Error *error) {
   DatabaseSize size;
   if (!database_size(store->database, &size, error)) return false;
   store->durable_bytes = size.bytes;
-  if (size.commits == 0 && size.records == 0) { // the header comes with the first batch
+  if (size.is_new) { // the header comes with the first batch
     store->header = (Header){.next_graph = 1};
     return true;
   }

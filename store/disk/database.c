@@ -2,106 +2,25 @@
 
 #include "proto/base/hash.h"
 #include "store/disk/fault.h"
-#include "store/disk/pages.h"
-#include "store/upkeep.h"
+#include "store/disk/guard.h"
 
 #include <errno.h>
 #include <stdlib.h>
-#include <sys/stat.h>
 
-enum { SMALL_FILE_READS = 32, COPY_BYTES = 8 << 20 };
+enum { CHECKSUM_BYTES = 12, COPY_BYTES = 8 << 20 };
 
 struct Database {
   Directory *directory;
   Environment *environment;
-  uint64_t first_commit;
-
-  // Checking the pages of one operation costs a few reads, and checking the whole file spares all later checks. So the
-  // whole is checked once the parts have cost as much, and then trusted until someone else changes the file.
-  _Atomic uint64_t reads;
-  _Atomic uint64_t sound_stamp;
+  Guard guard;
 };
 
-// What is known about the file as a transaction begins.
-typedef struct {
-  Pages pages;
-  uint64_t stamp;
-  bool sound;
-} Guard;
-
 static const char *name_of(const Database *database) { return database->directory->path; }
-
-static Pages pages_of(const Database *database) {
-  return (Pages){.file = database->directory->data_file, .directory = name_of(database)};
-}
-
-static bool read_stamp(const Database *database, uint64_t *stamp, Error *error) {
-  struct stat status;
-  if (fstat(database->directory->data_file, &status) != 0) return CANNOT(error, name_of(database), "read", errno);
-  const int64_t facts[] = {status.st_size, status.st_mtim.tv_sec, status.st_mtim.tv_nsec};
-  *stamp = hash64((Slice){(const uint8_t *)facts, sizeof facts});
-  return status.st_size > 0 || DAMAGED(error, name_of(database), STORE_DATA_FILE " is empty");
-}
-
-// Before a transaction, which reads the meta pages through the map.
-static bool guard_start(Database *database, Guard *guard, Error *error) {
-  guard->pages = pages_of(database);
-  if (!read_stamp(database, &guard->stamp, error)) return false;
-  guard->sound = guard->stamp == database->sound_stamp;
-  return guard->sound || pages_begin(&guard->pages, NULL, error);
-}
-
-// Checks the whole file if that is wanted or due.
-static bool guard_review(Database *database, Guard *guard, bool wanted, Error *error) {
-  if (guard->sound) return true;
-  Pages *pages = &guard->pages;
-  const TreeRoot *tree = &pages->meta.main_tree;
-  uint64_t cost = tree->branch_pages + tree->leaf_pages + tree->overflow_pages / 8;
-  database->reads += pages->reads;
-  pages->reads = 0;
-  if (!wanted && cost > database->reads + SMALL_FILE_READS && pages->meta.last_page < pages->file_pages) return true;
-  guard->sound = pages_check_all(pages, error);
-  database->reads = pages->reads = 0;
-  database->sound_stamp = guard->sound ? guard->stamp : 0;
-  return guard->sound;
-}
-
-static bool guard_key(Database *database, Guard *guard, Slice key, bool neighbours, Error *error) {
-  return guard->sound ||
-         (pages_check_path(&guard->pages, key, neighbours, error) && guard_review(database, guard, false, error));
-}
-
-// A reader that cannot register is safe only while nothing is committed.
-static bool still_unwritten(Database *database, Error *error) {
-  if (database->directory->lockable) return true;
-  Pages pages = pages_of(database);
-  return pages_begin(&pages, NULL, error) &&
-         (pages.meta.commit == database->first_commit ||
-          FAIL(error, STATUS_UNAVAILABLE,
-               "the store in %s is being written, and reading it then needs write access to "
-               "its lock.mdb",
-               name_of(database)));
-}
-
-static bool begin_read(Database *database, Guard *guard, bool check_all, Transaction *transaction, Error *error) {
-  if (!guard_start(database, guard, error)) return false;
-  int code = environment_begin_read(database->environment, transaction);
-  if (code) return CANNOT(error, name_of(database), "read", code);
-  uint64_t commit = mdb_txn_id(transaction->handle);
-  if (still_unwritten(database, error) &&
-      (guard->sound || (pages_begin(&guard->pages, &commit, error) && guard_review(database, guard, check_all, error))))
-    return true;
-  environment_end_read(database->environment, transaction);
-  return false;
-}
 
 Database *database_open(Directory *directory, bool writable, Error *error) {
   Database *database = memory_new(1, sizeof *database);
   database->directory = directory;
-  Guard guard;
-  Pages pages = pages_of(database);
-  if (guard_start(database, &guard, error) && pages_check_commits(&pages, error)) {
-    database->first_commit = guard.pages.meta.commit;
+  if (guard_init(&database->guard, directory, error)) {
     unsigned flags = (writable ? 0 : MDB_RDONLY) | (directory->lockable ? 0 : MDB_NOLOCK);
     int code = environment_open(directory->path, flags, &database->environment);
     if (!code) return database;
@@ -141,6 +60,32 @@ static bool check_record(const Database *database, MDB_val key, MDB_val value, b
   return false;
 }
 
+// A read transaction.
+typedef struct {
+  Transaction transaction;
+  MDB_cursor *cursor;
+} Reading;
+
+static bool end_reading(Database *database, Reading *reading, bool done, Error *error) {
+  if (reading->cursor) mdb_cursor_close(reading->cursor);
+  environment_end_read(database->environment, &reading->transaction);
+  return done && guard_check_unwritten(&database->guard, error);
+}
+
+// For one key, or for all if it is NULL.
+static bool begin_reading(Database *database, const Key *key, Reading *reading, Error *error) {
+  Patrol patrol;
+  *reading = (Reading){0};
+  if (!patrol_start(&patrol, &database->guard, error)) return false;
+  int code = environment_begin_read(database->environment, &reading->transaction);
+  if (code) return CANNOT(error, name_of(database), "read", code);
+  if (!patrol_enter(&patrol, mdb_txn_id(reading->transaction.handle), !key, error) ||
+      (key && !patrol_key(&patrol, key_slice(key), true, error)))
+    return end_reading(database, reading, false, error);
+  code = mdb_cursor_open(reading->transaction.handle, reading->transaction.tree, &reading->cursor);
+  return !code || end_reading(database, reading, CANNOT(error, name_of(database), "read", code), error);
+}
+
 static bool seek(Database *database, MDB_cursor *cursor, Key *from, Slice last, Buffer *out, bool *found,
                  Error *error) {
   MDB_val key = lmdb_value(key_slice(from)), value;
@@ -166,42 +111,26 @@ static bool seek(Database *database, MDB_cursor *cursor, Key *from, Slice last, 
 }
 
 bool database_seek(Database *database, Key *key, Slice last, Buffer *value, bool *found, Error *error) {
-  Guard guard;
-  Transaction transaction;
-  if (!begin_read(database, &guard, false, &transaction, error)) return false;
-  bool done = guard_key(database, &guard, key_slice(key), true, error);
-  if (done) {
-    MDB_cursor *cursor;
-    int code = mdb_cursor_open(transaction.handle, transaction.tree, &cursor);
-    done =
-        code ? CANNOT(error, name_of(database), "read", code) : seek(database, cursor, key, last, value, found, error);
-    if (!code) mdb_cursor_close(cursor);
-  }
-  environment_end_read(database->environment, &transaction);
-  return done && still_unwritten(database, error);
+  Reading reading;
+  return begin_reading(database, key, &reading, error) &&
+         end_reading(database, &reading, seek(database, reading.cursor, key, last, value, found, error), error);
 }
 
 typedef struct {
-  Database *database;
   const Batch *batch;
-  Guard guard;
+  Patrol patrol;
   Error *error;
 } Commit;
 
 enum { REPORTED = -1 }; // as a code: the error is filled already
 
-static bool guard_commit(Commit *commit, uint64_t previous) {
-  Database *database = commit->database;
-  Guard *guard = &commit->guard;
-  if (guard->sound) return true;
+static bool check_pages(Commit *commit, uint64_t previous) {
+  Patrol *patrol = &commit->patrol;
   // A deletion can draw any number of other pages into a merge.
-  if (!pages_begin(&guard->pages, &previous, commit->error) ||
-      !guard_review(database, guard, commit->batch->deletes, commit->error) ||
-      (!guard->sound && !pages_check_free(&guard->pages, commit->error)))
-    return false;
-  for (const Write *write = commit->batch->first[0]; write && !guard->sound; write = write->next[0])
-    if (!guard_key(database, guard, write->key, false, commit->error)) return false;
-  return true;
+  if (!patrol_enter(patrol, previous, commit->batch->deletes, commit->error)) return false;
+  for (const Write *write = commit->batch->first[0]; write && !patrol->sound; write = write->next[0])
+    if (!patrol_key(patrol, write->key, false, commit->error)) return false;
+  return patrol->sound || pages_check_free(&patrol->pages, commit->error);
 }
 
 static int apply(Transaction transaction, const Write *write) {
@@ -220,40 +149,34 @@ static int apply(Transaction transaction, const Write *write) {
 
 static int write_batch(void *context, Transaction transaction) {
   Commit *commit = context;
-  int code = guard_commit(commit, mdb_txn_id(transaction.handle) - 1) ? 0 : REPORTED;
+  int code = check_pages(commit, mdb_txn_id(transaction.handle) - 1) ? 0 : REPORTED;
   for (const Write *write = commit->batch->first[0]; write && !code; write = write->next[0])
     code = apply(transaction, write);
   return code;
 }
 
 bool database_commit(Database *database, const Batch *batch, Error *error) {
-  Commit commit = {.database = database, .batch = batch, .error = error};
-  if (!guard_start(database, &commit.guard, error)) return false;
-  int code = environment_write(database->environment, batch->bytes, write_batch, &commit);
-  if (!code) code = directory_sync_names(database->directory);
+  Commit commit = {.batch = batch, .error = error};
+  if (!patrol_start(&commit.patrol, &database->guard, error)) return false;
+  int code = directory_sync_names(database->directory);
+  if (!code) code = environment_write(database->environment, batch->bytes, write_batch, &commit);
   if (code) return code != REPORTED && CANNOT(error, name_of(database), "write", code);
-  uint64_t stamp;
-  if (commit.guard.sound && read_stamp(database, &stamp, error)) database->sound_stamp = stamp;
+  patrol_committed(&commit.patrol);
   return true;
 }
 
 bool database_size(Database *database, DatabaseSize *size, Error *error) {
-  Pages pages = pages_of(database);
-  if (!pages_begin(&pages, NULL, error)) return false;
-  const TreeRoot *tree = &pages.meta.main_tree;
-  *size =
-      (DatabaseSize){pages.meta.commit, tree->entries,
-                     (tree->branch_pages + tree->leaf_pages + tree->overflow_pages) * pages.meta.free_tree.page_size};
+  MetaPage meta;
+  if (!guard_read_meta(&database->guard, &meta, error)) return false;
+  uint64_t pages = meta.main_tree.branch_pages + meta.main_tree.leaf_pages + meta.main_tree.overflow_pages;
+  *size = (DatabaseSize){meta.commit == 0, pages * meta.free_tree.page_size};
   return true;
 }
 
 bool database_check(Database *database, Error *error) {
-  Guard guard;
-  Transaction transaction;
-  database->sound_stamp = 0;
-  if (!begin_read(database, &guard, true, &transaction, error)) return false;
-  environment_end_read(database->environment, &transaction);
-  return true;
+  Reading reading;
+  database->guard.sound_stamp = 0;
+  return begin_reading(database, NULL, &reading, error) && end_reading(database, &reading, true, error);
 }
 
 // Records that lie in the map of the database being copied.
@@ -291,17 +214,11 @@ static bool copy_records(Database *database, MDB_cursor *cursor, Environment *to
 }
 
 bool database_copy(Database *database, Environment *to, const atomic_bool *stop, Error *error) {
-  Guard guard;
-  Transaction transaction;
-  if (!begin_read(database, &guard, true, &transaction, error)) return false;
-  MDB_cursor *cursor;
+  Reading reading;
+  if (!begin_reading(database, NULL, &reading, error)) return false;
   Load load = {0};
-  int code = mdb_cursor_open(transaction.handle, transaction.tree, &cursor);
-  bool done =
-      code ? CANNOT(error, name_of(database), "read", code) : copy_records(database, cursor, to, stop, &load, error);
-  if (!code) mdb_cursor_close(cursor);
+  bool done = copy_records(database, reading.cursor, to, stop, &load, error);
   free(load.keys.items);
   free(load.values.items);
-  environment_end_read(database->environment, &transaction);
-  return done && still_unwritten(database, error);
+  return end_reading(database, &reading, done, error);
 }

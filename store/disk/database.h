@@ -10,8 +10,6 @@
 
 typedef struct Database Database;
 
-enum { CHECKSUM_BYTES = 12 }; // that each value gains
-
 // The directory must outlive it.
 Database *database_open(Directory *directory, bool writable, Error *error);
 void database_close(Database *database); // NULL is fine
@@ -23,7 +21,7 @@ bool database_seek(Database *database, Key *key, Slice last, Buffer *value, bool
 bool database_commit(Database *database, const Batch *batch, Error *error);
 
 typedef struct {
-  uint64_t commits, records;
+  bool is_new;    // nothing was ever committed
   uint64_t bytes; // of the pages in use
 } DatabaseSize;
 
