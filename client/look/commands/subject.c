@@ -1,5 +1,6 @@
 #include "client/look/commands/subject.h"
 
+#include "client/look/fetch/block_cache.h"
 #include "client/look/text/words.h"
 #include "proto/base/text.h"
 
@@ -81,7 +82,10 @@ static bool find_tag(Subject *subject, Error *error) {
 static bool find_graph(Subject *subject, Error *error) {
   GraphId parent;
   CallId call;
-  if (!archive_origin(subject->archive, subject->name.graph, &parent, &call, error)) return false;
+  if (!archive_origin(subject->archive, subject->name.graph, &parent, &call, error)) {
+    if (error_is_missing_graph(error)) error->status = STATUS_INVALID;
+    return false;
+  }
   buffer_printf(&subject->title, "graph #%" PRIu64, subject->name.graph);
   Element *element = element_new();
   element_add(element, subject->name.graph, 1, 0);
@@ -119,6 +123,7 @@ static bool visit(Link *link, const LookOptions *options, bool about_run, Subjec
                : subject.name.graph ? find_graph(&subject, error)
                                     : find_result(&subject, grape_required, error);
   bool done = found && (!subject.grape || choose_element(&subject, error)) && command(&subject, error);
+  if (!done) run_record_explains(&subject.run, error);
   buffer_free(&subject.title);
   buffer_free(&subject.warning);
   grape_release(subject.grape);

@@ -1,5 +1,6 @@
 #include "client/look/fetch/run_record.h"
 
+#include "client/look/fetch/block_cache.h"
 #include "proto/base/text.h"
 
 #include <inttypes.h>
@@ -68,6 +69,13 @@ void run_record_warning(const RunRecord *run, Buffer *out) {
     buffer_byte(out, ')');
   }
   if (!failed && !running) buffer_printf(out, "; `pergola resume %" PRIu64 "` goes on", run->id);
+}
+
+bool run_record_explains(const RunRecord *run, Error *error) {
+  if (!json_is_true(json_object_get(run->status, "rolled_back")) || !error_is_missing_graph(error)) return false;
+  error_set(error, STATUS_INVALID, (Position){0},
+            "`rollback` has freed the graphs of this result; a name or a tag would have kept them");
+  return true;
 }
 
 const json_t *run_record_grape(const RunRecord *run, uint64_t line) {

@@ -69,8 +69,8 @@ void report_listing(Report *report, const Graph *graph) {
   buffer_free(&text);
 }
 
-bool report_excuse(Report *report, const Error *error) {
-  if (error->status != STATUS_INVALID) return false;
+bool report_excuse(Report *report, Error *error) {
+  if (!run_record_explains(report->run, error)) return false;
   report_text(report, "<p class=\"faint\">Not shown: ", error->message, ".</p>\n");
   return true;
 }

@@ -31,7 +31,7 @@ bool report_canvas(Report *report, Canvas *canvas, const char *description);
 // Appends a graph's first nodes and edges as text.
 void report_listing(Report *report, const Graph *graph);
 // Whether the page can go on after a failure, which it then explains: a result's graphs may have been freed since.
-bool report_excuse(Report *report, const Error *error);
+bool report_excuse(Report *report, Error *error);
 
 // A chart and a table of a "result" event's graphs and duplicates. `serial` makes its ids differ from other charts'.
 void report_chart(Report *report, const json_t *event, size_t serial);
