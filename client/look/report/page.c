@@ -6,7 +6,6 @@
 #include "client/run/describe.h"
 #include "client/system/streams.h"
 #include "proto/base/system.h"
-#include "proto/base/text.h"
 
 #include <inttypes.h>
 #include <sodium.h>
@@ -16,31 +15,12 @@
 
 enum { DRAWING_SECONDS = 60, MOST_SOURCE_BYTES = 256 << 10 };
 
-// The caller destroys the message, which the submission points into.
-static Message *fetch_submission(Report *report, Error *error) {
-  Link *link = archive_link(report->archive);
-  draft_number(link_request(link, "submission"), "run", report->run->id);
-  Message *reply = link_ask(link, error);
-  if (!reply) return NULL;
-  Message *submit = message_parse(message_bytes(reply, "submission"));
-  message_destroy(reply);
-  if (submit && submission_read(submit, &report->submission, error)) return submit;
-  message_destroy(submit);
-  error_set(error, STATUS_UNAVAILABLE, (Position){0}, "the submission of run %" PRIu64 " is damaged", report->run->id);
-  return NULL;
-}
-
-static bool read_source(Report *report, Error *error) {
-  NamedBytes program = report->submission.program;
-  if (!text_decode(program.bytes, program.name, &report->source, NULL, error)) return false;
-  buffer_string(&report->source);
-  for (char *line = (char *)report->source.data; *line;) {
-    vector_push(&report->lines, line);
-    char *end = line + strcspn(line, "\r\n");
-    line = end + (end[0] == '\r' && end[1] == '\n' ? 2 : *end != '\0');
-    *end = '\0';
+static void split_lines(Report *report) {
+  for (const char *line = report->program.text; *line; line += *line == '\n') {
+    size_t length = strcspn(line, "\n");
+    vector_push(&report->lines, arena_text(&report->program.program.arena, line, length));
+    line += length;
   }
-  return true;
 }
 
 // The policy lets the page load nothing, and run no script but its own.
@@ -88,8 +68,8 @@ static void write_header(Report *report, Buffer *warning) {
   if (gmtime_r(&submitted, &parts) && strftime(date, sizeof date, "%Y-%m-%d %H:%M UTC", &parts))
     buffer_print(&value, date);
   write_fact(report, "submitted", &value);
-  for (size_t i = 0; i < report->submission.define_count; i++) {
-    buffer_print(&value, report->submission.defines[i]);
+  for (size_t i = 0; i < report->program.submission.define_count; i++) {
+    buffer_print(&value, report->program.submission.defines[i]);
     write_fact(report, "with -D", &value);
   }
   buffer_free(&value);
@@ -161,14 +141,14 @@ static bool deliver(Report *report, const char *path, Error *error) {
 
 static bool make_report(Subject *subject, Error *error) {
   Report report = {.archive = subject->archive, .run = &subject->run, .drawing_seconds = DRAWING_SECONDS};
-  Message *submit = fetch_submission(&report, error);
-  bool made = submit && read_source(&report, error) && write_page(&report, subject, error) &&
+  bool made = run_program_fetch(archive_link(subject->archive), subject->run.id, &report.program, error);
+split_lines(&report);
+ made = made && write_page(&report, subject, error) &&
               deliver(&report, subject->options->output, error);
   if (made && report.trouble.size) say("the report has text in place of pictures: %s", buffer_string(&report.trouble));
   if (made && subject->warning.size) say("%s", buffer_string(&subject->warning));
-  message_destroy(submit);
+  run_program_free(&report.program);
   buffer_free(&report.html);
-  buffer_free(&report.source);
   buffer_free(&report.trouble);
   free(report.lines.items);
   free(report.traced_rules.items);

@@ -4,15 +4,14 @@
 #include "client/look/fetch/archive.h"
 #include "client/look/fetch/run_record.h"
 #include "client/look/picture/canvas.h"
-#include "proto/wire/submission.h"
+#include "client/look/report/program.h"
 
 typedef struct {
   Buffer html;
   Archive *archive;
   const RunRecord *run;
-  Submission submission;
-  Buffer source;              // the program as UTF-8, with a NUL in place of each line end
-  VECTOR(const char *) lines; // in `source`
+  RunProgram program;
+  VECTOR(const char *) lines; // of its text
   VECTOR(Call) traced_rules;  // that the trace has shown so far
 
   double drawing_seconds; // that Graphviz may still take

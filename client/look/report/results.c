@@ -19,9 +19,10 @@ enum {
 static void start_card(Report *report, const json_t *event, const char *class) {
   uint64_t line = field_number(json_object_get(event, "json"), "line");
   buffer_printf(&report->html, "<article class=\"card %s\">\n<h3>", class);
-  // A form of a loaded file has that file's line.
-  if (line == 0 || line > report->lines.count || json_object_get(json_object_get(event, "json"), "file")) {
-    buffer_printf(&report->html, "Line %" PRIu64 "</h3>\n", line);
+  const char *file = field_text(json_object_get(event, "json"), "file"); // if the form was loaded
+if (*file || line == 0 || line > report->lines.count) {
+    buffer_printf(&report->html, "Line %" PRIu64, line);
+report_text(report, *file ? " of " : "", file, "</h3>\n");
     return;
   }
   Buffer excerpt = {0};
@@ -60,12 +61,14 @@ static bool write_graphs(Report *report, const json_t *event, Error *error) {
   return written || report_excuse(report, error);
 }
 
-static void write_rows(Report *report, const json_t *matches) {
+static void write_rows(Report *report, const json_t *json) {
+const json_t *matches = json_object_get(json, "matches");
   buffer_print(&report->html, "<div class=\"scroll\">");
   present_matches(matches, RESULT_ROWS_SHOWN, true, &report->html);
   buffer_print(&report->html, "</div>\n");
-  if (json_array_size(matches) > RESULT_ROWS_SHOWN)
-    buffer_printf(&report->html, "<p class=\"faint\">Cut down to the first %d rows.</p>\n", RESULT_ROWS_SHOWN);
+  size_t shown = json_array_size(matches) < RESULT_ROWS_SHOWN ? json_array_size(matches) : RESULT_ROWS_SHOWN;
+if (shown < field_number(json, "rows"))
+    buffer_printf(&report->html, "<p class=\"faint\">Cut down to the first %zu rows.</p>\n", shown);
 }
 
 static bool write_result(Report *report, const json_t *event, size_t serial, bool with_graphs, Error *error) {
@@ -79,7 +82,7 @@ static bool write_result(Report *report, const json_t *event, size_t serial, boo
     report_chart(report, event, serial);
     written = !with_graphs || write_graphs(report, event, error);
   } else if (result_kind(event) == RESULT_ROWS) {
-    write_rows(report, json_object_get(json_object_get(event, "json"), "matches"));
+    write_rows(report, json_object_get(event, "json"));
   }
   buffer_print(&report->html, "</article>\n");
   return written;

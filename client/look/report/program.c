@@ -1,0 +1,115 @@
+#include "client/look/report/program.h"
+
+#include "coordinator/lang/check/check.h"
+#include "coordinator/lang/limits.h"
+#include "coordinator/lang/read/reader.h"
+
+#include <inttypes.h>
+#include <stdlib.h>
+
+enum { MOST_CELLS = 1000 };
+
+static bool fetch_submission(Link *link, uint64_t run, RunProgram *program, Submission *submission, Error *error) {
+  draft_number(link_request(link, "submission"), "run", run);
+  Message *reply = link_ask(link, error);
+  if (!reply) return false;
+  Message *submit = message_parse(message_bytes(reply, "submission"));
+  message_destroy(reply);
+  vector_push(&program->messages, submit);
+  return (submit && submission_read(submit, submission, error)) ||
+         FAIL(error, STATUS_UNAVAILABLE, "the submission of run %" PRIu64 " is damaged", run);
+}
+
+// The run's own check has found each of these in the right list, so one search serves for both.
+static bool read_sent(void *context, const char *path, Buffer *bytes, Error *error) {
+  const Submission *submission = context;
+  for (size_t i = 0; i < submission->file_count + submission->graph_count; i++) {
+    NamedBytes sent = i < submission->file_count ? submission->files[i] : submission->graphs[i - submission->file_count];
+    if (strcmp(sent.name, path) != 0) continue;
+    buffer_append(bytes, sent.bytes.data, sent.bytes.size);
+    return true;
+  }
+  return FAIL(error, STATUS_INVALID, "%s is not in the submission", path);
+}
+
+// Nothing is run, so nothing is written.
+static bool ignore_harvest(void *context, const char *path, Error *error) {
+  (void)context, (void)path, (void)error;
+  return true;
+}
+
+static void check_again(Program *program, Submission submission) {
+  // A form that no longer passes, for lack of an earlier cell, should not hide the others.
+  submission.keep_going = true;
+  Problems problems = {0};
+  check_submission(program, &submission, (ProgramFiles){read_sent, read_sent, ignore_harvest, &submission}, &problems, NULL);
+  problems_free(&problems);
+}
+
+bool run_program_fetch(Link *link, uint64_t run, RunProgram *program, Error *error) {
+  *program = (RunProgram){.text = ""};
+  if (!fetch_submission(link, run, program, &program->submission, error)) return false;
+
+  VECTOR(Submission) earlier = {0};
+  Submission cell = program->submission;
+  Error ignored;
+  while (cell.after && earlier.count < MOST_CELLS && fetch_submission(link, cell.after, program, &cell, &ignored))
+    vector_push(&earlier, cell);
+  while (earlier.count) check_again(&program->program, earlier.items[--earlier.count]);
+  free(earlier.items);
+
+  size_t first_source = program->program.sources.count;
+  program->first_binding = program->program.bindings.count;
+  check_again(&program->program, program->submission);
+  if (program->program.sources.count > first_source) program->text = program->program.sources.items[first_source].text;
+  return true;
+}
+
+void run_program_free(RunProgram *program) {
+  program_free(&program->program);
+  for (size_t i = 0; i < program->messages.count; i++) message_destroy(program->messages.items[i]);
+  free(program->messages.items);
+}
+
+static const char *text_at(const char *text, Position position) {
+  for (uint32_t line = 1; line < position.line && strchr(text, '\n'); line++) text = strchr(text, '\n') + 1;
+  for (uint32_t column = 1; column < position.column && *text; column += (*text & 0xc0) != 0x80) text++;
+  return text;
+}
+
+void run_program_excerpt(const RunProgram *program, Position position, Buffer *out) {
+  // Cells may share a name, but a position points at its own source's copy of it.
+  const Sources *sources = &program->program.sources;
+  const char *text = NULL;
+  for (size_t i = 0; i < sources->count; i++)
+    if (sources->items[i].name == position.file) text = sources->items[i].text;
+  if (!text) return;
+  const char *start = text_at(text, position);
+  while (start > text && *start != '(') start--;
+
+  Arena arena = {0};
+  size_t forms_left = LIMIT_FORMS;
+  Reader reader = {&arena, &forms_left, start, .position = position};
+  Form form;
+  if (reader_next(&reader, &form)) buffer_append(out, start, (size_t)(reader.at - start));
+  reader_free(&reader);
+  arena_free(&arena);
+}
+
+Test run_program_test(RunProgram *program, const Term *term) {
+  Arena *arena = &program->program.arena;
+  Test test = *term->test;
+  if (test.kind == TEST_CONSTRAINT) {
+    const Term *call = term->operands[0];
+    Value *arguments = arena_new(arena, call->count, sizeof *arguments);
+    for (uint32_t i = 0; i < call->count; i++)
+      arguments[i] = call->operands[i]->kind == TERM_CONSTANT ? call->operands[i]->value : value_string("…");
+    test.call = (Call){call->definition, arguments};
+  } else if (test.kind == TEST_CLAUSE) {
+    Test *parts = arena_new(arena, term->count, sizeof *parts);
+    for (uint32_t i = 0; i < term->count; i++) parts[i] = run_program_test(program, term->operands[i]);
+    test.parts = parts;
+    test.part_count = term->count;
+  }
+  return test;
+}
