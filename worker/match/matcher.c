@@ -54,7 +54,8 @@ Matcher *matcher_new(const Compilation *compilation) {
   matcher->search = (Search){.valuation = {.runtime = compilation->runtime, .bindings = bindings},
                              .shapes = &matcher->shapes,
                              .bindings = bindings,
-                             .has_candidate = arena_new(arena, slots, sizeof(bool))};
+                             .has_candidate = arena_new(arena, slots, sizeof(bool)),
+                             .lookups = arena_new(arena, slots, sizeof(Lookup *))};
   return matcher;
 }
 

@@ -13,8 +13,9 @@ typedef struct {
   const Planner *planner;
   const Shape *shape;
   const Slot *slots;
-  bool *bound;  // by handle
-  bool *placed; // by filter
+  bool *bound;   // by handle
+  bool *placed;  // by filter
+  bool branched; // some move so far may succeed in several ways
   VECTOR(Move) moves;
   VECTOR(PlannedFilter) tests;
   VECTOR(uint32_t) rivals;
@@ -33,20 +34,64 @@ static bool ends_at_optional(const Outline *outline, const Slot *slot) {
                            (is_own(outline, slot->target) && outline->slots[slot->target].optional));
 }
 
+typedef struct {
+  const Outline *outline;
+  bool all_bound;
+} Readiness;
+
+static void check_use(void *context, const Term *use) {
+  Readiness *readiness = context;
+  readiness->all_bound = readiness->all_bound && is_bound(readiness->outline, use->handle);
+}
+
+// Looks among the equations that a true term implies. `sides` is 1 if the node's attribute must be on the left.
+static Join join_in(const Outline *outline, const Term *term, uint32_t handle, uint32_t sides) {
+  if (term->op == EXPR_AND) {
+    Join join = join_in(outline, &term->operands[0], handle, sides);
+    return join.probe ? join : join_in(outline, &term->operands[1], handle, sides);
+  }
+  for (uint32_t side = 0; term->op == EXPR_EQUAL && side < sides; side++) {
+    const Term *own = &term->operands[side], *probe = &term->operands[1 - side];
+    if (own->op != EXPR_ATTRIBUTE || own->handle != handle) continue;
+    Readiness readiness = {outline, true};
+    term_visit_handles(probe, check_use, &readiness);
+    if (readiness.all_bound) return (Join){own->key, probe};
+  }
+  return (Join){0};
+}
+
+// A join costs a table of all the candidates, so it is no use for a few of them, or where it would be tried only once.
+// Only its own fields may choose an optional node's candidates.
+static Join find_join(const Outline *outline, uint32_t handle) {
+  enum { JOIN_MAGNITUDE = 6 };
+  const Shape *shape = outline->shape;
+  bool optional = outline->slots[handle].optional;
+  if (outline->planner->magnitudes[handle] < JOIN_MAGNITUDE || (!shape->outer && !outline->branched)) return (Join){0};
+  for (uint32_t i = 0; i < shape->filter_count; i++) {
+    const Filter *filter = &shape->filters[i];
+    if (!filter->term || (optional && (filter->kind != FILTER_FIELD || filter->handle != handle))) continue;
+    if (filter->kind == FILTER_FIELD && filter->handle != handle && outline->slots[filter->handle].optional) continue;
+    Join join = join_in(outline, filter->term, handle, optional ? 1 : 2);
+    if (join.probe) return join;
+  }
+  return (Join){0};
+}
+
 // Estimates are binary logarithms, so that they are exact on every machine. A field is taken to pass one in four.
 static int selectivity(const Slot *slot) {
   uint32_t fields = slot->fixed_count + (slot->field_count > 0);
   return -2 * (int)(fields < 3 ? fields : 3);
 }
 
-// Lower is sooner: edges that only test, then lone nodes, then steps along an edge, and only then fresh starts.
+// Lower is sooner: edges that only test, then lone nodes, steps along an edge, joins, and last fresh starts.
 static int urgency(const Outline *outline, uint32_t handle) {
-  enum { CLOSING = 0, LONE = 1000, FOLLOWING = 2000, STARTING = 3000, NEVER = 4000 };
+  enum { CLOSING = 0, LONE = 1000, FOLLOWING = 2000, JOINING = 2500, STARTING = 3000, NEVER = 4000 };
   const Slot *slot = &outline->slots[handle];
   const uint8_t *magnitudes = outline->planner->magnitudes;
   int expected = magnitudes[handle] + selectivity(slot);
   if (!slot->is_edge) {
     if (magnitudes[handle] <= 1 && slot->degree == 0) return LONE;
+    if (find_join(outline, handle).probe) return JOINING + expected;
     return STARTING + 4 * expected - (slot->degree > 0);
   }
   bool from = is_bound(outline, slot->source), to = is_bound(outline, slot->target);
@@ -90,8 +135,11 @@ static Demand demand(Outline *outline, uint32_t handle) {
 
 static Move binding_move(Outline *outline, uint32_t handle) {
   const Slot *slot = &outline->slots[handle];
-  if (!slot->is_edge)
-    return (Move){.kind = slot->label == ANY_LABEL ? MOVE_ANY_NODE : MOVE_NODE, .node = demand(outline, handle)};
+  if (!slot->is_edge) {
+    Join join = find_join(outline, handle);
+    MoveKind kind = join.probe ? MOVE_JOIN : slot->label == ANY_LABEL ? MOVE_ANY_NODE : MOVE_NODE;
+    return (Move){.kind = kind, .node = demand(outline, handle), .join = join};
+  }
   bool from = is_bound(outline, slot->source), to = is_bound(outline, slot->target);
   Move move = {.source = slot->source, .target = slot->target, .edge = demand(outline, handle)};
   move.kind = from && to ? MOVE_BETWEEN : from ? MOVE_OUT : to ? MOVE_IN : MOVE_EDGE;
@@ -130,6 +178,7 @@ static void bind_item(Outline *outline, uint32_t handle) {
   if (optional) vector_push(&outline->moves, (Move){.kind = MOVE_OPTIONAL, .handle = handle});
   Move move = binding_move(outline, handle);
   vector_push(&outline->moves, move);
+  outline->branched = outline->branched || outline->planner->magnitudes[handle] > 1;
   if (optional) {
     place_filters(outline, handle);
     vector_push(&outline->moves, (Move){.kind = MOVE_CANDIDATE, .handle = handle});

@@ -14,10 +14,17 @@ typedef struct {
   const Attribute *fixed;
 } Demand;
 
+// An equation that a match must meet: the node's attribute `key` equals `probe`, which names only bound handles.
+typedef struct {
+  Symbol key;
+  const Term *probe;
+} Join;
+
 // Each move goes on to the next one for every way in which it succeeds.
 typedef enum {
   MOVE_NODE,      // binds `node`, trying those with its label
   MOVE_ANY_NODE,  // the same, trying all
+  MOVE_JOIN,      // the same, trying those that `join` leaves
   MOVE_EDGE,      // binds `edge`, trying those with its label, with `node` as its source and `far` as its target
   MOVE_OUT,       // binds an `edge` that leaves `source`, with `node` as its target
   MOVE_IN,        // binds an `edge` that enters `target`, with `node` as its source
@@ -38,6 +45,7 @@ typedef struct Move {
   MoveKind kind;
   uint32_t source, target, handle;
   Demand edge, node, far;
+  Join join;
   uint32_t skip; // of MOVE_OPTIONAL: how far ahead the move after its MOVE_CANDIDATE is
   uint32_t test_count;
   const PlannedFilter *tests;

@@ -67,6 +67,33 @@ static Flow move_any_node(Search *search, const Move *move) {
   return FLOW_ON;
 }
 
+// The equation stays among the filters, so this need only narrow the candidates, and can leave a failure to that.
+static Flow move_join(Search *search, const Move *move) {
+  Runtime *runtime = search->valuation.runtime;
+  const Demand *demand = &move->node;
+  if (runtime_stopped(runtime)) return FLOW_FAILED;
+  runtime_release_strings(runtime);
+  Value wanted = term_evaluate(move->join.probe, &search->valuation);
+  if (runtime->failed) {
+    runtime_recover(runtime);
+    return demand->label == ANY_LABEL ? move_any_node(search, move) : move_node(search, move);
+  }
+  if (wanted.type == VALUE_NULL || value_is_item(wanted)) return FLOW_ON;
+  const Lookup **lookup = &search->lookups[demand->handle];
+  if (!*lookup) *lookup = lookup_new(&search->tables, search->host, demand->label, move->join.key);
+  const struct LookupEntry *entries = (*lookup)->entries;
+  uint32_t digest = lookup_digest(wanted), first = search->from ? search->from[demand->handle] : 0;
+  for (uint32_t place = (*lookup)->buckets[digest & (*lookup)->mask]; place != NO_ITEM; place = entries[place].next) {
+    uint32_t node = entries[place].node;
+    if (entries[place].digest != digest || node < first ||
+        !take(search, demand, node, &search->host->graph.nodes[node]))
+      continue;
+    Flow flow = make(search, move + 1);
+    if (flow != FLOW_ON) return flow;
+  }
+  return FLOW_ON;
+}
+
 // Any list that holds all the candidates gives them in the same order, so this takes the shortest.
 INLINE const ItemList *edge_candidates(const Host *host, const Move *move, MoveKind kind, uint32_t source,
                                        uint32_t target) {
@@ -184,8 +211,16 @@ static inline Flow make(Search *search, const Move *move) {
       [MOVE_CANDIDATE] = move_candidate,
       [MOVE_FILTER] = move_filter,
       [MOVE_MATCH] = move_match,
+      [MOVE_JOIN] = move_join,
   };
   return move->kind == MOVE_WITNESS ? FLOW_DONE : movers[move->kind](search, move);
 }
 
-Flow search_run(Search *search, const Move *plan) { return make(search, plan); }
+Flow search_run(Search *search, const Move *plan) {
+  Flow flow = make(search, plan);
+  if (search->tables.total) {
+    arena_free(&search->tables);
+    memset(search->lookups, 0, search->shapes->slot_count * sizeof *search->lookups);
+  }
+  return flow;
+}

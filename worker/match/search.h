@@ -1,6 +1,7 @@
 // Runs a plan on a host.
 #pragma once
 
+#include "worker/match/lookup.h"
 #include "worker/match/plan.h"
 
 typedef enum {
@@ -16,9 +17,11 @@ typedef struct {
   Valuation valuation; // over `bindings`
   const Shapes *shapes;
   const Host *host;
-  uint32_t *bindings;   // by handle
-  bool *has_candidate;  // by handle
-  const uint32_t *from; // the match to start at, or NULL
+  uint32_t *bindings;     // by handle
+  bool *has_candidate;    // by handle
+  const uint32_t *from;   // the match to start at, or NULL
+  const Lookup **lookups; // by handle; NULL outside search_run
+  Arena tables;           // holds them
   MatchVisitor visit;
   void *context;
 } Search;

@@ -72,6 +72,38 @@ static void order_ignores_the_table_and_a_search_goes_on_from_any_match(void **s
   }
 }
 
+// Only patterns of up to three items, since the plain matcher tries every tuple.
+static void joins_on_values_give_the_same_matches(void **state) {
+  (void)state;
+  size_t matches = 0;
+  for (uint64_t round = 0; round < 6000; round++) {
+    uint64_t seed = round;
+    Desk desk;
+    desk_open(&desk, round);
+    Call call = random_call(&seed, &desk.arena, DEFINITION_QUERY);
+    Matcher *matcher = matcher_new(&(Compilation){&desk.runtime, &desk.arena, call});
+    const Shapes *shapes = matcher_shapes(matcher);
+    if (shapes->slot_count >= 2 && shapes->slot_count <= 3 && shapes->top->filter_count) {
+      Graph graph = random_graph(&seed, desk.runtime.kinds, 6, 6);
+      while (graph.node_count < (shapes->slot_count == 2 ? 90 : 32))
+        graph_add_node(&graph, random_kind(&seed, desk.runtime.kinds, false));
+      Host host = host_of(&desk, graph);
+      Rows rows = planned_matches(matcher, &host, NULL);
+      size_t from = random_below(&seed, (uint32_t)rows.count);
+      if (rows.count)
+        assert_same_rows(rows.items + from, rows.count - from,
+                         planned_matches(matcher, &host, rows.items[from].bindings));
+      rows = sorted(rows);
+      assert_same_rows(rows.items, rows.count, sorted(plain_matches(&desk, call, &host.graph)));
+      matches += rows.count;
+      free(rows.items);
+      host_free(&host);
+    }
+    desk_close(&desk);
+  }
+  assert_true(matches > 100000);
+}
+
 static void assert_same_list(ItemList a, ItemList b) {
   assert_int_equal(a.count, b.count);
   if (a.count) assert_memory_equal(a.items, b.items, a.count * sizeof *a.items);
@@ -158,6 +190,7 @@ int main(void) {
   const struct CMUnitTest tests[] = {
       cmocka_unit_test(planned_matches_are_the_plain_ones),
       cmocka_unit_test(order_ignores_the_table_and_a_search_goes_on_from_any_match),
+      cmocka_unit_test(joins_on_values_give_the_same_matches),
       cmocka_unit_test(a_followed_index_equals_a_fresh_one),
   };
   return cmocka_run_group_tests(tests, NULL, NULL);

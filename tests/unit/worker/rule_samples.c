@@ -174,8 +174,10 @@ static Formula random_value(Maker *maker, const Visible *visible) {
 
 static Formula random_condition(Maker *maker, const Visible *visible) {
   uint32_t a = any_of(maker, visible), b = any_of(maker, visible);
-  switch (random_below(maker->seed, 4)) {
+  switch (random_below(maker->seed, 6)) {
   case 0: return formula_of(maker->arena, "$%u $%u <>", a, b);
+  case 3: return formula_of(maker->arena, "$%u.v $%u.v =", a, b);
+  case 4: return formula_of(maker->arena, "$%u $%u <> $%u.v $%u.v = and", a, b, b, a);
   case 1: return formula_of(maker->arena, "$%u.v $%u.v <= true coalesce/2", a, b);
   case 2: return formula_of(maker->arena, "$%u isnull $%u id 2 %% 0 = or", a, b);
   default: return formula_of(maker->arena, "$%u.v isnull not", a);
