@@ -1,0 +1,58 @@
+"""Runs a program on a new coordinator and one worker process, over TCP."""
+import json
+import re
+from dataclasses import dataclass
+from typing import Any
+
+from .processes import Process, run
+from .programs import Program
+from .runner import Runner, checked_line
+
+
+@dataclass(frozen=True)
+class Hosts:
+    """Where the processes run. The client is beside the coordinator."""
+    address: str = "127.0.0.1"
+    on_coordinator: tuple[str, ...] = ()  # what goes before a command to run it there
+    on_worker: tuple[str, ...] = ()
+    flags: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class ClusterRun:
+    seconds: float
+    derived: int
+    coordinator_cpu: float
+    worker_cpu: float
+    client_cpu: float
+    wire_bytes: int  # of messages, in both directions
+
+
+def run_once(runner: Runner, program: Program, threads: int, hosts: Hosts) -> ClusterRun:
+    here = [*hosts.on_coordinator, str(runner.binary)]
+    listen = ["--store", str(runner.new_store()), "--listen", f"tcp://{hosts.address}:0", *hosts.flags]
+    with Process([*here, "coordinator", *listen]) as coordinator:
+        def endpoints() -> list[str]:
+            return re.findall(r"tcp://[\d.]+:[1-9]\d*(?=\D)", coordinator.output() + coordinator.errors())
+
+        coordinator.wait_until(endpoints, "the coordinator to listen")
+        connect = ["--connect", endpoints()[0], *hosts.flags]
+
+        def status() -> Any:
+            return json.loads(run([*here, "status", "--json", *connect])[0])
+
+        with Process([*hosts.on_worker, runner.binary, "worker", "--threads", str(threads), *connect]) as worker:
+            worker.wait_until(lambda: sum(w["threads"] for w in status()["workers"]) == threads, "the worker to join")
+            before = status()["coordinator"]
+            output, client = run([*here, "submit", *program.arguments(), *connect])
+            after = status()["coordinator"]
+            worker_cpu = worker.terminate().cpu_seconds
+    spent = {key: after[key] - before[key] for key in ("cpu_seconds", "bytes_in", "bytes_out")}
+    return ClusterRun(client.seconds, checked_line(program, output)["derived"], spent["cpu_seconds"], worker_cpu,
+                      client.cpu_seconds, spent["bytes_in"] + spent["bytes_out"])
+
+
+def median_run(runner: Runner, program: Program, threads: int, hosts: Hosts) -> ClusterRun:
+    """The run whose time is the median, so that its figures belong together."""
+    runs = sorted((run_once(runner, program, threads, hosts) for _ in range(runner.repeats)), key=lambda r: r.seconds)
+    return runs[len(runs) // 2]
