@@ -11,18 +11,22 @@ static inline Group group_at(const uint32_t *numbers) {
   return group;
 }
 
-static inline void one_round(const ArcGraph *graph, uint32_t *restrict colours, uint32_t *restrict sums) {
-  for (const Arc *arc = graph->arcs, *end = arc + graph->arc_count; arc < end; arc++) {
-    size_t source = arc->source, target = arc->target;
-    sums[target] += colours[source] * arc->forward;
-    sums[source] += colours[target] * arc->backward;
-  }
+static inline void group_put(uint32_t *numbers, Group group) { memcpy(numbers, &group, sizeof group); }
+
+// Colours flow along the arcs, and what arrives flows back against them, so news travels up to two arcs a round.
+// `there` starts as a copy of the colours and `back` as zeros, and both are left so.
+static inline void one_round(const ArcGraph *graph, uint32_t *restrict colours, uint32_t *restrict there,
+                             uint32_t *restrict back) {
+  const Arc *end = graph->arcs + graph->arc_count;
+  for (const Arc *arc = graph->arcs; arc < end; arc++) there[arc->target] += colours[arc->source] * arc->forward;
+  for (const Arc *arc = graph->arcs; arc < end; arc++) back[arc->source] += there[arc->target] * arc->backward;
   for (uint32_t node = 0; node < graph->node_count; node += ROUNDS_GROUP) {
-    Group mixed = group_at(sums + node);
+    Group mixed = group_at(there + node) + group_at(back + node);
     mixed = (mixed ^ mixed >> 16) * 0x7feb352dU;
     mixed ^= mixed >> 15;
-    memcpy(colours + node, &mixed, sizeof mixed);
-    memcpy(sums + node, &mixed, sizeof mixed);
+    group_put(colours + node, mixed);
+    group_put(there + node, mixed);
+    group_put(back + node, (Group){0});
   }
 }
 
@@ -32,7 +36,7 @@ static inline uint32_t compare_in_pairs(uint32_t count, const uint32_t *restrict
   for (uint32_t node = 0; node < count; node += ROUNDS_GROUP) {
     Group own = group_at(colours + node), equal = {0};
     for (uint32_t other = 0; other < count; other++) equal -= (Group)(own == colours[other]);
-    memcpy(alike + node, &equal, sizeof equal);
+    group_put(alike + node, equal);
     total += equal & (Group)((Group){0, 1, 2, 3} + node < count);
   }
   return total[0] + total[1] + total[2] + total[3];
@@ -56,12 +60,15 @@ static uint32_t compare_by_table(uint32_t count, const uint32_t *colours, uint32
 }
 
 bool run_rounds(const ArcGraph *graph, uint32_t *colours, uint32_t *alike) {
-  uint32_t count = graph->node_count, sums[ROUNDS_MAX_NODES];
-  for (uint32_t node = 0; node < count; node += ROUNDS_GROUP) memcpy(sums + node, colours + node, sizeof(Group));
-  one_round(graph, colours, sums); // one is seldom enough, so it is not checked
+  uint32_t count = graph->node_count, there[ROUNDS_MAX_NODES], back[ROUNDS_MAX_NODES];
+  for (uint32_t node = 0; node < count; node += ROUNDS_GROUP) {
+    group_put(there + node, group_at(colours + node));
+    group_put(back + node, (Group){0});
+  }
+  one_round(graph, colours, there, back); // one is seldom enough, so it is not checked
   uint32_t pairs = count * count;  // of nodes with equal colours
   for (uint32_t round = 1; round < MAX_ROUNDS; round++) {
-    one_round(graph, colours, sums);
+    one_round(graph, colours, there, back);
     uint32_t before = pairs;
     pairs = count <= MAX_COMPARED_IN_PAIRS ? compare_in_pairs(count, colours, alike)
                                            : compare_by_table(count, colours, alike);
