@@ -134,7 +134,7 @@ static void take_first_answer(Piece *piece, Message *message, const Answer *answ
 bool piece_take_answer(Piece *piece, Attempt *attempt, Message *message, const Answer *answer, Error *error) {
   bool first = piece->state == PIECE_SENT;
   bool fits = answer->failed || (first ? first_answer_fits(piece, answer) : graphs_in(answer) == piece->fresh.count);
-  if (!attempt->computing || !fits) return FAIL(error, STATUS_INVALID, "its answer does not fit the shard");
+  if (!fits) return FAIL(error, STATUS_INVALID, "its answer does not fit the shard");
 
   Attempt winner = *attempt, *other = &piece->attempts[attempt == &piece->attempts[0]];
   attempt_end(piece, other, true);

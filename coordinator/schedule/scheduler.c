@@ -96,7 +96,7 @@ static bool take_answer(Scheduler *scheduler, Seat *seat, Message **message, Err
   for (size_t i = 0; i < seat->pieces.count; i++) {
     Piece *piece = seat->pieces.items[i];
     Attempt *attempt = attempt_on(piece, seat);
-    if (attempt->ticket != answer.ticket) continue;
+    if (attempt->ticket != answer.ticket || piece->state != (answer.second ? PIECE_JUDGED : PIECE_SENT)) continue;
     if (answer.missed) return resend_with_bases(scheduler, piece, attempt, error);
     note_timing(seat, attempt, &answer);
     seat->host->shards += piece->state == PIECE_SENT;

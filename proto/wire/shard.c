@@ -48,6 +48,7 @@ void answer_write(Draft *draft, const Answer *answer) {
   draft_start(draft, "answer");
   draft_number(draft, "ticket", answer->ticket);
   draft_number(draft, "microseconds", answer->microseconds);
+  if (answer->second) draft_flag(draft, "second", true);
   if (answer->missed) draft_flag(draft, "missed", true);
   number_unless_zero(draft, "finished", answer->finished);
   number_unless_zero(draft, "derived", answer->derived);
@@ -65,6 +66,7 @@ bool answer_read(Message *message, Answer *answer, Error *error) {
   uint64_t goal = message_number(message, "goal");
   *answer = (Answer){.ticket = message_number(message, "ticket"),
                      .microseconds = message_number(message, "microseconds"),
+                     .second = message_flag(message, "second"),
                      .missed = message_flag(message, "missed"),
                      .finished = message_number(message, "finished"),
                      .resume = message_bytes(message, "resume"),

@@ -37,6 +37,7 @@ typedef enum { GOAL_ABSENT, GOAL_FOUND, GOAL_UNKNOWN } Goal;
 typedef struct {
   uint64_t ticket;
   uint64_t microseconds; // of work
+  bool second;           // it follows a verdict
   bool missed;           // a base graph was neither cached nor sent; nothing else is set
 
   // Not in a second answer.

@@ -93,7 +93,7 @@ static void say_hello(Lane *lane, double now) {
 static void send_answer(Lane *lane, const Answer *answer) {
   answer_write(&lane->draft, answer);
   if (lane->draft.bytes.size > LIMIT_MESSAGE_BYTES - 1024) {
-    Answer failure = {.ticket = answer->ticket, .failed = true};
+    Answer failure = {.ticket = answer->ticket, .second = answer->second, .failed = true};
     error_set(&failure.error, STATUS_FAILED, (Position){0}, "a result is larger than the limit of %s for one message",
               size_text(LIMIT_MESSAGE_BYTES).text);
     answer_write(&lane->draft, &failure);
@@ -214,6 +214,7 @@ static void do_job(Lane *lane, Job *job) {
   job->offer = next_offer;
   if (answered && !job->over) {
     answer.ticket = job->shard.ticket;
+    answer.second = offer != NULL;
     send_answer(lane, &answer);
   }
   if (!next_offer) job->over = true;
