@@ -1,0 +1,99 @@
+"""The coordinator is killed or ended, and comes back."""
+import random
+import signal
+
+import pytest
+
+from cluster import ENDLESS, MIXED, Withhold, is_offer, is_second_answer, undisturbed
+from harness import wait_for
+
+
+@pytest.mark.parametrize("ending", [signal.SIGKILL, signal.SIGTERM])
+@pytest.mark.parametrize("moment, nth", [(is_offer, 2), (is_second_answer, 30), (lambda answer: "data" in answer, 9)])
+def test_runs_resume_by_themselves(cluster, ending, moment, nth):
+    coordinator = cluster.start_coordinator()
+    stall = Withhold(nth, moment)
+    relay = cluster.relay(up=stall)
+    cluster.worker(threads=2, endpoint=relay.endpoint)
+    client = cluster.submit(MIXED, "--shard-size", 2)
+    stall.wait()
+    wait_for(lambda: cluster.pergola.json("status", "--store", "store")[0]["runs"], "the submission to be durable")
+    coordinator.signal(ending)
+    coordinator.finish(0 if ending == signal.SIGTERM else -ending)
+    relay.up = lambda message: [message]
+    cluster.start_coordinator().await_log("run 1 resumed")
+    assert client.finish() == undisturbed()
+    cluster.ask("verify")
+
+
+def test_finished_steps_are_not_done_again(cluster):
+    cluster.start_coordinator()
+    stall = Withhold(300)
+    worker = cluster.worker(endpoint=cluster.relay(up=stall).endpoint)
+    cluster.submit(ENDLESS)
+    stall.wait()
+    wait_for(lambda: cluster.pergola.json("status", "--store", "store")[0]["store"]["graphs"] == 300, "a commit by time")
+    cluster.coordinator.kill()
+    worker.kill()
+    cluster.start_coordinator()
+    run = cluster.await_run(1, lambda run: run["graphs"] == 300, "the replay, which needs no worker")
+    assert run["derived"] == 299 and cluster.status()["store"]["graphs"] == 300
+
+
+def test_what_was_acknowledged_or_reported_is_never_lost(cluster):
+    cluster.start_coordinator()
+    run = int(cluster.ask("submit", MIXED, "--detach").stdout)
+    cluster.coordinator.kill()
+    cluster.start_coordinator()
+    worker = cluster.worker()
+    assert cluster.json("wait", run, "--graphs") == undisturbed()
+    cluster.coordinator.kill()
+    worker.kill()
+    cluster.start_coordinator()
+    assert cluster.json("wait", run, "--graphs") == undisturbed()
+
+
+def test_stopped_runs_stay_stopped(cluster):
+    cluster.start_coordinator()
+    cluster.worker()
+    cluster.submit(ENDLESS, "--max-graphs", 50).finish(status=4)
+    cluster.ask("cancel", int(cluster.ask("submit", "-", "--detach", stdin=ENDLESS).stdout))
+    cluster.coordinator.kill()
+    cluster.start_coordinator()
+    assert [run["state"] for run in cluster.status()["runs"]] == ["stopped", "stopped"]
+
+
+def test_a_killed_local_run_is_resumed(cluster):
+    program = cluster.pergola.write("long.gta", ENDLESS.replace("(->* count-up)", "(->n* 20000 count-up) cut"))
+    run = cluster.start("run", program, "--store", "store", "--json")
+    wait_for(lambda: (s := cluster.pergola("status", "--store", "store", "--json", status=None)).returncode == 0
+             and '"running"' in s.stdout or run.popen.poll() is not None, "the run to begin")
+    run.kill()
+    assert cluster.pergola.json("resume", 1, "--store", "store", "--graphs") == undisturbed(program)
+
+
+@pytest.mark.parametrize("seed", [1, 2, 3])
+def test_soak(cluster, seed):
+    """Each fault comes after a random number of answers, so the run is hit all along its way, however fast it is."""
+    chance = random.Random(seed)
+    cluster.start_coordinator("--worker-timeout", 2)
+    relay = cluster.relay(up=Withhold(1))
+    workers = [cluster.worker(chance.choice([1, 2]), relay.endpoint) for _ in range(2)]
+    client = cluster.submit(MIXED, "--shard-size", chance.choice([1, 2, 3]))
+    faults = 0
+    while client.popen.poll() is None and faults < 12:
+        stall = relay.up
+        wait_for(lambda: stall.reached.is_set() or client.popen.poll() is not None, "the next fault")
+        old_relay, relay = relay, cluster.relay(up=Withhold(chance.randrange(5, 120)))
+        if chance.random() < 0.5:
+            cluster.coordinator.kill()
+            cluster.start_coordinator("--worker-timeout", 2)
+        for worker in workers:
+            worker.kill()
+        old_relay.close()
+        workers = [cluster.worker(chance.choice([1, 2]), relay.endpoint) for _ in range(2)]
+        faults += 1
+    relay.close()
+    cluster.worker(threads=2)
+    assert client.finish() == undisturbed() and faults > 3
+    cluster.ask("verify")
