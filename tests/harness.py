@@ -14,7 +14,8 @@ SANITIZED = b"__asan_init" in Path(BINARY).read_bytes() or b"__tsan_init" in Pat
 def environment(**more):
     """The caller's own defaults must not reach a test, and a sanitizer's report must not look like a failed run."""
     clean = {name: value for name, value in os.environ.items() if not name.startswith("PERGOLA_")}
-    return {"ASAN_OPTIONS": "exitcode=99", "UBSAN_OPTIONS": "exitcode=99:print_stacktrace=1", **clean, **more}
+    return {"ASAN_OPTIONS": "exitcode=99", "UBSAN_OPTIONS": "exitcode=99:print_stacktrace=1",
+            "TSAN_OPTIONS": f"exitcode=99:suppressions={ROOT}/tests/thread-sanitizer.supp", **clean, **more}
 
 
 def json_lines(text):
