@@ -258,8 +258,8 @@ static void note_durable(Run *run, uint64_t durable) {
   if (run->pending_events <= run->durable_events && run->progress.events > run->durable_events) {
     run->pending_events = run->progress.events;
     run->pending_version = store_version(runs->store);
+    runs->urgent = true;
   }
-  runs->urgent |= run->pending_events > run->durable_events;
   if (!run->task && !run->unsaved && durable >= run->ended_version) forget(run);
 }
 
@@ -268,23 +268,24 @@ static void note_all_durable(Runs *runs) {
   for (size_t i = runs->live.count; i--;) note_durable(runs->live.items[i], durable);
   if (durable != runs->noticed_version) tasks_wake_all(runs->requests);
   runs->noticed_version = durable;
-  runs->urgent &= durable < store_version(runs->store);
 }
 
 void runs_sync(Runs *runs) {
   if (!runs->writable) return;
-  note_all_durable(runs);
-  Error error;
-  if (!store_sync(runs->store, runs->urgent, &error)) runs_suffer_store_failure(runs, &error);
-  note_all_durable(runs);
+  do {
+    Error error;
+    bool ok = store_sync(runs->store, runs->urgent, &error);
+    runs->urgent = false;
+    if (!ok) runs_suffer_store_failure(runs, &error);
+    note_all_durable(runs);
+  } while (runs->urgent);
 }
 
 bool runs_await_store(Runs *runs, Task *task, Error *error) {
   uint64_t version = store_version(runs->store), failures = runs->failures;
-  while (runs->failures == failures && store_durable_version(runs->store) < version) {
-    runs->urgent = true;
+  runs->urgent = true;
+  while (runs->failures == failures && store_durable_version(runs->store) < version)
     if (!task_sleep(task, INFINITY, error)) return false;
-  }
   if (runs->failures != failures) *error = runs->failure;
   return runs->failures == failures;
 }

@@ -45,7 +45,7 @@ struct Runs {
   Tasks tasks;
   VECTOR(Run *) live;
   VECTOR(Notebook) notebooks;
-  bool urgent;  // somebody waits for the store
+  bool urgent;  // somebody has begun to wait for what was written so far
   bool closing; // runs that stop now stay in progress, for the next coordinator
   uint64_t noticed_version;
   uint64_t failures; // batches that the store lost
