@@ -15,7 +15,9 @@
 #define DEFAULT_WORKER_TIMEOUT 5.0
 #define WATCH_SECONDS 0.05
 
-enum { MESSAGES_A_TURN = 64 };
+#define LONG_TURN_SECONDS 100e-6
+
+enum { MESSAGES_A_TURN = 1024 };
 
 struct Coordinator {
   CoordinatorOptions options;
@@ -54,18 +56,31 @@ static bool is_acceptable(const Coordinator *coordinator, const Envelope *envelo
          FAIL(error, STATUS_UNAVAILABLE, "this key is a worker's, and may not act as a client");
 }
 
-static void receive_messages(Coordinator *coordinator) {
+static double seconds_to_spare(const Coordinator *coordinator) {
+  double next_task = fmin(tasks_next_turn(&coordinator->runs.tasks), tasks_next_turn(&coordinator->desk.tasks));
+  return fmin(coordinator->watched + WATCH_SECONDS, next_task) - clock_now();
+}
+
+// Returns whether one came.
+static bool receive_message(Coordinator *coordinator, double seconds) {
+  int wakers[] = {coordinator->wake, coordinator->runs.writable ? store_descriptor(coordinator->store) : -1};
   Envelope envelope;
   Message *message;
-  for (size_t count = 0; count < MESSAGES_A_TURN && router_receive(coordinator->router, &envelope, &message); count++) {
-    Error error;
-    if (!is_acceptable(coordinator, &envelope, message, &error))
-      refuse(coordinator, &envelope, message, &error);
-    else if (pool_understands(message))
-      scheduler_receive(coordinator->scheduler, &envelope, message);
-    else
-      desk_receive(&coordinator->desk, &envelope, message);
-  }
+  if (!router_receive(coordinator->router, wakers, seconds, &envelope, &message)) return false;
+  Error error;
+  if (!is_acceptable(coordinator, &envelope, message, &error))
+    refuse(coordinator, &envelope, message, &error);
+  else if (pool_understands(message))
+    scheduler_receive(coordinator->scheduler, &envelope, message);
+  else
+    desk_receive(&coordinator->desk, &envelope, message);
+  return true;
+}
+
+// Looking for a message that is not there costs system calls, so one is enough unless the turns are getting long.
+static void receive_messages(Coordinator *coordinator, bool busy) {
+  bool more = receive_message(coordinator, seconds_to_spare(coordinator)) && busy;
+  for (size_t count = 1; more && count < MESSAGES_A_TURN; count++) more = receive_message(coordinator, 0);
 }
 
 static void watch(Coordinator *coordinator, double now) {
@@ -76,9 +91,8 @@ static void watch(Coordinator *coordinator, double now) {
   desk_watch(&coordinator->desk, now);
 }
 
-static void turn(Coordinator *coordinator) {
-  router_check_keys(coordinator->router);
-  receive_messages(coordinator);
+// Returns whether it was long.
+static bool turn(Coordinator *coordinator) {
   double now = clock_now();
   if (now >= coordinator->watched + WATCH_SECONDS) watch(coordinator, now);
   // Once before the runs' turns too, so that workers do not wait while a run merges.
@@ -87,23 +101,13 @@ static void turn(Coordinator *coordinator) {
   tasks_turn(&coordinator->runs.tasks);
   scheduler_dispatch(coordinator->scheduler);
   runs_sync(&coordinator->runs);
-}
-
-static void rest(Coordinator *coordinator) {
-  double until = fmin(coordinator->watched + WATCH_SECONDS,
-                      fmin(tasks_next_turn(&coordinator->runs.tasks), tasks_next_turn(&coordinator->desk.tasks)));
-  double seconds = until - clock_now();
-  int descriptors[] = {coordinator->wake, coordinator->runs.writable ? store_descriptor(coordinator->store) : -1};
-  if (seconds > 0) router_wait(coordinator->router, descriptors, seconds);
+  return clock_now() > now + LONG_TURN_SECONDS;
 }
 
 bool coordinator_serve(Coordinator *coordinator, Error *error) {
   bool ok = !coordinator->options.service || runs_recover(&coordinator->runs, error);
   coordinator->watched = clock_now();
-  while (ok && !coordinator->stopping) {
-    turn(coordinator);
-    rest(coordinator);
-  }
+  while (ok && !coordinator->stopping) receive_messages(coordinator, turn(coordinator));
   desk_close(&coordinator->desk);
   runs_close(&coordinator->runs);
   return ok && (!coordinator->runs.writable || store_flush(coordinator->store, error));

@@ -2,7 +2,6 @@
 
 #include "coordinator/loop/gate.h"
 
-#include <math.h>
 #include <stdlib.h>
 #include <sys/socket.h>
 #include <sys/stat.h>
@@ -73,20 +72,14 @@ const char *router_endpoint(const Router *router) { return router->endpoint; }
 bool router_is_private(const Router *router) { return strncmp(router->endpoint, "inproc:", strlen("inproc:")) == 0; }
 Traffic router_traffic(const Router *router) { return router->traffic; }
 
-void router_wait(Router *router, const int descriptors[2], double seconds) {
-  zmq_pollitem_t items[] = {{.socket = router->socket, .events = ZMQ_POLLIN},
-                            {.fd = descriptors[0], .events = ZMQ_POLLIN},
-                            {.fd = descriptors[1], .events = ZMQ_POLLIN},
-                            {.socket = router->gate ? gate_socket(router->gate) : NULL, .events = ZMQ_POLLIN}};
-  zmq_poll(items, (int)COUNT_OF(items) - !router->gate, (long)ceil(seconds * 1000));
-}
-
-void router_check_keys(Router *router) {
+bool router_receive(Router *router, const int wakers[2], double seconds, Envelope *envelope, Message **message) {
   if (router->gate) gate_answer(router->gate);
-}
-
-bool router_receive(Router *router, Envelope *envelope, Message **message) {
-  if (!socket_receive(router->socket, envelope, message)) return false;
+  if (!socket_receive(router->socket, envelope, message)) {
+    if (seconds <= 0) return false;
+    int gate = router->gate ? socket_descriptor(gate_socket(router->gate)) : -1;
+    socket_wait(router->socket, (int[]){wakers[0], wakers[1], gate}, seconds);
+    if (!socket_receive(router->socket, envelope, message)) return false;
+  }
   router->traffic.bytes_in += envelope->size;
   return true;
 }

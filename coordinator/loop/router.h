@@ -13,12 +13,9 @@ const char *router_endpoint(const Router *router);
 // Whether every peer is a thread of this process, and so can neither die alone nor lose a message.
 bool router_is_private(const Router *router);
 
-// Returns when a message or one of the descriptors is ready, or after `seconds`.
-void router_wait(Router *router, const int descriptors[2], double seconds);
-// Answers the handshakes that wait for a key check.
-void router_check_keys(Router *router);
-// As socket_receive.
-bool router_receive(Router *router, Envelope *envelope, Message **message);
+// As socket_receive, but it waits up to `seconds`, or until one of the two descriptors is readable. It also answers the
+// handshakes that wait for a key check.
+bool router_receive(Router *router, const int wakers[2], double seconds, Envelope *envelope, Message **message);
 // Whether the sender's key, if there are keys, is on the allow-list of this role.
 bool router_admits(const Router *router, const Envelope *envelope, Role role);
 // Never blocks. False if the peer is gone, or takes no more.

@@ -111,13 +111,12 @@ bool connection_send(Connection *connection, Slice message) {
 }
 
 Message *connection_await(Connection *connection, int milliseconds, int wake) {
-  zmq_pollitem_t items[] = {{.fd = wake, .events = ZMQ_POLLIN},
-                            {.socket = connection->socket, .fd = -1, .events = ZMQ_POLLIN}};
   for (bool waited = false;; waited = true) {
     Message *message = NULL;
     while (socket_receive(connection->socket, NULL, &message))
       if (message) return message;
-    if (waited || milliseconds == 0 || zmq_poll(items, COUNT_OF(items), milliseconds) <= 0) return NULL;
+    if (waited || milliseconds == 0) return NULL;
+    socket_wait(connection->socket, (int[]){wake, -1, -1}, milliseconds / 1000.0);
   }
 }
 

@@ -26,7 +26,8 @@ void connection_reset(Connection *connection);
 
 // Never blocks. False if the message could not be queued.
 bool connection_send(Connection *connection, Slice message);
-// The next well-formed message, which the caller destroys; NULL after `milliseconds`, or on a signal.
+// The next well-formed message, which the caller destroys; NULL if none comes within `milliseconds`, or
+// sooner.
 Message *connection_receive(Connection *connection, int milliseconds);
 // As connection_receive, but it also gives up once the descriptor `wake` is readable.
 Message *connection_await(Connection *connection, int milliseconds, int wake);

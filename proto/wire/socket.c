@@ -3,6 +3,8 @@
 #include "proto/base/limits.h"
 
 #include <arpa/inet.h>
+#include <math.h>
+#include <poll.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <zmq.h>
@@ -93,4 +95,16 @@ bool socket_receive(void *socket, Envelope *envelope, Message **message) {
   else
     release_frame(frame);
   return true;
+}
+
+int socket_descriptor(void *socket) {
+  int descriptor = -1;
+  if (socket) zmq_getsockopt(socket, ZMQ_FD, &descriptor, &(size_t){sizeof descriptor});
+  return descriptor;
+}
+
+void socket_wait(void *socket, const int others[OTHER_DESCRIPTORS], double seconds) {
+  struct pollfd items[OTHER_DESCRIPTORS + 1] = {{socket_descriptor(socket), POLLIN, 0}};
+  for (size_t i = 0; i < OTHER_DESCRIPTORS; i++) items[i + 1] = (struct pollfd){others[i], POLLIN, 0};
+  poll(items, COUNT_OF(items), (int)ceil(seconds * 1000));
 }

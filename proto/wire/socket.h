@@ -24,3 +24,11 @@ typedef struct {
 // Takes the next message without waiting, and returns false if there is none. *message is NULL if it was malformed.
 // A ROUTER socket passes an envelope, and a DEALER socket NULL.
 bool socket_receive(void *socket, Envelope *envelope, Message **message);
+
+// Waits until the socket may have a message, or one of the other descriptors is readable, or `seconds` have passed.
+// The last call on the socket must have been a socket_receive that found nothing; in return this takes a third of the
+// system calls of zmq_poll, which is most of what a narrow step costs.
+enum { OTHER_DESCRIPTORS = 3 };
+void socket_wait(void *socket, const int others[OTHER_DESCRIPTORS], double seconds);
+// Readable when the socket may have news. It is -1 for NULL.
+int socket_descriptor(void *socket);

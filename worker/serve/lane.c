@@ -157,15 +157,19 @@ static bool take(Lane *lane, Message *message) {
   return false;
 }
 
-// Reads all that has come, having waited up to `milliseconds` for the first, then does what the clock asks for.
-static void pump(Lane *lane, int milliseconds) {
-  for (Message *message; (message = connection_await(lane->connection, milliseconds, lane->crew->wake));
-       milliseconds = 0)
-    if (!take(lane, message)) message_destroy(message);
+// Takes one message, having waited up to `milliseconds` for it. Returns whether one came.
+static bool receive(Lane *lane, int milliseconds) {
+  Message *message = connection_await(lane->connection, milliseconds, lane->crew->wake);
+  if (!message) return false;
+  if (!take(lane, message)) message_destroy(message);
+  return true;
+}
+
+static void keep_time(Lane *lane) {
   double now = clock_now();
   if (!lane->welcome)
     say_hello(lane, now);
-  else if (line_silent(&lane->line, now) || !line_beat(&lane->line, now))
+  else if ((line_silent(&lane->line, now) && !receive(lane, 0)) || !line_beat(&lane->line, now))
     redial(lane, "it has gone silent");
 }
 
@@ -223,11 +227,15 @@ static void do_job(Lane *lane, Job *job) {
 void *lane_work(void *argument) {
   Lane *lane = argument;
   pthread_mutex_lock(&lane->lock);
-  pump(lane, 0);
   while (!lane->crew->stopping) {
+    keep_time(lane);
+    // With work in hand it reads all that has come, since a verdict or a revocation may be among it.
+    if (next_job(lane))
+      while (receive(lane, 0)) continue;
+    else
+      receive(lane, (int)(1000 * BEAT_SECONDS / 2));
     Job *job = next_job(lane);
     if (job) do_job(lane, job);
-    pump(lane, next_job(lane) ? 0 : (int)(1000 * BEAT_SECONDS / 2));
   }
   if (lane->welcome) {
     draft_start(&lane->draft, "goodbye");
@@ -248,7 +256,8 @@ void lane_tend(Lane *lane) {
   } else if (pthread_mutex_trylock(&lane->lock) != 0) {
     return;
   } else if (lane->current) {
-    pump(lane, 0);
+    while (receive(lane, 0)) continue;
+    keep_time(lane);
   }
   pthread_mutex_unlock(&lane->lock);
 }
