@@ -11,7 +11,8 @@ enum {
   NAME_WIDTH = 30,
   REMARK_WIDTH = 150,
   MOST_DETAILS = 12,
-  FILE_NAME_BYTES = 60
+  FILE_NAME_BYTES = 60,
+  EDGE_MARGIN = 3,
 };
 
 // Verdana has nearly DejaVu's widths, so text still fits in a browser that lacks the font that laid it out.
@@ -101,14 +102,16 @@ static void card_free(Card *card) {
   buffer_free(&card->rows);
 }
 
-static void write_label(Buffer *out, Card *card) {
+static void write_label(Buffer *out, Card *card, int margin) {
   if (card->detail_count > MOST_DETAILS) {
     buffer_printf(&card->line, "… and %" PRIu32 " more", card->detail_count - MOST_DETAILS);
     card_remark(card);
   }
   if (card->rows.size)
-    buffer_printf(out, "label=<<table border=\"0\" cellspacing=\"0\" cellpadding=\"1\">%s</table>>",
-                  buffer_string(&card->rows));
+    buffer_printf(out,
+                  "label=<<table border=\"%d\" color=\"transparent\" cellborder=\"0\" cellspacing=\"0\" "
+                  "cellpadding=\"1\">%s</table>>",
+                  margin, buffer_string(&card->rows));
   else
     buffer_print(out, "label=\"\"");
   card_free(card);
@@ -124,10 +127,10 @@ static void start_statement(Canvas *canvas) {
   for (uint32_t i = 0; i <= canvas->depth; i++) buffer_print(&canvas->body, "  ");
 }
 
-static void end_statement(Canvas *canvas, Card *card) {
-  buffer_printf(&canvas->body, "fontcolor=\"%s\" ", LOOKS[card->role].ink);
-  write_label(&canvas->body, card);
-  buffer_print(&canvas->body, "]\n");
+static void end_statement(Buffer *out, Card *card, int margin) {
+  buffer_printf(out, "fontcolor=\"%s\" ", LOOKS[card->role].ink);
+  write_label(out, card, margin);
+  buffer_print(out, "]\n");
 }
 
 uint32_t canvas_numbers(Canvas *canvas, uint32_t count) {
@@ -140,27 +143,32 @@ void canvas_node(Canvas *canvas, uint32_t node, Card *card) {
   buffer_printf(&canvas->body, "n%" PRIu32 " [style=\"rounded,filled,%s\" color=\"%s\" fillcolor=\"%s\" penwidth=%g %s",
                 node, stroke_of(canvas, card), LOOKS[card->role].outline, LOOKS[card->role].fill,
                 LOOKS[card->role].width, LOOKS[card->role].doubled ? "peripheries=2 " : "");
-  end_statement(canvas, card);
+  end_statement(&canvas->body, card, 0);
 }
 
 void canvas_text(Canvas *canvas, uint32_t node, Card *card) {
   start_statement(canvas);
   buffer_printf(&canvas->body, "n%" PRIu32 " [shape=plain fontsize=10 ", node);
-  end_statement(canvas, card);
+  end_statement(&canvas->body, card, 0);
 }
 
 static void draw_line(Canvas *canvas, uint32_t source, uint32_t target, Card *card, const char *more) {
   const char *colour = LOOKS[card->role].outline;
-  start_statement(canvas);
-  buffer_printf(&canvas->body, "n%" PRIu32 " -> n%" PRIu32 " [style=%s penwidth=%g %scolor=\"%s", source, target,
+  buffer_printf(&canvas->edges, "  n%" PRIu32 " -> n%" PRIu32 " [style=%s penwidth=%g %scolor=\"%s", source, target,
                 stroke_of(canvas, card), LOOKS[card->role].width, more, colour);
-  if (LOOKS[card->role].doubled) buffer_printf(&canvas->body, ":%s", colour);
-  buffer_print(&canvas->body, "\" ");
-  end_statement(canvas, card);
+  if (LOOKS[card->role].doubled) buffer_printf(&canvas->edges, ":%s", colour);
+  buffer_print(&canvas->edges, "\" ");
+  end_statement(&canvas->edges, card, EDGE_MARGIN);
 }
 
+// Graphviz 2.42 drops the labels of edges other than loops when it packs panels, so there a label is a node.
 void canvas_edge(Canvas *canvas, uint32_t source, uint32_t target, Card *card) {
-  draw_line(canvas, source, target, card, "");
+  if (canvas->panel_count == 0 || source == target)
+    draw_line(canvas, source, target, card, "");
+  else if (card->rows.size)
+    canvas_edge_through(canvas, source, target, card);
+  else
+    draw_line(canvas, source, target, card, "minlen=2 ");
 }
 
 void canvas_edge_through(Canvas *canvas, uint32_t source, uint32_t target, Card *card) {
@@ -171,23 +179,25 @@ void canvas_edge_through(Canvas *canvas, uint32_t source, uint32_t target, Card 
   draw_line(canvas, middle, target, &line, "");
 }
 
-static void open_cluster(Canvas *canvas, Card *title, const char *outline, const char *fill) {
+// A box has its title in a corner, out of the way of the edges that enter it.
+static void open_cluster(Canvas *canvas, Card *title, const char *outline, const char *fill, char side) {
   start_statement(canvas);
   buffer_printf(&canvas->body, "subgraph cluster_%" PRIu32 " {\n", canvas->box_count++);
   canvas->depth++;
   start_statement(canvas);
-  buffer_printf(&canvas->body, "graph [style=\"rounded,filled\" color=\"%s\" fillcolor=\"%s\" fontsize=11 margin=12 ",
-                outline, fill);
-  end_statement(canvas, title);
+  buffer_printf(&canvas->body,
+                "graph [style=\"rounded,filled\" color=\"%s\" fillcolor=\"%s\" fontsize=11 margin=12 labeljust=%c ",
+                outline, fill, side);
+  end_statement(&canvas->body, title, 0);
 }
 
 void canvas_open_box(Canvas *canvas, Card *title) {
-  open_cluster(canvas, title, LOOKS[title->role].outline, LOOKS[title->role].fill);
+  open_cluster(canvas, title, LOOKS[title->role].outline, LOOKS[title->role].fill, 'l');
 }
 
 void canvas_open_panel(Canvas *canvas, Card *title) {
   canvas->panel_count += canvas->depth == 0;
-  open_cluster(canvas, title, "#d5dae0", "#ffffff");
+  open_cluster(canvas, title, "#d5dae0", "#ffffff", 'c');
 }
 
 void canvas_close(Canvas *canvas) {
@@ -200,6 +210,8 @@ void canvas_row(Canvas *canvas, const uint32_t *nodes, size_t count, uint32_t ab
   buffer_print(&canvas->body, "  {rank=same");
   for (size_t i = 0; i < count; i++) buffer_printf(&canvas->body, " n%" PRIu32, nodes[i]);
   buffer_print(&canvas->body, "}\n");
+  for (size_t i = 1; i < count; i++)
+    buffer_printf(&canvas->body, "  n%" PRIu32 " -> n%" PRIu32 " [style=invis weight=0]\n", nodes[0], nodes[i]);
   if (above != nodes[0])
     buffer_printf(&canvas->body, "  n%" PRIu32 " -> n%" PRIu32 " [style=invis weight=100]\n", above, nodes[0]);
 }
@@ -213,16 +225,15 @@ void canvas_note(Canvas *canvas, const char *format, ...) {
 }
 
 static void write_legend(const Canvas *canvas, Buffer *rows) {
-  Buffer cells = {0};
+  Buffer keys = {0};
   for (Role role = 0; role < ROLE_COUNT; role++)
     if (LOOKS[role].meaning && canvas->roles >> role & 1)
-      buffer_printf(&cells, "<td><font point-size=\"9\" color=\"%s\">%s%s</font></td>", LOOKS[role].ink,
-                    LOOKS[role].sign, LOOKS[role].meaning);
-  if (canvas->has_optional) buffer_print(&cells, "<td><font point-size=\"9\">╌ optional</font></td>");
-  if (cells.size)
-    buffer_printf(rows, "<tr><td><table border=\"0\" cellspacing=\"0\" cellpadding=\"4\"><tr>%s</tr></table></td></tr>",
-                  buffer_string(&cells));
-  buffer_free(&cells);
+      buffer_printf(&keys, "<font color=\"%s\">  %s%s  </font>", LOOKS[role].ink, LOOKS[role].sign,
+                    LOOKS[role].meaning);
+  if (canvas->has_optional) buffer_print(&keys, "  dashed: optional  ");
+  if (keys.size)
+    buffer_printf(rows, "<tr><td cellpadding=\"4\"><font point-size=\"9\">%s</font></td></tr>", buffer_string(&keys));
+  buffer_free(&keys);
 }
 
 static void write_picture(Canvas *canvas, const char *title, Buffer *dot) {
@@ -232,8 +243,9 @@ static void write_picture(Canvas *canvas, const char *title, Buffer *dot) {
                     "  edge [" FONT " fontsize=10 arrowsize=0.7]\n");
   if (canvas->springs) buffer_print(dot, "  graph [layout=neato overlap=prism sep=\"+14\"]\n  edge [len=1.3]\n");
   if (canvas->panel_count > 1)
-    buffer_printf(dot, "  graph [pack=16 packmode=\"array_it%d\"]\n", canvas->panel_count == 4 ? 2 : 3);
+    buffer_printf(dot, "  graph [ranksep=0.22 pack=16 packmode=\"array_it%d\"]\n", canvas->panel_count == 4 ? 2 : 3);
   buffer_print(dot, buffer_string(&canvas->body));
+  buffer_print(dot, buffer_string(&canvas->edges));
 
   // The title comes last, or the boxes would inherit it.
   Card card = {0};
@@ -242,7 +254,7 @@ static void write_picture(Canvas *canvas, const char *title, Buffer *dot) {
   buffer_print(&card.rows, buffer_string(&canvas->notes.rows));
   write_legend(canvas, &card.rows);
   buffer_print(dot, "  ");
-  write_label(dot, &card);
+  write_label(dot, &card, 0);
   buffer_print(dot, "\n}\n");
 }
 
@@ -263,6 +275,7 @@ bool canvas_finish(Canvas *canvas, bool complete, const char *name, const char *
     vector_push(pictures, picture);
   }
   buffer_free(&canvas->body);
+  buffer_free(&canvas->edges);
   card_free(&canvas->notes);
   return complete;
 }

@@ -39,7 +39,7 @@ void card_remark(Card *card);
 
 // All zeros is an empty canvas.
 typedef struct {
-  Buffer body;
+  Buffer body, edges; // an edge written inside a box would pull its ends into it
   uint32_t node_count, box_count, depth, panel_count;
   uint32_t roles; // a bit for each that was drawn, for the legend
   bool has_optional;

@@ -25,6 +25,7 @@ typedef struct {
   DrawnGraphs *rows;
   DrawnGraphs ancestors; // that no row holds
   bool ancestors_cut;
+  bool branches; // some graph is not leading
 } History;
 
 static bool element_holds(const Element *element, GraphId id) {
@@ -47,7 +48,10 @@ static Drawn *find_drawn(const DrawnGraphs *graphs, GraphId id) {
 }
 
 static Drawn place(History *history, DrawnGraphs *graphs, GraphId id, bool leading) {
-  if (!find_drawn(graphs, id)) vector_push(graphs, (Drawn){id, canvas_numbers(history->canvas, 1), leading});
+  if (!find_drawn(graphs, id)) {
+    vector_push(graphs, (Drawn){id, canvas_numbers(history->canvas, 1), leading});
+    history->branches |= !leading;
+  }
   return *find_drawn(graphs, id);
 }
 
@@ -141,7 +145,7 @@ bool draw_history(Canvas *canvas, Archive *archive, const Grape *grape, uint64_t
     canvas_note(canvas, "cut down to elements %" PRIu64 " to %" PRIu64 " of %zu", first + 1, first + count,
                 grape->length);
   Element **elements = grape_elements(grape);
-  History history = {canvas, archive, elements + first, memory_new(count, sizeof(DrawnGraphs)), {0}, false};
+  History history = {canvas, archive, elements + first, memory_new(count, sizeof(DrawnGraphs)), {0}, false, false};
   bool filled = fill_rows(&history, count, error);
 
   uint32_t above = 0;
@@ -150,6 +154,7 @@ bool draw_history(Canvas *canvas, Archive *archive, const Grape *grape, uint64_t
     free(history.rows[row].items);
   }
   for (size_t i = 0; i < history.ancestors.count; i++) draw_graph_node(canvas, history.ancestors.items[i], false);
+  if (history.branches) canvas_note(canvas, "bold: the way to the first graph of the last row");
   if (history.ancestors.count)
     canvas_note(canvas, "dashed: ancestors that these elements do not hold%s",
                 history.ancestors_cut ? ", cut down to the nearest" : "");

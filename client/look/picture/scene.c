@@ -19,7 +19,7 @@ enum {
 static uint64_t mark_key(bool is_edge, uint32_t item) { return 2 * (uint64_t)item + is_edge + 1; }
 
 static Mark unmarked(const Scene *scene, bool is_edge, uint32_t item, Role role) {
-  return (Mark){is_edge, item, role, item, item_kind(scene->graph, is_edge, item), {0}};
+  return (Mark){is_edge, item, role, item, item_kind(scene->graph, is_edge, item), {0}, false};
 }
 
 Mark *scene_mark(Scene *scene, bool is_edge, uint32_t item, Role role) {
@@ -63,8 +63,11 @@ static Card card_of(const Scene *scene, bool is_edge, uint32_t item) {
 
 static Excerpt choose(const Scene *scene, uint32_t most_nodes) {
   Excerpt excerpt = excerpt_start(scene->graph, most_nodes, EDGES_PER_NODE * most_nodes);
-  for (size_t i = 0; i < scene->marks.count; i++)
-    excerpt_want(&excerpt, scene->marks.items[i].is_edge, scene->marks.items[i].item);
+  bool all_fit = scene->marks.count <= 2 * (size_t)most_nodes;
+  for (size_t i = 0; i < scene->marks.count; i++) {
+    const Mark *mark = &scene->marks.items[i];
+    if (all_fit || mark->focus) excerpt_want(&excerpt, mark->is_edge, mark->item);
+  }
   excerpt_grow(&excerpt);
   return excerpt;
 }

@@ -90,7 +90,7 @@ static void write_box(Buffer *out, bool duplicates, size_t serial, double x, dou
   if (duplicates)
     buffer_printf(out, "class=\"duplicates\" fill=\"url(#hatch-%zu)\"/>", serial);
   else
-    buffer_print(out, "class=\"graphs\"/>");
+    buffer_print(out, "class=\"kept\"/>");
 }
 
 static void write_legend(Buffer *out, size_t serial) {

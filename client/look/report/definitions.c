@@ -63,7 +63,7 @@ static bool is_foreign(const Report *report, size_t index) {
 void report_definitions(Report *report) {
   const Program *program = &report->program.program;
   size_t count = 0;
-  buffer_print(&report->html, "<div class=\"gallery wide\">\n");
+  buffer_print(&report->html, "<div class=\"definitions\">\n");
   for (size_t i = 0; i < program->bindings.count; i++) {
     const Binding *binding = &program->bindings.items[i];
     if (!is_shown(&report->program, i) || ++count > MOST_DEFINITIONS) continue;

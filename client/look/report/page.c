@@ -142,9 +142,8 @@ static bool deliver(Report *report, const char *path, Error *error) {
 static bool make_report(Subject *subject, Error *error) {
   Report report = {.archive = subject->archive, .run = &subject->run, .drawing_seconds = DRAWING_SECONDS};
   bool made = run_program_fetch(archive_link(subject->archive), subject->run.id, &report.program, error);
-split_lines(&report);
- made = made && write_page(&report, subject, error) &&
-              deliver(&report, subject->options->output, error);
+  split_lines(&report);
+  made = made && write_page(&report, subject, error) && deliver(&report, subject->options->output, error);
   if (made && report.trouble.size) say("the report has text in place of pictures: %s", buffer_string(&report.trouble));
   if (made && subject->warning.size) say("%s", buffer_string(&subject->warning));
   run_program_free(&report.program);

@@ -24,7 +24,8 @@ static bool fetch_submission(Link *link, uint64_t run, RunProgram *program, Subm
 static bool read_sent(void *context, const char *path, Buffer *bytes, Error *error) {
   const Submission *submission = context;
   for (size_t i = 0; i < submission->file_count + submission->graph_count; i++) {
-    NamedBytes sent = i < submission->file_count ? submission->files[i] : submission->graphs[i - submission->file_count];
+    NamedBytes sent =
+        i < submission->file_count ? submission->files[i] : submission->graphs[i - submission->file_count];
     if (strcmp(sent.name, path) != 0) continue;
     buffer_append(bytes, sent.bytes.data, sent.bytes.size);
     return true;
@@ -42,7 +43,8 @@ static void check_again(Program *program, Submission submission) {
   // A form that no longer passes, for lack of an earlier cell, should not hide the others.
   submission.keep_going = true;
   Problems problems = {0};
-  check_submission(program, &submission, (ProgramFiles){read_sent, read_sent, ignore_harvest, &submission}, &problems, NULL);
+  check_submission(program, &submission, (ProgramFiles){read_sent, read_sent, ignore_harvest, &submission}, &problems,
+                   NULL);
   problems_free(&problems);
 }
 

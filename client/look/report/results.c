@@ -20,9 +20,9 @@ static void start_card(Report *report, const json_t *event, const char *class) {
   uint64_t line = field_number(json_object_get(event, "json"), "line");
   buffer_printf(&report->html, "<article class=\"card %s\">\n<h3>", class);
   const char *file = field_text(json_object_get(event, "json"), "file"); // if the form was loaded
-if (*file || line == 0 || line > report->lines.count) {
+  if (*file || line == 0 || line > report->lines.count) {
     buffer_printf(&report->html, "Line %" PRIu64, line);
-report_text(report, *file ? " of " : "", file, "</h3>\n");
+    report_text(report, *file ? " of " : "", file, "</h3>\n");
     return;
   }
   Buffer excerpt = {0};
@@ -53,7 +53,7 @@ static bool write_graph(Report *report, const Element *element, uint64_t positio
 static bool write_graphs(Report *report, const json_t *event, Error *error) {
   Grape *grape = archive_result(report->archive, report->run->id, field_number(event, "grape"), error);
   bool written = grape != NULL;
-  buffer_print(&report->html, "<div class=\"gallery\">\n");
+  buffer_print(&report->html, "<div class=\"graphs\">\n");
   for (uint64_t i = 0; written && i < RESULT_GRAPHS && i < grape->last->size; i++)
     written = write_graph(report, grape->last, i, error);
   buffer_print(&report->html, "</div>\n");
@@ -62,12 +62,12 @@ static bool write_graphs(Report *report, const json_t *event, Error *error) {
 }
 
 static void write_rows(Report *report, const json_t *json) {
-const json_t *matches = json_object_get(json, "matches");
+  const json_t *matches = json_object_get(json, "matches");
   buffer_print(&report->html, "<div class=\"scroll\">");
   present_matches(matches, RESULT_ROWS_SHOWN, true, &report->html);
   buffer_print(&report->html, "</div>\n");
   size_t shown = json_array_size(matches) < RESULT_ROWS_SHOWN ? json_array_size(matches) : RESULT_ROWS_SHOWN;
-if (shown < field_number(json, "rows"))
+  if (shown < field_number(json, "rows"))
     buffer_printf(&report->html, "<p class=\"faint\">Cut down to the first %zu rows.</p>\n", shown);
 }
 

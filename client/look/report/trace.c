@@ -16,16 +16,15 @@ static const char CONTROLS[] =
     "<button type=\"button\">Next →</button>"
     "<input type=\"range\" min=\"0\" value=\"0\" aria-label=\"Step\"><output></output></div>\n";
 
-// Ends the step that a heading began, with its picture if there is one. The text goes in the element that it opens.
+// A step's heading and picture, which it frees. It leaves a <div> open for the step's text.
 static void write_picture(Report *report, Canvas *canvas, Buffer *title) {
   report_text(report, "<h3>", buffer_string(title), "</h3>\n<div>");
   if (report_canvas(report, canvas, buffer_string(title))) buffer_print(&report->html, "</div><div>");
   buffer_free(title);
 }
 
-static bool write_end(Report *report, const char *which, GraphId id, Error *error) {
-  const Graph *graph = archive_graph(report->archive, id, error);
-  if (!graph) return false;
+static bool write_end(Report *report, const char *which, GraphId id, bool even_if_empty, Error *error) { const Graph *graph = archive_graph(report->archive, id, error); if (!graph) return false;
+if (graph->node_count == 0 && !even_if_empty) return true;
   Buffer title = {0};
   buffer_printf(&title, "The %s graph, #%" PRIu64 ": ", which, id);
   words_size(&title, graph);
@@ -87,7 +86,7 @@ static bool write_steps(Report *report, const GraphIds *lineage, Error *error) {
     }
     if (!write_step(report, lineage, step, error)) return false;
   }
-  return count == 0 || write_end(report, "final", lineage->items[count], error);
+  return count == 0 || write_end(report, "final", lineage->items[count], true, error);
 }
 
 bool report_trace(Report *report, GraphId id, Error *error) {
@@ -95,7 +94,7 @@ bool report_trace(Report *report, GraphId id, Error *error) {
   bool written = lineage_of(report->archive, id, &lineage, error);
   if (written) {
     buffer_printf(&report->html, "<div class=\"card\" id=\"stepper\">\n%s", CONTROLS);
-    written = write_end(report, "start", lineage.items[0], error) && write_steps(report, &lineage, error);
+    written = write_end(report, "start", lineage.items[0], lineage.count == 1, error) && write_steps(report, &lineage, error);
     buffer_print(&report->html, "</div>\n");
   }
   free(lineage.items);
