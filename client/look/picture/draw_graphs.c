@@ -89,7 +89,7 @@ static Scene scene_of_replay(const Replay *replay, Graph *both) {
   join_graphs(replay, both);
   Scene scene = {.graph = both, .kinds = replay->kinds};
   mark_effects(&scene, replay);
- if (scene.marks.count && replay->handle_count == 0) scene.marks.items[0].focus = true;
+  if (scene.marks.count && replay->handle_count == 0) scene.marks.items[0].focus = true;
   for (size_t i = 0; i < (size_t)replay->match_count * replay->handle_count; i++) {
     const Item *item = &replay->rule.definition->items[i % replay->handle_count];
     if (replay->bindings[i] == NO_ITEM) continue;

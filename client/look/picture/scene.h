@@ -12,7 +12,7 @@ typedef struct {
   uint32_t number; // what a node is called; at first its place in the graph
   KindId after;    // what it carries after a replay; at first what it carries in the graph
   Buffer handles;
- bool focus; // if there are too many marks to draw, the picture is of this one and its surroundings
+  bool focus; // if there are too many marks to draw, the picture is of this one and its surroundings
 } Mark;
 
 // Set `graph` and `kinds`, and leave the rest zero.

@@ -23,8 +23,10 @@ static void write_picture(Report *report, Canvas *canvas, Buffer *title) {
   buffer_free(title);
 }
 
-static bool write_end(Report *report, const char *which, GraphId id, bool even_if_empty, Error *error) { const Graph *graph = archive_graph(report->archive, id, error); if (!graph) return false;
-if (graph->node_count == 0 && !even_if_empty) return true;
+static bool write_end(Report *report, const char *which, GraphId id, bool even_if_empty, Error *error) {
+  const Graph *graph = archive_graph(report->archive, id, error);
+  if (!graph) return false;
+  if (graph->node_count == 0 && !even_if_empty) return true;
   Buffer title = {0};
   buffer_printf(&title, "The %s graph, #%" PRIu64 ": ", which, id);
   words_size(&title, graph);
@@ -94,7 +96,8 @@ bool report_trace(Report *report, GraphId id, Error *error) {
   bool written = lineage_of(report->archive, id, &lineage, error);
   if (written) {
     buffer_printf(&report->html, "<div class=\"card\" id=\"stepper\">\n%s", CONTROLS);
-    written = write_end(report, "start", lineage.items[0], lineage.count == 1, error) && write_steps(report, &lineage, error);
+    written =
+        write_end(report, "start", lineage.items[0], lineage.count == 1, error) && write_steps(report, &lineage, error);
     buffer_print(&report->html, "</div>\n");
   }
   free(lineage.items);
