@@ -90,7 +90,7 @@ static void describe_value(Datum value, json_t *json, json_t *event) {
 static void emit_emptiness(Evaluator *e, const StepPlace *step) {
   Buffer message = {0};
   if (step)
-    buffer_printf(&message, "no graphs are left: this step, `%s`, left none", step->name);
+    buffer_printf(&message, "no graphs are left after `%s`", step->name);
   else
     buffer_print(&message, "this form ends with no graphs");
   emit_note_at(e, &e->session->program.sources, step ? step->position : e->form, "note", buffer_string(&message));

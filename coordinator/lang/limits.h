@@ -12,7 +12,7 @@ enum {
   LIMIT_EXPRESSION_PARTS = 200000,            // operators and operands of one expression
   LIMIT_EXPRESSION_DEPTH = 5 * LIMIT_NESTING, // operators applied to one another's results
   LIMIT_CALL_DEPTH = 2 * LIMIT_NESTING,       // forms inside one another, once each `defn` is written out
-  LIMIT_TERMS = 2000000,             // steps, tests and arguments of a program, once each `defn` is written out
+  LIMIT_EFFORT = 2000000,            // steps, tests and arguments of a program, once each `defn` is written out
   LIMIT_WEIGHT = 1000000,            // the same of one form, once each clause is written out too
   LIMIT_PROBLEMS = 1000,             // errors, or warnings, in one report
   LIMIT_LIST_ITEMS = 5000000,        // items of a list with those inside it; rows of a query

@@ -46,7 +46,10 @@ typedef struct Term {
   bool fixed;             // for the checker: it belongs to a declaration, and its arguments are evaluated only once
 
   union {
-    Value value;
+    struct {
+      Value value;
+      const char *written_in; // the file that it is relative to, if it is a path
+    };
     Slice block;
     Function function;
     Expectation expectation;

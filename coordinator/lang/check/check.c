@@ -105,7 +105,7 @@ bool check_submission(Program *program, const Submission *submission, ProgramFil
   bool whole = !c->refused;
   for (Statement statement; whole && checker_next(c, &statement);) {
     if (statements) vector_push(statements, statement);
-    whole = submission->keep_going || !(problems_full(problems) || (c->too_large && c->terms_made > LIMIT_TERMS));
+    whole = submission->keep_going || !(problems_full(problems) || (c->too_large && c->effort > LIMIT_EFFORT));
   }
   if (whole) {
     labels_warn(&program->labels, problems);

@@ -41,7 +41,8 @@ struct Checker {
   VECTOR(Reader) readers; // the program, and the files that it is in the middle of loading
   VECTOR(Define) defines;
   VECTOR(GraphFile) graph_files;
-  size_t forms_left, terms_made, loads, loaded_bytes;
+  size_t forms_left, loads, loaded_bytes;
+  size_t effort; // about one for each form checked and each term made, which bounds both time and memory
 
   // Of the top-level form in hand.
   const Frame *frame;  // NULL outside any `defn`

@@ -91,7 +91,7 @@ Term *check_defn_call(Checker *c, Invocation *call, const Defn *defn) {
   }
   Local *locals = arena_new(c->arena, count, sizeof *locals);
   Term **lets = arena_new(c->arena, count, sizeof *lets);
-  c->terms_made += 1 + count / 2;
+  c->effort += 1 + count / 2;
   for (uint32_t i = 0; i < count; i++) {
     const Form *written = i < threaded ? NULL : &call->arguments.items[i - threaded];
     locals[i].name = defn->parameters[i];

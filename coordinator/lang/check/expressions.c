@@ -45,6 +45,7 @@ static void refuse_arguments(Checker *c, const Definition *definition, const Inv
 
 static void note_label(Checker *c, const Compiled *compiled, uint32_t parameter, const Term *argument) {
   bool known = argument->kind == TERM_CONSTANT;
+  c->effort += compiled->definition.item_count / 256;
   const char *text = known && argument->type == TYPE_STRING ? argument->value.string : NULL;
   bool is_label = labels_note_argument(&c->program->labels, compiled, parameter, text, argument->position);
   if (is_label && known && (text ? !*text : argument->type == TYPE_NIL))

@@ -11,7 +11,8 @@ static bool has_extension(const char *path) {
 }
 
 // A path as a file wrote it, made relative to what that file's own name is relative to.
-static const char *path_beside(Checker *c, const char *file, const char *path, const char *extension) {
+static const char *path_beside(Checker *c, const Term *written, const char *extension) {
+  const char *file = written->written_in, *path = written->value.string;
   const char *slash = *path == '/' ? NULL : strrchr(file, '/');
   Buffer joined = {0};
   if (slash) buffer_append(&joined, file, (size_t)(slash + 1 - file));
@@ -109,7 +110,7 @@ Term *check_load(Checker *c, Invocation *call) {
   if (!name) return &c->unknown;
   // Clojure's `load` adds the extension itself.
   const char *extension = c->program->worksheet && !has_extension(name) ? ".clj" : "";
-  const char *path = path_beside(c, call->form->position.file, name, extension);
+  const char *path = path_beside(c, written, extension);
   Buffer bytes = {0};
   Error error;
   bool ok = may_load(c, path, &error) && c->files.load(c->files.context, path, &bytes, &error) &&
@@ -182,7 +183,7 @@ Term *check_plant(Checker *c, Term *function) {
     return require_store_name(name, &error) ? function : refuse_file(c, written->position, &error);
   }
   Term *planted = term_new(c, TERM_PLANTED, TYPE_GRAPE, function->position, function->name);
-  if (read_graph(c, path_beside(c, written->position.file, name, ""), &planted->block, &error)) return planted;
+  if (read_graph(c, path_beside(c, written, ""), &planted->block, &error)) return planted;
   return refuse_file(c, written->position, &error);
 }
 
@@ -194,7 +195,7 @@ Term *check_harvest(Checker *c, Term *function) {
   if (!name || c->trial) return function;
   if (!has_extension(name))
     return require_store_name(name, &error) ? function : refuse_file(c, written->position, &error);
-  const char *path = path_beside(c, written->position.file, name, "");
+  const char *path = path_beside(c, written, "");
   if (!room_for_graph_file(c, &error) || !c->files.harvest(c->files.context, path, &error))
     return refuse_file(c, written->position, &error);
   vector_push(&c->graph_files, (GraphFile){.path = path});

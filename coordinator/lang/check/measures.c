@@ -30,7 +30,7 @@ static void read_aggregate(Checker *c, Term *measure, const Invocation *call) {
   // It is parsed anew for each call of a `defn`.
   size_t size = strlen(formula.text);
   measure->weight += (uint32_t)(size / 16);
-  c->terms_made += size / 2 + query->definition.item_count / 16;
+  c->effort += size / 2 + query->definition.item_count / 16;
 }
 
 static void add_measure(Checker *c, Term *owner, const Form *form);

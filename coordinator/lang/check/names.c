@@ -66,17 +66,20 @@ static Binding *find_spelled(const Program *program, const char *name, size_t ho
 }
 
 static const Local *find_local(const Frame *frame, const char *name) {
-  for (uint32_t i = 0; frame && i < frame->defn->parameter_count; i++)
+  for (uint32_t i = 0; i < frame->defn->parameter_count; i++)
     if (strcmp(frame->locals[i].name, name) == 0) return &frame->locals[i];
   return NULL;
 }
 
 Meaning name_resolve(Checker *c, const Form *symbol) {
   Meaning m = {.symbol = symbol, .frame = c->frame};
-  while ((m.local = find_local(m.frame, m.symbol->text))) {
+  for (; m.frame; c->effort++) {
+    c->effort += m.frame->defn->parameter_count / 16;
+    if (!(m.local = find_local(m.frame, m.symbol->text))) break;
     if (!m.local->form || m.local->form->kind != FORM_SYMBOL) return m;
     m.symbol = m.local->form;
     m.frame = m.frame->caller;
+    m.local = NULL;
   }
   Binding *binding = find_spelled(c->program, m.symbol->text, horizon_of(c, m.frame), &m.spelling);
   if (binding) {

@@ -7,8 +7,8 @@ static void refuse_size(Checker *c, Position position, const char *what, int lim
 }
 
 bool checker_descend(Checker *c, Position position) {
-  if (c->terms_made > LIMIT_TERMS)
-    refuse_size(c, position, "with each `defn` written out, the program has more steps and arguments", LIMIT_TERMS);
+  if (++c->effort > LIMIT_EFFORT)
+    refuse_size(c, position, "with each `defn` written out, the program has more steps and arguments", LIMIT_EFFORT);
   if (c->depth >= LIMIT_CALL_DEPTH)
     refuse_size(c, position, "with each `defn` written out, forms are nested deeper", LIMIT_CALL_DEPTH);
   c->depth += !c->too_large;
@@ -18,7 +18,7 @@ bool checker_descend(Checker *c, Position position) {
 Term *term_new(Checker *c, TermKind kind, Types type, Position position, const char *name) {
   Term *term = arena_new(c->arena, 1, sizeof *term);
   *term = (Term){kind, type, position, name, .depth = 1, .weight = 1};
-  c->terms_made++;
+  c->effort++;
   return term;
 }
 
@@ -42,7 +42,7 @@ void term_add(Checker *c, Term *term, Term *operand) {
   term->weight += operand->weight;
   if (operand->depth >= term->depth) term->depth = operand->depth + 1;
   // A shared operand makes no term, but takes a place.
-  c->terms_made += term->count % 8 == 0;
+  c->effort += term->count % 2 == 0;
 }
 
 Term *term_copy(Checker *c, const Term *term, Position position) {
@@ -58,6 +58,7 @@ Term *term_copy(Checker *c, const Term *term, Position position) {
 Term *term_constant(Checker *c, Value value, Position position) {
   Term *term = term_new(c, TERM_CONSTANT, type_of_value(value), position, NULL);
   term->value = value;
+  term->written_in = position.file;
   if (value.type == VALUE_STRING) term->weight += (uint32_t)(strlen(value.string) / 64);
   return term;
 }

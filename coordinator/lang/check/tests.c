@@ -47,6 +47,7 @@ static uint32_t read_labels(Checker *c, const Form *vector, Test *test) {
     labels[i] = read_word(c, &vector->items[i], "a label");
     bytes += strlen(labels[i]) + 8;
   }
+  c->effort += bytes / 64;
   test->labels = labels;
   test->label_count = vector->count;
   return (uint32_t)(bytes / 64);

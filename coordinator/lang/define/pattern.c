@@ -56,7 +56,8 @@ static bool is_item(const Form *form) { return form_has_head(form, "node") || fo
 // Items may name each other in any order, so all are declared before any is read in full.
 static void declare_item(Handles *h, const Form *form, HandleState state) {
   Item item = {.is_edge = form_has_head(form, "edge")};
-  if (form->count > 1) pattern_handle(h, &form->items[1], &item.name, &item.label);
+  // In (edge a b), the first name is more likely a node than a handle of its own.
+  if (form->count > (item.is_edge ? 3 : 1)) pattern_handle(h, &form->items[1], &item.name, &item.label);
   handles_add(h, item, form->items[form->count > 1].position, state);
 }
 

@@ -5,6 +5,8 @@
 
 #include <strings.h>
 
+enum { NO_BREAK_SPACE = 0xa0 };
+
 static void advance(Lexer *l, size_t bytes) {
   for (const uint8_t *width = form_widths(l->string) + (l->at - l->string->text); bytes; bytes--, width++, l->at++) {
     l->position.line += *width == WIDTH_LINE_BREAK;
@@ -51,6 +53,9 @@ static void read_text(Lexer *l) {
       return;
     }
     typographic |= character_is_typographic_quote(character);
+    if (character == NO_BREAK_SPACE && form_widths(l->string)[l->at - l->string->text] == 1 && *l->at != '\\')
+      caution(l->problems, l->token.position,
+              "this text holds a non-breaking space, which does not equal a plain one; write \\u00a0 if it is meant");
     utf8_write(&l->text, character);
     advance(l, size);
   }
