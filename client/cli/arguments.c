@@ -1,8 +1,8 @@
 #include "client/cli/arguments.h"
 
 #include "client/cli/quantity.h"
-#include "client/cli/spelling.h"
 #include "client/cli/table.h"
+#include "coordinator/lang/report/guess.h"
 #include "proto/base/text.h"
 
 #include <stdlib.h>
@@ -53,7 +53,8 @@ static bool set_value(Arguments *arguments, const Option *option, const char *te
 }
 
 static bool find_option(const Command *command, const char *name, OptionId *found, Error *error) {
-  Spelling spelling = {.typed = name};
+  Guess guess = {.written = name};
+  const char *abbreviated = NULL;
   for (OptionId id = 0; id < OPTION_COUNT; id++) {
     const Option *option = option_get(id);
     if (strcmp(option->name, name) == 0 || (option->letter && strcmp(option->letter, name) == 0)) {
@@ -66,9 +67,12 @@ static bool find_option(const Command *command, const char *name, OptionId *foun
       if (id == OPTION_CONNECT && command_takes(command, OPTION_TEMP)) advice = "; `submit` runs on a cluster";
       return FAIL(error, STATUS_INVALID, "`%s` takes no %s%s", command->name, name, advice);
     }
-    if (command_takes(command, id)) spelling_offer(&spelling, option->name);
+    if (!command_takes(command, id)) continue;
+    guess_offer(&guess, option->name);
+    if (!abbreviated && strncmp(option->name, name, strlen(name)) == 0) abbreviated = option->name;
   }
-  return spelling_reject(&spelling, "option", error);
+  if (abbreviated) return FAIL(error, STATUS_INVALID, "unknown option `%s`; did you mean `%s`?", name, abbreviated);
+  return FAIL(error, STATUS_INVALID, "unknown option `%s`%s", name, guess_hint(&guess));
 }
 
 // --name, --name=value, --name value, -x, -xvalue or -x value. Advances *at if it takes the next word.

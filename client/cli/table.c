@@ -1,7 +1,7 @@
 #include "client/cli/table.h"
 
-#include "client/cli/spelling.h"
 #include "client/commands/commands.h"
+#include "coordinator/lang/report/guess.h"
 #include "proto/wire/connection.h"
 
 #define FIELD(name) offsetof(Arguments, name)
@@ -189,14 +189,14 @@ const Option *option_get(OptionId id) { return &OPTIONS[id]; }
 const Command *command_at(size_t index) { return index < COUNT_OF(COMMANDS) ? &COMMANDS[index] : NULL; }
 
 const Command *command_find(const char *name, Error *error) {
-  Spelling spelling = {.typed = name};
+  Guess guess = {.written = name};
   for (size_t i = 0; i < COUNT_OF(COMMANDS); i++) {
     if (strcmp(COMMANDS[i].name, name) == 0) return &COMMANDS[i];
-    spelling_offer(&spelling, COMMANDS[i].name);
+    guess_offer(&guess, COMMANDS[i].name);
   }
   if (strchr(name, '.'))
     error_set(error, STATUS_INVALID, (Position){0}, "unknown command `%s`; did you mean `run %s`?", name, name);
   else
-    spelling_reject(&spelling, "command", error);
+    error_set(error, STATUS_INVALID, (Position){0}, "unknown command `%s`%s", name, guess_hint(&guess));
   return NULL;
 }
