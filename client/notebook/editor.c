@@ -40,8 +40,11 @@ static int read_character(EditLine *line, wchar_t *character) {
   mbstate_t state = {0};
   for (;;) {
     if (poll(ready, COUNT_OF(ready), -1) < 0) {
-      if (errno == EINTR) continue;
-      return -1;
+      if (errno != EINTR) return -1;
+      // The window was resized, or the process is back after Ctrl-Z.
+      fputs(ERASE_LINE, stdout);
+      el_set(line, EL_REFRESH);
+      continue;
     }
     char byte;
     if (ready[0].revents || read(STDIN_FILENO, &byte, 1) != 1) return 0;

@@ -11,7 +11,6 @@
 #include <stdlib.h>
 
 #define DEFAULT_PICTURES "pergola-pictures"
-#define ERASE_LINE "\r\033[K"
 
 enum { FIRST_GRAPHS = 3, FIRST_ROWS = 10, MOST_PICTURES = 24 };
 
@@ -101,7 +100,7 @@ static bool print_json(Console *console, uint64_t run, const json_t *event, Erro
 
 static bool print_graphs(Console *console, uint64_t run, const json_t *event, Error *error) {
   uint64_t count = console_hold(&console->options);
-  if (!count || !field_number(json_object_get(event, "json"), "graphs")) return true;
+  if (!count || !result_wants_graphs(event)) return true;
   if (present_graphs(console->presenter, run, field_number(event, "grape"), count, &console->text, error)) return true;
   if (console->options.graphs || error->status == STATUS_INTERRUPTED) return false;
   // Nobody asked for them, and `gc` may have freed them since the run.
@@ -114,14 +113,16 @@ static bool print_graphs(Console *console, uint64_t run, const json_t *event, Er
 static bool print_result(Console *console, uint64_t run, const json_t *event, Error *error) {
   const ConsoleOptions *options = &console->options;
   const json_t *json = json_object_get(event, "json");
-  ResultKind kind = result_kind(event);
-  if (kind == RESULT_NOTHING) return true;
+  if (result_kind(event) == RESULT_NOTHING) return true;
   Buffer *text = &console->text;
-  if (!options->interactive) buffer_printf(text, "line %" PRIu64 ": ", field_number(json, "line"));
+  const char *loaded_file = field_text(json, "file");
+  text_printable(text, loaded_file, false);
+  if (*loaded_file || !options->interactive)
+    buffer_printf(text, "%sline %" PRIu64 ": ", *loaded_file ? ", " : "", field_number(json, "line"));
   describe_result(text, event);
   buffer_byte(text, '\n');
   stream_drain(stdout, text);
-  if (kind == RESULT_GRAPE && !print_graphs(console, run, event, error)) return false;
+  if (!print_graphs(console, run, event, error)) return false;
   const json_t *matches = json_object_get(json, "matches");
   if (json_array_size(matches) && (options->graphs || !options->quiet))
     present_matches(matches, options->graphs ? json_array_size(matches) : FIRST_ROWS, false, text);
@@ -168,7 +169,10 @@ static bool show_event(Console *console, uint64_t run, const json_t *event, Erro
     if (!manifest_harvest(console->manifest, console->link, console->presenter, run, event, error)) return false;
     if (!options->quiet) say("wrote %s", field_text(event, "file"));
   }
-  if (field_is(event, "event", "print")) stream_lines(options->json ? stderr : stdout, text);
+  if (field_is(event, "event", "print")) {
+    buffer_printf(&console->text, "%s\n", text);
+    stream_lines(options->json ? stderr : stdout, buffer_string(&console->text));
+  }
   if (field_is(event, "event", "note") && !options->quiet) stream_lines(stderr, text);
   if (field_is(event, "event", "declared") && options->interactive && !options->quiet) {
     buffer_print(&console->text, "declared ");

@@ -52,6 +52,11 @@ ResultKind result_kind(const json_t *event) {
   return json_is_null(json_object_get(json, "value")) ? RESULT_NOTHING : RESULT_VALUE;
 }
 
+bool result_wants_graphs(const json_t *event) {
+  return result_kind(event) == RESULT_GRAPE && field_number(json_object_get(event, "json"), "graphs") &&
+         !json_is_true(json_object_get(event, "drawn"));
+}
+
 static void describe_steps(Buffer *out, const json_t *steps) {
   size_t count = json_array_size(steps);
   uint64_t total = 0;

@@ -15,5 +15,7 @@ void describe_progress(Buffer *out, const json_t *progress);
 typedef enum { RESULT_NOTHING, RESULT_VALUE, RESULT_ROWS, RESULT_GRAPE } ResultKind;
 
 ResultKind result_kind(const json_t *event);
+// Whether it is a grape with graphs that the form has not just drawn itself, as `view` does.
+bool result_wants_graphs(const json_t *event);
 // A "result" event without its graphs or rows: a value, a count of rows, or two lines about a grape. No final line end.
 void describe_result(Buffer *out, const json_t *event);

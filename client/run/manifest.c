@@ -149,7 +149,7 @@ static bool recall(Manifest *manifest, Link *link, uint64_t run, Error *error) {
 }
 
 bool manifest_harvest(Manifest *manifest, Link *link, Presenter *presenter, uint64_t run, const json_t *event,
-                     Error *error) {
+                      Error *error) {
   if (!manifest->checked && !recall(manifest, link, run, error)) return false;
   const char *path = json_string_value(json_object_get(event, "file"));
   if (path && may_write(manifest, path)) return present_harvest(presenter, event, error);

@@ -7,6 +7,9 @@
 #include <jansson.h>
 #include <stdio.h>
 
+// On a terminal.
+#define ERASE_LINE "\r\033[K"
+
 // Fills the place of any closed standard stream, which a store's file would otherwise take and be written over.
 void streams_reserve(void);
 

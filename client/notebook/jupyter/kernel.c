@@ -68,8 +68,11 @@ static json_t *execute(Kernel *kernel, const Request *request) {
     wire_publish(wire, request, "execute_input",
                  json_pack("{s:s, s:I}", "code", field_text(request->content, "code"), "execution_count",
                            (json_int_t)kernel->count));
-  Outputs outputs = {
-      .wire = wire, .request = request, .count = kernel->count, .silent = silent, .manifest = kernel->notebook.manifest};
+  Outputs outputs = {.wire = wire,
+                     .request = request,
+                     .count = kernel->count,
+                     .silent = silent,
+                     .manifest = kernel->notebook.manifest};
   Error error;
   bool ok = run_cell(kernel, request, &outputs, &error);
   json_t *reply = outputs_finish(&outputs, ok ? NULL : &error);

@@ -99,8 +99,8 @@ static json_t *table_html(const char *summary, const json_t *matches) {
 
 static bool show_result(Outputs *outputs, uint64_t run, const json_t *event, Error *error) {
   if (result_kind(event) == RESULT_NOTHING) return true;
-  const json_t *json = json_object_get(event, "json"), *matches = json_object_get(json, "matches");
-  bool has_graphs = result_kind(event) == RESULT_GRAPE && field_number(json, "graphs");
+  const json_t *matches = json_object_get(json_object_get(event, "json"), "matches");
+  bool has_graphs = result_wants_graphs(event);
   bool drawn = has_graphs && graphviz_installed(), ok = true;
   json_t *data = json_object();
   Buffer text = {0};
