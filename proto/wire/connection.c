@@ -90,8 +90,9 @@ static void read_monitor(Connection *connection) {
     } else if (event == ZMQ_EVENT_HANDSHAKE_FAILED_PROTOCOL) {
       connection->refusal = keyed ? "it does not use keys, so leave out --keys" : "it needs a key: pass --keys DIR";
     } else if (++connection->unexplained >= UNEXPLAINED_FAILURES) {
-      connection->refusal = keyed ? "it breaks off the handshake, so coordinator.pub is probably not its key"
-                                  : "it breaks off the handshake, so it needs --keys DIR or is not Pergola";
+      connection->refusal = keyed
+                                ? "it breaks off the handshake, so coordinator.pub is not its key, or it has no --keys"
+                                : "it breaks off the handshake, so it needs --keys DIR or is not Pergola";
     }
   }
 }
