@@ -13,7 +13,7 @@ from harness import json_lines
 @pytest.fixture
 def connect(pergola):
     """The flags for a coordinator that has a worker."""
-    with Coordinator(pergola) as coordinator, Background(pergola, "worker", *coordinator.connect, "--threads", 1) as worker:
+    with Coordinator(pergola) as coordinator, Background(pergola, "worker", *coordinator.connect) as worker:
         yield coordinator.connect
         assert (worker.end(signal.SIGTERM), coordinator.end(signal.SIGTERM)) == (0, 0)
 
