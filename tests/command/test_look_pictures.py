@@ -116,11 +116,13 @@ def test_views_of_graphs_matches_traces_and_steps(pergola):
       (view (traces (back<1 two)))
       (-> two back<1 traces steps viewsteps)""")
     assert "graph 1 of 2" in text_of(first) and "graph 2 of 2" in text_of(second)
-    assert [text_of(panel).split(",")[0] for panel in groups(matches, "cluster")] == ["query roads?", "match 1", "match 2"]
+    titles = [text_of(panel).split(",")[0] for panel in groups(matches, "cluster")]
+    assert titles == ["query roads?", "match 1", "match 2"]
     assert re.findall(r"a = (n\d)", text_of(matches)) in (["n0", "n2"], ["n2", "n0"])
     assert text_of(matches).count("r: roadkm: 2.5") == 2
     for picture in (trace, steps):
-        assert [text_of(panel).split(":")[0] for panel in groups(picture, "cluster")] == ["1. build", "2. build", "3. back"]
+        titles = [text_of(panel).split(":")[0] for panel in groups(picture, "cluster")]
+        assert titles == ["1. build", "2. build", "3. back"]
         assert text_of(picture).count("− r: road") == text_of(picture).count("+ track") == 1
 
 
@@ -140,8 +142,9 @@ def test_a_history_has_a_row_for_each_element_and_an_arrow_for_each_derivation(p
 
 
 def test_a_users_text_stays_text(pergola):
-    texts = {"<script>&amp;</b>": "<script>&amp;</b>", '{"a"|\\N\\G\\l}\\': '{"a"|\\N\\G\\l}\\', "]]>--&#10;": "]]>--&#10;",
-             "\x1b\x7f\uffff\n": "\\u001b\\u007f\\uffff\\n", "größe 木": "größe 木", "x" * 20000: "x" * 40}
+    texts = {"<script>&amp;</b>": "<script>&amp;</b>", '{"a"|\\N\\G\\l}\\': '{"a"|\\N\\G\\l}\\',
+             "]]>--&#10;": "]]>--&#10;", "\x1b\x7f\uffff\n": "\\u001b\\u007f\\uffff\\n", "größe 木": "größe 木",
+             "x" * 20000: "x" * 40}
     pergola.write("odd.json", json.dumps({
         "directed": True,
         "nodes": [{"id": i, "label": text, text[:100]: 1} for i, text in enumerate(texts)],
@@ -201,5 +204,5 @@ def test_without_graphviz_there_is_still_dot(pergola):
     [name] = [line for line in done.stdout.split("\n") if line.endswith(".dot")]
     assert "Town" in (pergola.directory / name).read_text()
 
-    assert "wrote g.dot instead of g.svg" in pergola("show", "-o", "g.svg", env=nothing, status=2).stderr
-    assert "Town" in (pergola.directory / "g.dot").read_text() and not (pergola.directory / "g.svg").exists()
+    assert "wrote g.svg.dot instead of g.svg" in pergola("show", "-o", "g.svg", env=nothing, status=2).stderr
+    assert "Town" in (pergola.directory / "g.svg.dot").read_text() and not (pergola.directory / "g.svg").exists()

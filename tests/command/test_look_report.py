@@ -120,7 +120,8 @@ def test_rules_come_from_loaded_files_and_recalled_grapes(pergola):
 
 
 def test_a_cells_report_has_the_rules_of_earlier_cells(pergola):
-    pergola("repl", stdin="(rule early [] (create (node :A)))\n(rule unused [] (create (node :B)))\n(early (newgrape))\n")
+    pergola("repl",
+            stdin="(rule early [] (create (node :A)))\n(rule unused [] (create (node :B)))\n(early (newgrape))\n")
     assert re.findall(r'definition">\n<h3>(.*?)</h3>', plain_report(pergola)) == ["rule early", "rule unused"]
 
 

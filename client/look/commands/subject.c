@@ -20,7 +20,7 @@ static bool read_number(const char **at, uint64_t *number) {
   return *number != 0;
 }
 
-bool subject_parse(const char *text, SubjectName *name, Error *error) {
+static bool parse_name(const char *text, SubjectName *name, Error *error) {
   *name = (SubjectName){0};
   if (!text) return true;
   const char *at = text + (*text == '#');
@@ -115,7 +115,7 @@ static bool choose_element(Subject *subject, Error *error) {
 
 static bool visit(Link *link, const LookOptions *options, bool about_run, SubjectCommand command, Error *error) {
   Subject subject = {.options = options};
-  if (!subject_parse(options->subject, &subject.name, error)) return false;
+  if (!parse_name(options->subject, &subject.name, error)) return false;
   if (about_run && (subject.name.tag || subject.name.graph))
     return FAIL(error, STATUS_INVALID, "this command is about a run: name RUN or RUN:LINE, not '%s'", options->subject);
   subject.archive = archive_new(link);

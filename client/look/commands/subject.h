@@ -5,15 +5,12 @@
 #include "client/look/fetch/run_record.h"
 #include "client/look/look.h"
 
-// Exactly one of `tag` and `graph` is set, or else it names a run, where 0 is the latest run or its last grape.
+// A tag, a graph, or else a run and a line, where 0 stands for the latest run and for its last grape.
 typedef struct {
   uint64_t run, line;
   const char *tag;
   GraphId graph;
 } SubjectName;
-
-// `text` may be NULL, and stays borrowed.
-bool subject_parse(const char *text, SubjectName *name, Error *error);
 
 typedef struct {
   const LookOptions *options;

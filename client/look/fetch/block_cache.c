@@ -56,13 +56,32 @@ static const Entry *cached(const BlockCache *cache, GraphId id) {
   return entry && id - entry->block.first < entry->count ? entry : NULL;
 }
 
-static void keep(BlockCache *cache, Block block, uint32_t count) {
-  if (cached(cache, block.first)) return;
-  size_t place = entries_up_to(cache, block.first);
-  vector_reserve(&cache->entries, cache->entries.count + 1);
-  Entry *entry = &cache->entries.items[place];
-  memmove(entry + 1, entry, (cache->entries.count++ - place) * sizeof *entry);
-  *entry = (Entry){{block.first, slice_copy(&cache->bytes, block.bytes)}, count};
+typedef VECTOR(Entry) Batch;
+
+// A batch is a stretch of the store, so it takes the place of the entries that start within it.
+static void keep(BlockCache *cache, const Batch *batch) {
+  const Entry *last = &batch->items[batch->count - 1];
+  cache->batch_start = batch->items[0].block.first;
+  cache->batch_end = last->block.first + last->count;
+  size_t from = entries_up_to(cache, cache->batch_start - 1), to = entries_up_to(cache, cache->batch_end - 1);
+  size_t later = cache->entries.count - to;
+  vector_reserve(&cache->entries, from + batch->count + later);
+  Entry *entries = cache->entries.items;
+  memmove(entries + from + batch->count, entries + to, later * sizeof *entries);
+  memcpy(entries + from, batch->items, batch->count * sizeof *entries);
+  cache->entries.count = from + batch->count + later;
+}
+
+static bool read_batch(BlockCache *cache, Message *reply, Batch *batch) {
+  GraphId end = 1;
+  for (size_t i = 0, count = message_length(reply, "blocks"); i < count; i++) {
+    Block block = {message_number_at(reply, "firsts", i), message_bytes_at(reply, "blocks", i)};
+    BlockHeader header;
+    if (block.first < end || block.first > INT64_MAX || !block_header(block.bytes, &header)) return false;
+    vector_push(batch, (Entry){{block.first, slice_copy(&cache->bytes, block.bytes)}, header.count});
+    end = block.first + header.count;
+  }
+  return true;
 }
 
 static bool fetch_batch(BlockCache *cache, GraphId from, bool scan, Error *error) {
@@ -72,18 +91,10 @@ static bool fetch_batch(BlockCache *cache, GraphId from, bool scan, Error *error
   draft_flag(request, "scan", scan);
   Message *reply = link_ask(cache->link, error);
   if (!reply) return false;
-
-  bool sound = true;
-  size_t count = message_length(reply, "blocks");
-  for (size_t i = 0; sound && i < count; i++) {
-    Block block = {message_number_at(reply, "firsts", i), message_bytes_at(reply, "blocks", i)};
-    BlockHeader header;
-    sound = block.first != 0 && block_header(block.bytes, &header);
-    if (!sound) break;
-    keep(cache, block, header.count);
-    if (i == 0) cache->batch_start = block.first;
-    cache->batch_end = block.first + header.count;
-  }
+  Batch batch = {0};
+  bool sound = read_batch(cache, reply, &batch);
+  if (sound && batch.count) keep(cache, &batch);
+  free(batch.items);
   message_destroy(reply);
   return sound || FAIL(error, STATUS_UNAVAILABLE, "a block near graph #%" PRIu64 " is damaged", from);
 }

@@ -211,9 +211,9 @@ void canvas_row(Canvas *canvas, const uint32_t *nodes, size_t count, uint32_t ab
   for (size_t i = 0; i < count; i++) buffer_printf(&canvas->body, " n%" PRIu32, nodes[i]);
   buffer_print(&canvas->body, "}\n");
   for (size_t i = 1; i < count; i++)
-    buffer_printf(&canvas->body, "  n%" PRIu32 " -> n%" PRIu32 " [style=invis weight=0]\n", nodes[0], nodes[i]);
+    buffer_printf(&canvas->body, "  n%" PRIu32 " -> n%" PRIu32 " [style=invis weight=2]\n", nodes[0], nodes[i]);
   if (above != nodes[0])
-    buffer_printf(&canvas->body, "  n%" PRIu32 " -> n%" PRIu32 " [style=invis weight=100]\n", above, nodes[0]);
+    buffer_printf(&canvas->body, "  n%" PRIu32 " -> n%" PRIu32 " [style=invis weight=1000]\n", above, nodes[0]);
 }
 
 void canvas_note(Canvas *canvas, const char *format, ...) {

@@ -70,7 +70,7 @@ static void draw_items(Sketch *sketch, uint32_t first, uint32_t count, Role role
   uint32_t node_count = 0;
   for (uint32_t handle = first; handle < first + count; handle++) {
     if (items[handle].is_edge) continue;
-    // Nodes leave half of the room to the edges.
+    // Each node counts twice, which leaves half of the room to the edges.
     if (sketch->item_count + ++node_count > MOST_ITEMS) break;
     Card card = card_of(sketch->definition, handle, role);
     canvas_node(sketch->canvas, sketch->first + handle, &card);

@@ -8,7 +8,7 @@
 #include <inttypes.h>
 #include <stdlib.h>
 
-enum { ROW_GRAPHS = 10, MOST_ANCESTORS = 60, MOST_ANCESTORS_IN_LINE = 12, RULE_WIDTH = 40 };
+enum { ROW_GRAPHS = 10, MOST_ANCESTORS = 60, MOST_ANCESTORS_IN_LINE = 5, RULE_WIDTH = 40 };
 
 typedef struct {
   GraphId graph;

@@ -8,7 +8,7 @@
 #include <inttypes.h>
 #include <stdlib.h>
 
-void call_picture(Call call, Pictures *pictures) {
+static void add_call(Call call, Pictures *pictures) {
   Canvas canvas = {0};
   Buffer title = {0};
   definition_title(&title, call.definition);
@@ -17,7 +17,7 @@ void call_picture(Call call, Pictures *pictures) {
   buffer_free(&title);
 }
 
-void test_picture(const Test *test, Pictures *pictures) {
+static void add_test(const Test *test, Pictures *pictures) {
   Canvas canvas = {0};
   Buffer title = {0};
   test_title(&title, test);
@@ -32,7 +32,7 @@ static bool add_definition(Archive *archive, const json_t *event, Pictures *pict
   if (json_object_get(event, "call")) {
     Call call;
     if (!archive_call(archive, key_id(event, "call"), &call, error)) return false;
-    call_picture(call, pictures);
+    add_call(call, pictures);
     return true;
   }
   TestList tests = {0};
@@ -42,7 +42,7 @@ static bool add_definition(Archive *archive, const json_t *event, Pictures *pict
     // A schema's id ignores names, so the store may know this test by another.
     Test test = tests.tests[i];
     if (tests.count == 1 && *field_text(event, "name")) test.name = field_text(event, "name");
-    test_picture(&test, pictures);
+    add_test(&test, pictures);
   }
   return true;
 }

@@ -7,7 +7,3 @@
 // As present_pictures.
 bool event_pictures(Archive *archive, uint64_t run, const json_t *event, uint64_t count, Pictures *pictures,
                     Error *error);
-
-// Each adds one picture.
-void call_picture(Call call, Pictures *pictures);
-void test_picture(const Test *test, Pictures *pictures);

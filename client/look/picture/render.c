@@ -161,7 +161,7 @@ bool picture_writable(const char *path, Error *error) {
 static void write_dot_instead(const Picture *picture, const char *path, Error *error) {
   Buffer other = {0};
   Error ignored;
-  buffer_printf(&other, "%.*s.dot", (int)(strrchr(path, '.') - path), path);
+  buffer_printf(&other, "%s.dot", path);
   if (file_write(buffer_string(&other), buffer_slice(&picture->dot), &ignored))
     error_prefix(error, "wrote %s instead of %s: ", buffer_string(&other), path);
   buffer_free(&other);

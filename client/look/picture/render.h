@@ -10,6 +10,6 @@ bool graphviz_render(Slice dot, const char *format, double seconds, Buffer *out,
 
 // Whether the extension is .svg, .png, .dot or .gv.
 bool picture_writable(const char *path, Error *error);
-// Writes the format that the extension names. If Graphviz is missing or fails, the DOT is written beside the file
-// instead, and the error says so.
+// Writes the format that the extension names. If Graphviz is missing or fails, the DOT is written
+// instead, with .dot added to the name, and the error says so.
 bool picture_write(const Picture *picture, const char *path, Error *error);

@@ -37,7 +37,7 @@ static void measure(Chart *chart, const json_t *steps, const json_t *duplicates)
   chart->elements_per_bar = (count + MOST_BARS - 1) / MOST_BARS;
   for (size_t i = 0; i < count; i++) {
     Bar *bar = &chart->bars[i / chart->elements_per_bar];
-    if (!bar->first) *bar = (Bar){.first = i + 1}, chart->bar_count++;
+    if (!bar->first) chart->bars[chart->bar_count++].first = i + 1;
     bar->last = i + 1;
     bar->graphs += entry(steps, i);
     bar->duplicates += entry(duplicates, i);

@@ -143,7 +143,9 @@ static bool make_report(Subject *subject, Error *error) {
   Report report = {.archive = subject->archive, .run = &subject->run, .drawing_seconds = DRAWING_SECONDS};
   bool made = run_program_fetch(archive_link(subject->archive), subject->run.id, &report.program, error);
   split_lines(&report);
-  made = made && write_page(&report, subject, error) && deliver(&report, subject->options->output, error);
+  made = made && write_page(&report, subject, error) &&
+         signals_check(link_signals(archive_link(subject->archive)), error) &&
+         deliver(&report, subject->options->output, error);
   if (made && report.trouble.size) say("the report has text in place of pictures: %s", buffer_string(&report.trouble));
   if (made && subject->warning.size) say("%s", buffer_string(&subject->warning));
   run_program_free(&report.program);

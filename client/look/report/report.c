@@ -27,7 +27,8 @@ void report_base64(Buffer *out, Slice bytes) {
 }
 
 // As an image, the SVG can neither run anything nor clash with the page's ids and styles.
-bool report_picture(Report *report, const Picture *picture) {
+static bool write_image(Report *report, const Picture *picture) {
+  if (*signals_pending(link_signals(archive_link(report->archive)))) return false;
   if (report->drawing_seconds <= 0) {
     if (!report->trouble.size) buffer_print(&report->trouble, "Graphviz used up the time that a report gives it");
     return false;
@@ -52,7 +53,7 @@ bool report_canvas(Report *report, Canvas *canvas, const char *description) {
   Pictures pictures = {0};
   canvas->untitled = true;
   canvas_finish(canvas, true, "picture", description, &pictures);
-  bool drawn = report_picture(report, &pictures.items[0]);
+  bool drawn = write_image(report, &pictures.items[0]);
   pictures_free(&pictures);
   return drawn;
 }

@@ -23,13 +23,12 @@ void report_text(Report *report, const char *before, const char *text, const cha
 // As report_text, and empties the buffer.
 void report_drain(Report *report, const char *before, Buffer *text, const char *after);
 void report_base64(Buffer *out, Slice bytes);
-// Appends the picture as an image. False if Graphviz cannot give it, and then `trouble` says why.
-bool report_picture(Report *report, const Picture *picture);
-// As report_picture for a canvas, which it frees. The picture has no title, and `description` is for screen readers.
+// Appends the canvas as an image without a title, and frees it. `description` is for screen readers. False if Graphviz
+// cannot give the image, and then `trouble` says why.
 bool report_canvas(Report *report, Canvas *canvas, const char *description);
 // Appends a graph's first nodes and edges as text.
 void report_listing(Report *report, const Graph *graph);
-// Whether the page can go on after a failure, which it then explains: a result's graphs may have been freed since.
+// Whether a failure is only that `rollback` freed the graphs. If so, it says that on the page, which can go on.
 bool report_excuse(Report *report, Error *error);
 
 // A chart and a table of a "result" event's graphs and duplicates. `serial` makes its ids differ from other charts'.
