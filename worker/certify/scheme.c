@@ -3,7 +3,7 @@
 #include "worker/certify/label/nauty_order.h"
 
 // Raise this whenever any graph's certificate changes.
-enum { METHOD_VERSION = 1 };
+enum { METHOD_VERSION = 2 };
 
 // A ring with chords, whose nodes refinement cannot tell apart unless `kind_count` does.
 static void make_probe(Graph *graph, Kinds *kinds, uint32_t node_count, uint32_t kind_count) {

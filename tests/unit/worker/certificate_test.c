@@ -47,8 +47,25 @@ static void numbering_and_interning_do_not_matter(void **state) {
   (void)state;
   Bench *bench = bench_new(1), *other = bench_new(2);
   assert_numbering_is_ignored(bench, (Graph){0}, other);
-  for (uint32_t round = 0; round < 6000; round++)
+  for (uint32_t round = 0; round < 15000; round++)
     assert_numbering_is_ignored(bench, any_sample(bench, 1 + round % (round % 16 ? 31 : 131)), other);
+  bench_destroy(bench);
+  bench_destroy(other);
+}
+
+// Each of these parts needs nauty, and where a part stands meanwhile must not show in its form.
+static void unions_of_regular_parts_are_ordered(void **state) {
+  (void)state;
+  Bench *bench = bench_new(12), *other = bench_new(13);
+  for (uint32_t round = 0; round < 300; round++) {
+    Graph graph = {0};
+    for (uint32_t i = 0; i < 2 + round % 4; i++) {
+      Graph part = sample_regular(bench, 6 + round % 3, 2, round % 2);
+      append_copy(&graph, &part);
+      graph_free(&part);
+    }
+    assert_numbering_is_ignored(bench, graph, other);
+  }
   bench_destroy(bench);
   bench_destroy(other);
 }
@@ -233,6 +250,7 @@ static void a_stop_inside_nauty_harms_no_later_call(void **state) {
 int main(void) {
   const struct CMUnitTest tests[] = {
       cmocka_unit_test(numbering_and_interning_do_not_matter),
+      cmocka_unit_test(unions_of_regular_parts_are_ordered),
       cmocka_unit_test(certificates_are_equal_exactly_for_isomorphic_graphs),
       cmocka_unit_test(certificates_agree_with_canonical_forms),
       cmocka_unit_test(a_node_and_an_edge_cannot_trade_kinds),

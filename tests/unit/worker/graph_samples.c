@@ -78,12 +78,11 @@ Graph sample_regular(Bench *bench, uint32_t node_count, uint32_t degree, bool bo
   return graph;
 }
 
-static uint32_t append_copy(Graph *graph, const Graph *part) {
+void append_copy(Graph *graph, const Graph *part) {
   uint32_t first = graph->node_count;
   for (uint32_t node = 0; node < part->node_count; node++) graph_add_node(graph, part->nodes[node]);
   for (uint32_t i = 0; i < part->edge_count; i++)
     graph_add_edge(graph, first + part->edges[i].source, first + part->edges[i].target, part->edges[i].kind);
-  return first;
 }
 
 typedef enum { BY_FIRST_NODES, BY_ALL_NODES, BY_MATCHING, BY_TWISTED_MATCHING, JOINT_COUNT } Joint;

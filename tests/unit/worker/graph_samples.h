@@ -31,5 +31,6 @@ Graph sample_symmetric(Bench *bench, uint32_t size);
 Graph sample_renumbered(Bench *from, const Graph *graph, Bench *to);
 
 void add_both_ways(Graph *graph, uint32_t a, uint32_t b, KindId kind);
+void append_copy(Graph *graph, const Graph *part);
 // Tries bijections of the nodes, dropping each as soon as it fails.
 bool isomorphic_by_search(const Graph *a, const Graph *b);

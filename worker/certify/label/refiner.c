@@ -89,6 +89,9 @@ bool refine(Refiner *refiner, Layout *layout, Span span) {
     refiner->cells.items[start].waiting = false;
     if (!split_by(refiner, layout, span, start)) return false;
   }
+  // Where a span stands among its equals depends on the numbering, so shades must not tell.
+  for (uint32_t place = span.start; place < span.end; place++)
+    layout->shade.items[layout->row.items[place]] -= span.start;
   return true;
 }
 

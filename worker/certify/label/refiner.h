@@ -11,7 +11,7 @@ typedef struct {
 
 // Scratch. All zeros is empty.
 typedef struct {
-  VECTOR(Cell) cells; // by first place, which is also the shade
+  VECTOR(Cell) cells; // by first place, which is also the shade meanwhile
   Numbers waiting, splitter;
   VECTOR(Ranked) touched_cells, sorted;
 } Refiner;

@@ -66,7 +66,7 @@ bool run_rounds(const ArcGraph *graph, uint32_t *colours, uint32_t *alike) {
     group_put(back + node, (Group){0});
   }
   one_round(graph, colours, there, back); // one is seldom enough, so it is not checked
-  uint32_t pairs = count * count;  // of nodes with equal colours
+  uint32_t pairs = count * count;         // of nodes with equal colours
   for (uint32_t round = 1; round < MAX_ROUNDS; round++) {
     one_round(graph, colours, there, back);
     uint32_t before = pairs;
