@@ -62,8 +62,11 @@ static bool write_piece(Store *store, const Piece *piece, bool new_sheet, const 
     buffer_free(&sheet);
     return false;
   }
-  if (sheet.size < piece->offset + piece->size) buffer_zeros(&sheet, piece->offset + piece->size - sheet.size);
-  memcpy(sheet.data + piece->offset, in, piece->size);
+  if (sheet.size < piece->offset) buffer_zeros(&sheet, piece->offset - sheet.size);
+  size_t size = sheet.size;
+  sheet.size = piece->offset;
+  buffer_append(&sheet, in, piece->size);
+  if (sheet.size < size) sheet.size = size;
   while (sheet.size && ends_unknown(&sheet)) sheet.size -= sizeof(Hash);
   store_write(store, &piece->key, sheet.size ? &sheet : NULL);
   buffer_free(&sheet);
