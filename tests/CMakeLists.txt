@@ -18,3 +18,5 @@ foreach(folder proto store worker coordinator client)
     add_test(NAME ${folder}_${name} COMMAND ${folder}_${name} WORKING_DIRECTORY ${PROJECT_SOURCE_DIR})
   endforeach()
 endforeach()
+
+add_subdirectory(fuzz)

@@ -1,0 +1,20 @@
+# NAME_fuzz.c is the program NAME_fuzz. The build that `run` makes links it with libFuzzer; every other build makes it a
+# test that replays inputs/NAME.
+add_library(fuzz_helpers STATIC checking.c fuzz.c work.c)
+target_link_libraries(fuzz_helpers PUBLIC pergola_client)
+if(NOT PERGOLA_SANITIZE MATCHES fuzzer)
+  target_sources(fuzz_helpers PRIVATE replay.c)
+endif()
+
+file(GLOB programs CONFIGURE_DEPENDS *_fuzz.c)
+foreach(program ${programs})
+  get_filename_component(target ${program} NAME_WE)
+  string(REPLACE _fuzz "" name ${target})
+  add_executable(${target} ${program})
+  target_link_libraries(${target} PRIVATE fuzz_helpers)
+  if(PERGOLA_SANITIZE MATCHES fuzzer)
+    target_link_options(${target} PRIVATE -fsanitize=fuzzer)
+  else()
+    add_test(NAME ${target} COMMAND ${target} inputs/${name} WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR})
+  endif()
+endforeach()
