@@ -83,8 +83,8 @@ static NodeSet target_cell(const Branching *at) {
   return cell;
 }
 
-// Whether every permutation of the cell is an automorphism: each node must look like the first, once those two are
-// exchanged. With the first as its own image, each edge is hashed by where its far end is.
+// Whether every permutation of the cell is an automorphism. It is if exchanging the first node with any other leaves
+// the multiset of edges as it was.
 static bool all_twins(const Search *search, NodeSet cell) {
   const ColouredGraph *graph = search->graph;
   uint32_t first = first_of(cell);
