@@ -17,16 +17,24 @@ struct Database {
 
 static const char *name_of(const Database *database) { return database->directory->path; }
 
+static int write_nothing(void *context, Transaction transaction) {
+  (void)context, (void)transaction;
+  return 0;
+}
+
 Database *database_open(Directory *directory, bool writable, Error *error) {
   Database *database = memory_new(1, sizeof *database);
   database->directory = directory;
   if (guard_init(&database->guard, directory, error)) {
     unsigned flags = (writable ? 0 : MDB_RDONLY) | (directory->lockable ? 0 : MDB_NOLOCK);
     int code = environment_open(directory->path, flags, &database->environment);
+    // A writer that was killed as it finished a commit has not announced it in the lock file. Until a write transaction
+    // mends that, reads see the commit before, and the new writer would give out its ids a second time.
+    if (!code && writable) code = environment_write(database->environment, 0, write_nothing, NULL);
     if (!code) return database;
     fault_code(error, directory->path, "open", code);
   }
-  free(database);
+  database_close(database);
   return NULL;
 }
 
@@ -166,11 +174,17 @@ bool database_commit(Database *database, const Batch *batch, Error *error) {
 }
 
 bool database_size(Database *database, DatabaseSize *size, Error *error) {
-  MetaPage meta;
-  if (!guard_read_meta(&database->guard, &meta, error)) return false;
-  uint64_t pages = meta.main_tree.branch_pages + meta.main_tree.leaf_pages + meta.main_tree.overflow_pages;
-  *size = (DatabaseSize){meta.commit == 0, pages * meta.free_tree.page_size};
-  return true;
+  Reading reading;
+  Key first = key_of_space(SPACE_HEADER);
+  if (!begin_reading(database, &first, &reading, error)) return false;
+  *size = (DatabaseSize){mdb_txn_id(reading.transaction.handle) == 0, transaction_bytes(reading.transaction)};
+  return end_reading(database, &reading, true, error);
+}
+
+bool database_release_free_pages(Database *database, Error *error) {
+  Patrol patrol;
+  database->guard.sound_stamp = 0;
+  return patrol_start(&patrol, &database->guard, error) && pages_release_free(&patrol.pages, error);
 }
 
 bool database_check(Database *database, Error *error) {

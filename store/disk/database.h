@@ -28,5 +28,7 @@ typedef struct {
 bool database_size(Database *database, DatabaseSize *size, Error *error);
 // Checks the structure of the whole file.
 bool database_check(Database *database, Error *error);
+// Gives the free pages' disk space back, without moving any. For a writer that nobody shares the store with.
+bool database_release_free_pages(Database *database, Error *error);
 // Checks every record of the latest commit, and packs it into an empty environment. It gives up once *stop is set.
 bool database_copy(Database *database, Environment *to, const atomic_bool *stop, Error *error);

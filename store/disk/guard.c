@@ -29,18 +29,11 @@ bool guard_init(Guard *guard, const Directory *directory, Error *error) {
   return pages_check_commits(&patrol.pages, error);
 }
 
-bool guard_read_meta(const Guard *guard, MetaPage *meta, Error *error) {
-  Pages pages = pages_of(guard);
-  bool read = pages_begin(&pages, NULL, error);
-  *meta = pages.meta;
-  return read;
-}
-
 bool guard_check_unwritten(const Guard *guard, Error *error) {
-  MetaPage meta;
   if (guard->directory->lockable) return true;
-  if (!guard_read_meta(guard, &meta, error)) return false;
-  return meta.commit == guard->first_commit ||
+  Pages pages = pages_of(guard);
+  if (!pages_begin(&pages, NULL, error)) return false;
+  return pages.meta.commit == guard->first_commit ||
          FAIL(error, STATUS_UNAVAILABLE,
               "the store in %s is being written, and reading it then needs write access to its lock.mdb",
               guard->directory->path);

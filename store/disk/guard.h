@@ -26,8 +26,6 @@ typedef struct {
 
 // Before LMDB opens the file.
 bool guard_init(Guard *guard, const Directory *directory, Error *error);
-// The later meta page.
-bool guard_read_meta(const Guard *guard, MetaPage *meta, Error *error);
 // A reader that could not register with LMDB is safe only while nothing is committed. This fails once something was.
 bool guard_check_unwritten(const Guard *guard, Error *error);
 

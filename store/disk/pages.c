@@ -4,6 +4,7 @@
 #include "store/disk/key.h"
 #include "store/upkeep.h"
 
+#include <fcntl.h>
 #include <inttypes.h>
 #include <stdlib.h>
 
@@ -14,6 +15,7 @@ typedef struct {
   Slice key; // if it has data, go only where it leads
   bool neighbours;
   uint8_t *claimed; // if set, a bit for each page that has been found a use
+  uint8_t *listed;  // if set, a bit for each free page
   uint64_t entries;
   uint64_t last_commit; // the free tree's greatest key
 } Walk;
@@ -102,6 +104,7 @@ static bool check_free_list(Walk *walk, Slice list, uint64_t page) {
     uint64_t free_page = number_at(list.data + 8 * i);
     if (free_page >= previous) return malformed(walk, page);
     if (!claim(walk, free_page, 1, page)) return false;
+    if (walk->listed) bit_set(walk->listed, free_page);
     previous = free_page;
   }
   return true;
@@ -196,6 +199,20 @@ bool pages_check_all(Pages *pages, Error *error) {
   for (uint64_t page = pages->file_pages; sound && page <= pages->meta.last_page; page++)
     if (!bit_get(claimed, page)) sound = pages_truncated(pages, error);
   free(claimed);
+  return sound;
+}
+
+bool pages_release_free(Pages *pages, Error *error) {
+  uint8_t *listed = memory_new(pages->meta.last_page / 8 + 2, 1);
+  bool sound = pages_check_all(pages, error) && check_tree(&(Walk){pages, error, .free_tree = true, .listed = listed});
+  for (uint64_t first = META_PAGES, end; sound && first <= pages->meta.last_page; first = end + 1) {
+    for (end = first; bit_get(listed, end);) end++;
+    // A file system that has no holes just keeps the space.
+    if (end > first)
+      fallocate(pages->file, FALLOC_FL_PUNCH_HOLE | FALLOC_FL_KEEP_SIZE, (off_t)(first * page_size(pages)),
+                (off_t)((end - first) * page_size(pages)));
+  }
+  free(listed);
   return sound;
 }
 

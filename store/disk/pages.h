@@ -38,5 +38,7 @@ bool pages_check_path(Pages *pages, Slice key, bool neighbours, Error *error);
 bool pages_check_free(Pages *pages, Error *error);
 // Every page, the counts, and that no page has two uses.
 bool pages_check_all(Pages *pages, Error *error);
+// Checks all, and then turns the free pages into holes. Nobody may be reading an earlier commit.
+bool pages_release_free(Pages *pages, Error *error);
 // The latest commit that the lists of free pages know of, or 0.
 bool pages_last_freeing_commit(Pages *pages, uint64_t *commit, Error *error);

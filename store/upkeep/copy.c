@@ -8,10 +8,12 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-enum { TICK_MILLISECONDS = 5 };
+enum { TICK_MILLISECONDS = 1 };
 
 static bool replace_with_copy(Store *store, bool *compacted, Error *error) {
   Directory *directory = &store->directory;
+  // On a full disk, this is what makes room for the copy.
+  if (!database_release_free_pages(store->database, error)) return false;
   Environment *copy;
   int file;
   int code = environment_open_private(directory->path, NEXT_DATA_FILE, &copy, &file);

@@ -182,6 +182,22 @@ def test_gc_is_safe_to_kill(pergola):
     assert sorted(os.listdir(pergola.directory / ".pergola")) == ["data.mdb", "lock.mdb", "writer"]
 
 
+def test_gc_makes_room_on_a_full_disk(pergola):
+    disk = pergola.directory / "disk"
+    disk.mkdir()
+    if subprocess.run(["mount", "-t", "tmpfs", "-o", "size=600k", "tmpfs", disk], capture_output=True).returncode:
+        pytest.skip("cannot mount a small file system")
+    try:
+        store = {"env": {"PERGOLA_STORE": "disk/store"}}
+        kept = pergola.run(TAGGED, **store)[0]
+        assert "full" in pergola("run", WORKLOADS / "hanoi.gta", "-D", "n=10", status=3, **store).stderr
+        assert pergola.json("gc", "--run", 2, **store)[0]["compacted"]
+        assert shutil.disk_usage(disk).free > 400_000
+        assert pergola.run(RECALL, **store)[0]["steps"] == kept["steps"]
+    finally:
+        subprocess.run(["umount", "--lazy", disk], check=True)
+
+
 def test_a_coordinator_reuses_the_space_that_gc_frees(pergola):
     with Coordinator(pergola) as coordinator, Background(pergola, "worker", *coordinator.connect):
         sizes = []

@@ -172,3 +172,11 @@ int reap(pid_t child, int pipe) {
 void tell(int pipe, uint64_t number) { require(write(pipe, &number, sizeof number) == sizeof number); }
 
 bool hear(int pipe, uint64_t *number) { return recv(pipe, number, sizeof *number, MSG_WAITALL) == sizeof *number; }
+
+int hold_as_reader(Fixture *fixture, int pipe) {
+  uint64_t ignored;
+  Store *store = reopen(fixture, false);
+  tell(pipe, 1);
+  hear(pipe, &ignored);
+  return !has_graph(store, 1);
+}

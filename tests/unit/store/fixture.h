@@ -55,3 +55,5 @@ int reap(pid_t child, int pipe);
 void tell(int pipe, uint64_t number);
 // False once the other end is closed.
 bool hear(int pipe, uint64_t *number);
+// A body that tells when it has the store open, and reads its first graph once the pipe is closed.
+int hold_as_reader(Fixture *fixture, int pipe);

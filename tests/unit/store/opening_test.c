@@ -184,8 +184,14 @@ static void assert_steps(Store *store, uint64_t least) {
 }
 
 static void a_killed_writer_leaves_a_prefix(void **state) {
-  uint64_t seed = 1, durable = 0;
-  for (int round = 0; round < 25; round++) {
+  uint64_t seed = 1, durable = 0, ready;
+  int reader_pipe = -1;
+  pid_t reader = 0;
+  for (int round = 0; round < 40; round++) {
+    if (round == 10) { // from here on LMDB's lock file stays as the killed writers leave it
+      reader = spawn(hold_as_reader, *state, &reader_pipe);
+      require(hear(reader_pipe, &ready));
+    }
     int pipe;
     pid_t child = spawn(write_steps, *state, &pipe);
     if (round > 3) require(hear(pipe, &durable)); // the first are killed while they make the store
@@ -195,9 +201,13 @@ static void a_killed_writer_leaves_a_prefix(void **state) {
     assert_int_equal(reap(child, pipe), 128 + SIGKILL);
     Store *store = reopen(*state, true);
     assert_steps(store, durable);
+    store_put(store, (RecordKey){.table = TABLE_RUNS, .number = 1}, (Slice){0});
+    flush(store);
+    assert_false(has_graph(store, store_graph_count(store) + 1));
     assert_verifies(store);
     close_store(*state);
   }
+  assert_int_equal(reap(reader, reader_pipe), 0);
 }
 
 static void a_reader_follows_a_writer_past_its_own_map(void **state) {

@@ -190,14 +190,6 @@ static void collecting_and_compacting_are_safe_to_kill(void **state) {
   assert_true(file_size(fixture->data) < before * 2 / 5);
 }
 
-static int hold_as_reader(Fixture *fixture, int pipe) {
-  uint64_t ignored;
-  Store *store = reopen(fixture, false);
-  tell(pipe, 1);
-  hear(pipe, &ignored);
-  return !has_graph(store, 1);
-}
-
 static void compaction_waits_for_a_store_that_nobody_has_open(void **state) {
   Fixture *fixture = *state;
   add_line(reopen(fixture, true), 2, 2);
