@@ -23,7 +23,7 @@ typedef struct Job {
 struct Lane {
   Crew *crew;
   bool logs;
-  Engine *engine;
+  Engine *engine; // made and destroyed by the lane's thread, since nauty's memory belongs to that
   atomic_bool abandon, refused;
   Error refusal; // written once, before `refused`
 
@@ -226,6 +226,7 @@ static void do_job(Lane *lane, Job *job) {
 
 void *lane_work(void *argument) {
   Lane *lane = argument;
+  lane->engine = engine_new(&lane->abandon);
   pthread_mutex_lock(&lane->lock);
   while (!lane->crew->stopping) {
     keep_time(lane);
@@ -246,6 +247,7 @@ void *lane_work(void *argument) {
   begin_session(lane);
   sweep_jobs(lane);
   pthread_mutex_unlock(&lane->lock);
+  engine_destroy(lane->engine);
   return NULL;
 }
 
@@ -274,7 +276,6 @@ Lane *lane_new(Crew *crew, bool logs, Error *error) {
   Lane *lane = memory_new(1, sizeof *lane);
   lane->crew = crew;
   lane->logs = logs;
-  lane->engine = engine_new(&lane->abandon);
   lane->connection = connection;
   lane->line = (Line){.send = send_on_connection, .context = connection};
   pthread_mutex_init(&lane->lock, NULL);
@@ -283,7 +284,6 @@ Lane *lane_new(Crew *crew, bool logs, Error *error) {
 }
 
 void lane_destroy(Lane *lane) {
-  engine_destroy(lane->engine);
   connection_destroy(lane->connection);
   pthread_mutex_destroy(&lane->lock);
   buffer_free(&lane->draft.bytes);
