@@ -5,15 +5,12 @@
 
 #include <stdlib.h>
 
-enum {
-  SPARE_OFFERS = 4,
-  BYTES_KEPT = 4 * ANSWER_BYTES, // buffers beyond this served one huge graph, and are given back
-};
+// Buffers beyond this served one huge graph, and are given back.
+enum { BYTES_KEPT = 4 * ANSWER_BYTES };
 
 struct Engine {
   const atomic_bool *stop;
   Workspace *workspace;
-  VECTOR(Offer *) spare_offers;
 
   // What the latest answer points to.
   Output output;
@@ -27,16 +24,9 @@ Engine *engine_new(const atomic_bool *stop) {
   return engine;
 }
 
-static void destroy_offer(Offer *offer) {
-  offer_free(offer);
-  free(offer);
-}
-
 void engine_destroy(Engine *engine) {
   if (!engine) return;
   workspace_release(engine->workspace);
-  for (size_t i = 0; i < engine->spare_offers.count; i++) destroy_offer(engine->spare_offers.items[i]);
-  free(engine->spare_offers.items);
   output_free(&engine->output);
   buffer_free(&engine->data);
   buffer_free(&engine->resume);
@@ -49,11 +39,8 @@ void engine_forget(Engine *engine) {
 }
 
 void engine_drop(Engine *engine, Offer *offer) {
-  offer_close(offer);
-  if (engine->spare_offers.count < SPARE_OFFERS && offer_size(offer) <= BYTES_KEPT)
-    vector_push(&engine->spare_offers, offer);
-  else
-    destroy_offer(offer);
+  (void)engine;
+  offer_destroy(offer);
 }
 
 static void start_answer(Engine *engine, const Workspace *workspace, Origin origin) {
@@ -81,10 +68,10 @@ static Origin origin_of(const Shard *shard, const Loader *loader) {
 // Points the answer at what a pass without a failure has made.
 static void deliver(Engine *engine, Pass *pass) {
   Answer *answer = pass->answer;
+  const Sightings *sightings = &pass->workspace->sightings;
   answer->resume = buffer_slice(&engine->resume);
   if (pass->offer)
-    answer->certificates =
-        (Slice){(const uint8_t *)pass->offer->certificates.items, pass->offer->certificates.count * sizeof(Hash)};
+    answer->certificates = (Slice){(const uint8_t *)sightings->list.items, sightings->list.count * sizeof(Hash)};
   else if (pass->prepared->stage.kind == STAGE_CERTIFY)
     answer->certificates = buffer_slice(&engine->data);
   else
@@ -99,9 +86,8 @@ static void run_stage(Engine *engine, Pass *pass, Prepared *prepared) {
   start_answer(engine, workspace, origin);
   pass->prepared = prepared;
   if (prepared->stage.distinct) {
-    pass->offer = engine->spare_offers.count ? engine->spare_offers.items[--engine->spare_offers.count]
-                                             : memory_new(1, sizeof(Offer));
-    offer_start(pass->offer, workspace, prepared, pass->shard->ticket, origin);
+    pass->offer = offer_new(workspace, prepared, pass->shard->ticket, origin);
+    sightings_start(&workspace->sightings);
   }
   pass_run(pass);
   if (workspace->loader.missed)

@@ -8,13 +8,14 @@ enum { HUB_DEGREE = 16 };
 typedef Flow (*Mover)(Search *search, const Move *move);
 static inline Flow make(Search *search, const Move *move);
 
-static bool has_fixed(const Search *search, const Demand *demand, KindId id) {
+INLINE bool has_fixed(const Search *search, const Demand *demand, KindId id) {
   const Kind *kind = kinds_get(search->host->kinds, id);
   for (uint32_t i = 0; i < demand->fixed_count; i++) {
     Value held = kind_attribute(kind, demand->fixed[i].key), wanted = demand->fixed[i].value;
     // Both strings are interned.
-    if (wanted.type == VALUE_STRING ? held.type != VALUE_STRING || held.string != wanted.string
-                                    : !value_equal(held, wanted))
+    if (held.type == VALUE_STRING && wanted.type == VALUE_STRING     ? held.string != wanted.string
+        : held.type == VALUE_INTEGER && wanted.type == VALUE_INTEGER ? held.integer != wanted.integer
+                                                                     : !value_equal(held, wanted))
       return false;
   }
   return true;

@@ -33,6 +33,12 @@ void change_start(Change *change, const Host *host) {
   ledger_start(&change->edges, host->graph.edge_count);
 }
 
+void change_expect(Change *change, size_t new_nodes, size_t new_edges) {
+  vector_reserve(&change->new_nodes, new_nodes);
+  vector_reserve(&change->new_edges, new_edges);
+  vector_reserve(&change->patch.edges, new_edges);
+}
+
 void change_delete_node(Change *change, uint32_t node) {
   ledger_delete(&change->nodes, node);
   const Incidence *incidence = &change->host->incidence.items[node];

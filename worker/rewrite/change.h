@@ -29,6 +29,9 @@ void change_free(Change *change);
 // The host is indexed, and stays as it is until change_finish, which must follow.
 void change_start(Change *change, const Host *host);
 
+// Spares a large change the cost of growing by steps.
+void change_expect(Change *change, size_t new_nodes, size_t new_edges);
+
 // Takes the node's edges with it.
 void change_delete_node(Change *change, uint32_t node);
 static inline void ledger_delete(Ledger *ledger, uint32_t item) {

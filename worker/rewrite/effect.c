@@ -134,6 +134,8 @@ const Patch *effect_apply(const Effect *effect, Runtime *runtime, const Host *ho
                           size_t count, Change *change, const Destinations *destinations) {
   Valuation match = {runtime, &host->graph, bindings};
   change_start(change, host);
+  if (count > 1 && count * effect->call.definition->created_count <= LIMIT_GRAPH_ITEMS)
+    change_expect(change, count * effect->new_node_count, count * effect->new_edge_count);
   // New items all stay, so once they alone pass the limit there is no need to make more.
   for (size_t i = 0; i < count && change_growth(change) <= LIMIT_GRAPH_ITEMS;
        i++, match.bindings += effect->handle_count)

@@ -6,6 +6,8 @@
 // A derivation records every binding, in up to 4 bytes, and must fit in a message beside its graph.
 enum { MOST_BINDINGS = LIMIT_MESSAGE_BYTES / 16 };
 
+_Static_assert(ANSWER_BYTES / sizeof(OfferRecord) < MOST_SIGHTINGS, "a pass is full before its sightings are");
+
 // One branch at work on one member.
 typedef struct {
   Pass *pass;
@@ -37,8 +39,9 @@ static void offer_successor(Pass *pass, const Patch *change, const Derivation *d
   if (result == SUCCESSOR_STOPPED) {
     workspace->loader.certified = NULL;
     runtime_halt(&workspace->runtime);
-  } else if (result == SUCCESSOR_CERTIFIED && offer_add(pass->offer, certificate, change, derivation)) {
-    pass_gave(pass, offer_size(pass->offer));
+  } else if (result == SUCCESSOR_CERTIFIED && sightings_add(&workspace->sightings, certificate)) {
+    offer_add(pass->offer, change, derivation);
+    pass_gave(pass, pass->offer->bytes);
   }
 }
 
@@ -125,6 +128,6 @@ Flow derive_member(Pass *pass) {
     if (runtime->failed) return FLOW_FAILED;
     if (attempt.paused) return FLOW_DONE;
   }
-  if (pass->offer && offer_size(pass->offer) >= ANSWER_BYTES) pass->full = true;
+  if (pass->offer && pass->offer->bytes >= ANSWER_BYTES) pass->full = true;
   return FLOW_ON;
 }

@@ -49,11 +49,26 @@ INLINE uint32_t *put(uint32_t *out, uint32_t index, const uint32_t *item, const 
   return out + (1 + width) * (differs != 0);
 }
 
+// Most of two neighbouring graphs is the same, and is passed over a stretch at a time.
+INLINE uint32_t *put_unequal(uint32_t *out, uint32_t index, uint32_t end, Items items, Items old, size_t width) {
+  enum { STRETCH_WORDS = 12 };
+  for (uint32_t stretch = STRETCH_WORDS / (uint32_t)width; end - index >= stretch; index += stretch) {
+    const uint32_t *a = items.words + index * width, *b = old.words + index * width;
+    uint32_t differs = 0;
+    for (size_t i = 0; i < STRETCH_WORDS; i++) differs |= a[i] ^ b[i];
+    if (!differs) continue;
+    for (uint32_t i = 0; i < stretch; i++) out = put(out, index + i, a + i * width, b + i * width, width);
+  }
+  for (; index < end; index++) out = put(out, index, items.words + index * width, old.words + index * width, width);
+  return out;
+}
+
 INLINE size_t from_items(uint32_t *start, Items from, Items parent, Writes change, size_t width) {
   uint32_t *out = start, shared = from.count < change.count ? from.count : change.count, index = 0;
   while (index < shared) {
-    for (uint32_t stop = next_index(&change) < shared ? next_index(&change) : shared; index < stop; index++)
-      out = put(out, index, parent.words + index * width, from.words + index * width, width);
+    uint32_t stop = next_index(&change) < shared ? next_index(&change) : shared;
+    out = put_unequal(out, index, stop, parent, from, width);
+    index = stop;
     if (index == shared) break;
     out = put(out, index, take_write(&change, width), from.words + index * width, width);
     index++;

@@ -4,137 +4,136 @@
 
 #include <stdlib.h>
 
-enum { SMALLEST_TABLE = 256 };
+// Offers of all sizes come and go, so they share pages, which spares both copying and fresh memory.
+enum { PAGE_BYTES = 64 << 10, SPARE_PAGES = 256 };
 
-static void clear_table(Offer *offer, size_t size) {
-  vector_reserve(&offer->table, size);
-  offer->table.count = size;
-  memset(offer->table.items, 0, size * sizeof *offer->table.items);
-}
-
-void offer_start(Offer *offer, Workspace *workspace, Prepared *prepared, uint64_t ticket, Origin origin) {
-  offer->workspace = workspace;
-  offer->prepared = prepared;
-  offer->ticket = ticket;
-  offer->origin = origin;
+Offer *offer_new(Workspace *workspace, Prepared *prepared, uint64_t ticket, Origin origin) {
+  Offer *offer = memory_new(1, sizeof *offer);
+  *offer = (Offer){.workspace = workspace, .prepared = prepared, .ticket = ticket, .origin = origin};
   workspace->references++;
   prepared->pins++;
-  // The previous shard is the best guess at the size of this one.
-  size_t size = SMALLEST_TABLE;
-  while (size < 4 * offer->certificates.count) size *= 2;
-  clear_table(offer, size);
-  offer->records.count = offer->nodes.count = offer->edges.count = offer->bindings.count = offer->certificates.count =
-      0;
+  return offer;
 }
 
-void offer_close(Offer *offer) {
+void offer_destroy(Offer *offer) {
+  Pages *spare = &offer->workspace->spare_pages;
+  for (size_t i = 0; i < offer->pages.count; i++) {
+    Buffer *page = &offer->pages.items[i];
+    page->size = 0;
+    if (page->capacity == PAGE_BYTES && spare->count < SPARE_PAGES)
+      vector_push(spare, *page);
+    else
+      buffer_free(page);
+  }
+  free(offer->pages.items);
   if (offer->seat) offer->seat->pins--;
-  offer->seat = NULL;
   offer->prepared->pins--;
   workspace_release(offer->workspace);
+  free(offer);
 }
 
-void offer_free(Offer *offer) {
-  free(offer->records.items);
-  free(offer->nodes.items);
-  free(offer->edges.items);
-  free(offer->bindings.items);
-  free(offer->certificates.items);
-  free(offer->table.items);
-  host_free(&offer->host);
+static Buffer *add_page(Offer *offer, size_t size) {
+  Pages *spare = &offer->workspace->spare_pages;
+  Buffer page = spare->count && size <= PAGE_BYTES ? spare->items[--spare->count] : (Buffer){0};
+  buffer_room(&page, size > PAGE_BYTES ? size : PAGE_BYTES);
+  vector_push(&offer->pages, page);
+  return &offer->pages.items[offer->pages.count - 1];
 }
 
-static inline void record(Offer *offer, uint64_t name, bool is_member, const Patch *patch, uint32_t binding_count) {
+// Returns where the bindings go.
+static inline uint32_t *record(Offer *offer, uint64_t name, const Patch *patch, uint32_t binding_count) {
   size_t nodes = patch->nodes.count, edges = patch->edges.count;
-  vector_push(&offer->records, (OfferRecord){name, is_member, patch->node_count, patch->edge_count, (uint32_t)nodes,
-                                             (uint32_t)edges, binding_count});
-  vector_reserve(&offer->nodes, offer->nodes.count + nodes);
-  vector_reserve(&offer->edges, offer->edges.count + edges);
-  vector_reserve(&offer->bindings, offer->bindings.count + binding_count);
-  if (nodes) memcpy(offer->nodes.items + offer->nodes.count, patch->nodes.items, nodes * sizeof(NodeWrite));
-  if (edges) memcpy(offer->edges.items + offer->edges.count, patch->edges.items, edges * sizeof(EdgeWrite));
-  offer->nodes.count += nodes;
-  offer->edges.count += edges;
+  size_t size = sizeof(OfferRecord) + nodes * sizeof(NodeWrite) + edges * sizeof(EdgeWrite) +
+                (binding_count == NO_ITEM ? 0 : binding_count * sizeof(uint32_t));
+  Buffer *page = offer->pages.count ? &offer->pages.items[offer->pages.count - 1] : NULL;
+  if (!page || page->capacity - page->size < size) page = add_page(offer, size);
+  OfferRecord *entry = (OfferRecord *)(page->data + page->size);
+  page->size += size;
+  offer->bytes += size;
+  *entry = (OfferRecord){{(uint32_t)name, (uint32_t)(name >> 32)},
+                         patch->node_count,
+                         patch->edge_count,
+                         (uint32_t)nodes,
+                         (uint32_t)edges,
+                         binding_count};
+  NodeWrite *node = (NodeWrite *)(entry + 1);
+  for (size_t i = 0; i < nodes; i++) *node++ = patch->nodes.items[i];
+  EdgeWrite *edge = (EdgeWrite *)node;
+  for (size_t i = 0; i < edges; i++) *edge++ = patch->edges.items[i];
+  return (uint32_t *)edge;
 }
 
 void offer_add_member(Offer *offer) {
   Loader *loader = &offer->workspace->loader;
   Seat *seat = loader->seat;
-  Patch *patch = &loader->patch;
   if (offer->origin.only_member && graph_items(&seat->host.graph) >= LARGE_GRAPH_ITEMS) {
     offer->seat = seat;
     seat->pins++;
-    record(offer, seat->id, true, &(Patch){0}, 0);
+    record(offer, seat->id, &(Patch){0}, NO_ITEM);
     return;
   }
-  if (!loader->stepped) patch_between(patch, &(Graph){0}, &seat->host.graph);
-  record(offer, seat->id, true, patch, 0);
+  if (!loader->stepped) patch_between(&loader->patch, &(Graph){0}, &seat->host.graph);
+  record(offer, seat->id, &loader->patch, NO_ITEM);
 }
 
-// The entry that holds the certificate, or the empty one where it belongs.
-static inline uint32_t *table_entry(Offer *offer, Hash certificate) {
-  size_t mask = offer->table.count - 1;
-  for (size_t place = certificate.low & mask;; place = (place + 1) & mask) {
-    uint32_t *entry = &offer->table.items[place];
-    if (!*entry || hash_equal(offer->certificates.items[*entry - 1], certificate)) return entry;
+void offer_add(Offer *offer, const Patch *change, const Derivation *derivation) {
+  uint32_t *bindings = record(offer, derivation->call, change, derivation->binding_count);
+  memcpy(bindings, derivation->bindings, derivation->binding_count * sizeof *bindings);
+  offer->successors++;
+}
+
+// Going through an offer again.
+typedef struct {
+  Offer *offer;
+  Slice verdict;
+  Output *output;
+  Host *host;
+  GraphId member;
+  size_t successors;
+  Goal goal;
+} Building;
+
+static void build(Building *building, const Patch *change, const Derivation *derivation) {
+  Workspace *workspace = building->offer->workspace;
+  const Prepared *prepared = building->offer->prepared;
+  if (runtime_stopped(&workspace->runtime)) return;
+  output_add(building->output, &building->host->graph, change, derivation);
+  if (!goal_is_open(prepared, building->goal)) return;
+  host_try(building->host, change, &workspace->undo);
+  building->goal = goal_try(prepared, &workspace->runtime, building->host);
+  host_undo(building->host, &workspace->undo);
+}
+
+// Returns where the next record starts.
+static inline uint8_t *read_record(Building *building, OfferRecord *entry) {
+  NodeWrite *nodes = (NodeWrite *)(entry + 1);
+  EdgeWrite *edges = (EdgeWrite *)(nodes + entry->node_writes);
+  uint32_t *bindings = (uint32_t *)(edges + entry->edge_writes);
+  Patch patch = {entry->node_count, entry->edge_count, {nodes, entry->node_writes, 0}, {edges, entry->edge_writes, 0}};
+  uint64_t name = entry->name[0] | (uint64_t)entry->name[1] << 32;
+  if (entry->binding_count == NO_ITEM) {
+    building->member = name;
+    if (!building->offer->seat) host_apply(building->host, &patch);
+    return (uint8_t *)bindings;
   }
-}
-
-static void grow_table(Offer *offer) {
-  clear_table(offer, 4 * offer->table.count);
-  for (uint32_t i = 0; i < offer->certificates.count; i++) *table_entry(offer, offer->certificates.items[i]) = i + 1;
-}
-
-bool offer_add(Offer *offer, Hash certificate, const Patch *change, const Derivation *derivation) {
-  uint32_t *entry = table_entry(offer, certificate);
-  if (*entry) return false;
-  vector_push(&offer->certificates, certificate);
-  *entry = (uint32_t)offer->certificates.count;
-  if (3 * offer->certificates.count > offer->table.count) grow_table(offer);
-  record(offer, derivation->call, false, change, derivation->binding_count);
-  memcpy(offer->bindings.items + offer->bindings.count, derivation->bindings,
-         derivation->binding_count * sizeof(uint32_t));
-  offer->bindings.count += derivation->binding_count;
-  return true;
-}
-
-static Goal try_goal(Offer *offer, Host *host, const Patch *change) {
-  Workspace *workspace = offer->workspace;
-  host_try(host, change, &workspace->undo);
-  Goal goal = goal_try(offer->prepared, &workspace->runtime, host);
-  host_undo(host, &workspace->undo);
-  return goal;
+  if (bit_get(building->verdict.data, building->successors++))
+    build(building, &patch, &(Derivation){building->member, name, entry->binding_count, bindings});
+  return (uint8_t *)(bindings + entry->binding_count);
 }
 
 bool offer_build(Offer *offer, Slice verdict, Output *output, Goal *goal) {
-  Runtime *runtime = &offer->workspace->runtime;
-  if (verdict.size < (offer->certificates.count + 7) / 8)
+  Workspace *workspace = offer->workspace;
+  Runtime *runtime = &workspace->runtime;
+  if (verdict.size < (offer->successors + 7) / 8)
     return runtime_fail(runtime, STATUS_INVALID, (Position){0}, "malformed verdict: it is shorter than the offer");
-  Host *host = offer->seat ? &offer->seat->host : &offer->host;
-  offer->host.kinds = runtime->kinds;
-  host_drop_index(&offer->host);
-
-  Patch patch = {.nodes.items = offer->nodes.items, .edges.items = offer->edges.items};
-  Derivation derivation = {.bindings = offer->bindings.items};
-  for (size_t i = 0, successor = 0; i < offer->records.count; i++) {
-    const OfferRecord *entry = &offer->records.items[i];
-    patch.node_count = entry->node_count;
-    patch.edge_count = entry->edge_count;
-    patch.nodes.count = entry->node_writes;
-    patch.edges.count = entry->edge_writes;
-    if (entry->is_member) {
-      derivation.parent = entry->name;
-      if (!offer->seat) host_apply(host, &patch);
-    } else if (bit_get(verdict.data, successor++)) {
-      derivation.call = entry->name;
-      derivation.binding_count = entry->binding_count;
-      output_add(output, &host->graph, &patch, &derivation);
-      if (goal_is_open(offer->prepared, *goal)) *goal = try_goal(offer, host, &patch);
-      if (runtime_stopped(runtime) || runtime->failed) return false;
-    }
-    patch.nodes.items += entry->node_writes;
-    patch.edges.items += entry->edge_writes;
-    derivation.bindings += entry->binding_count;
+  host_drop_index(&workspace->builder);
+  Building building = {offer, verdict, output,     offer->seat ? &offer->seat->host : &workspace->builder,
+                       0,     0,       GOAL_ABSENT};
+  for (size_t i = 0; i < offer->pages.count; i++) {
+    Buffer page = offer->pages.items[i];
+    for (uint8_t *at = page.data; at < page.data + page.size && !runtime->failed;)
+      at = read_record(&building, (OfferRecord *)at);
   }
-  return true;
+  *goal = building.goal;
+  return !runtime->failed;
 }

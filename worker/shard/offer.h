@@ -4,44 +4,31 @@
 #include "worker/engine.h"
 #include "worker/shard/workspace.h"
 
-// A patch with its bindings, whose arrays follow those of the record before it in the offer.
+// Followed in its page by its node writes, its edge writes and its bindings.
 typedef struct {
-  uint64_t name;  // a member's graph id, or a successor's call
-  bool is_member; // then the patch applies to the member before, else to the latest member
-  uint32_t node_count, edge_count;
-  uint32_t node_writes, edge_writes, binding_count;
+  uint32_t name[2]; // a member's graph id, or a successor's call
+  uint32_t node_count, edge_count, node_writes, edge_writes;
+  uint32_t binding_count; // NO_ITEM marks a member, whose patch applies to the member before it
 } OfferRecord;
 
-// All zeros is ready for offer_start.
 struct Offer {
   Workspace *workspace;
   Prepared *prepared;
   uint64_t ticket;
   Origin origin;
-  Seat *seat; // holds the only member, if that is large; it then has no record of its own patch
-
-  VECTOR(OfferRecord) records;
-  VECTOR(NodeWrite) nodes;
-  VECTOR(EdgeWrite) edges;
-  VECTOR(uint32_t) bindings;
-  VECTOR(Hash) certificates;
-  VECTOR(uint32_t) table; // open addressing over `certificates`: a place there plus one, or 0
-  Host host;              // for going through the members again
+  Seat *seat; // holds the only member, if that is large; its record then has no patch
+  size_t successors, bytes;
+  Pages pages;
 };
 
-// Keeps the workspace and the stage alive until offer_close, after which the offer can be started again.
-void offer_start(Offer *offer, Workspace *workspace, Prepared *prepared, uint64_t ticket, Origin origin);
-void offer_close(Offer *offer);
-void offer_free(Offer *offer);
+// Keeps the workspace and the stage alive until it is destroyed.
+Offer *offer_new(Workspace *workspace, Prepared *prepared, uint64_t ticket, Origin origin);
+void offer_destroy(Offer *offer);
 
 // Notes the loader's latest member.
 void offer_add_member(Offer *offer);
-// Adds a successor of that member, unless one with this certificate is there already. Says whether it did.
-bool offer_add(Offer *offer, Hash certificate, const Patch *change, const Derivation *derivation);
-static inline size_t offer_size(const Offer *offer) {
-  return offer->nodes.count * sizeof(NodeWrite) + offer->edges.count * sizeof(EdgeWrite) +
-         offer->bindings.count * sizeof(uint32_t) + offer->records.count * sizeof(OfferRecord);
-}
+// Adds a successor of that member.
+void offer_add(Offer *offer, const Patch *change, const Derivation *derivation);
 
 // Writes the successors whose bits are set, and looks for the goal among them. False if the runtime failed.
 bool offer_build(Offer *offer, Slice verdict, Output *output, Goal *goal);

@@ -37,16 +37,24 @@ static void close_block(Output *output) {
   output->open = false;
 }
 
-// Returns the block's first patch.
-static const Patch *open_block(Output *output, const Graph *parent, GraphId parent_id, const Patch *change) {
+// The successor as a patch on the empty graph. A rule that rewrote every edge has made most of that already.
+static Patch full_copy(Output *output, const Graph *parent, const Patch *change) {
+  bool has_all_edges = change->edges.count == change->edge_count;
+  Patch nodes_alone = {.node_count = change->node_count, .nodes = change->nodes};
+  difference_from_graph(&output->difference, &(Graph){0}, parent, has_all_edges ? &nodes_alone : change);
+  Patch whole = has_all_edges ? *change : output->difference;
+  whole.nodes = output->difference.nodes;
+  return whole;
+}
+
+// Returns the block's first patch, which borrows its arrays.
+static Patch open_block(Output *output, const Graph *parent, GraphId parent_id, const Patch *change) {
   size_t items = (size_t)change->node_count + change->edge_count;
   bool based = output->origin.only_member && items >= LARGE_GRAPH_ITEMS && patch_writes(change) < items / 2 &&
                output->origin.base_cost < CHAIN_BYTES_AN_ITEM * items;
   block_writer_start(output->writer, output->kinds, based ? parent_id : 0, based ? output->origin.base_cost : 0);
   output->room = based || items < LARGE_GRAPH_ITEMS ? BLOCK_GRAPHS : BLOCK_MAX_GRAPHS;
-  if (based || patch_writes(change) == items) return change;
-  difference_from_graph(&output->difference, &(Graph){0}, parent, change);
-  return &output->difference;
+  return based ? *change : full_copy(output, parent, change);
 }
 
 static void copy_patch(Patch *to, const Patch *from) {
@@ -58,9 +66,10 @@ static void copy_patch(Patch *to, const Patch *from) {
 }
 
 void output_add(Output *output, const Graph *parent, const Patch *change, const Derivation *derivation) {
-  const Patch *patch = &output->difference;
+  Patch first;
+  const Patch *patch = output->open ? &output->difference : &first;
   if (!output->open)
-    patch = open_block(output, parent, derivation->parent, change);
+    first = open_block(output, parent, derivation->parent, change);
   else if (derivation->parent == output->previous_parent)
     difference_from_sibling(&output->difference, &output->previous_change, parent, change);
   else

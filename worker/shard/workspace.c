@@ -7,7 +7,7 @@ enum { TABLE_BYTES = 32 << 20, SCRATCH_ENTRIES = 1 << 16 };
 Workspace *workspace_new(const atomic_bool *stop) {
   Workspace *workspace = memory_new(1, sizeof *workspace);
   workspace->references = 1;
-  workspace->runtime.kinds = kinds_new();
+  workspace->builder.kinds = workspace->runtime.kinds = kinds_new();
   workspace->runtime.stop = stop;
   workspace->certifier = certifier_new(stop);
   workspace->loader = (Loader){.runtime = &workspace->runtime, .certifier = workspace->certifier};
@@ -18,11 +18,15 @@ static void free_scratch(Workspace *workspace) {
   change_free(&workspace->change);
   match_set_free(&workspace->matches);
   patch_free(&workspace->undo);
+  host_free(&workspace->builder);
 }
 
 void workspace_release(Workspace *workspace) {
   if (--workspace->references) return;
   free_scratch(workspace);
+  for (size_t i = 0; i < workspace->spare_pages.count; i++) buffer_free(&workspace->spare_pages.items[i]);
+  free(workspace->spare_pages.items);
+  sightings_free(&workspace->sightings);
   prepared_cache_free(&workspace->stages);
   loader_free(&workspace->loader);
   certifier_destroy(workspace->certifier);

@@ -6,6 +6,9 @@
 #include "worker/shard/loader.h"
 #include "worker/shard/output.h"
 #include "worker/shard/prepared.h"
+#include "worker/shard/sightings.h"
+
+typedef VECTOR(Buffer) Pages;
 
 typedef struct {
   size_t references;
@@ -19,6 +22,9 @@ typedef struct {
   Change change;
   MatchSet matches;
   Patch undo;
+  Host builder;      // goes through an offer's members again
+  Pages spare_pages; // for offers
+  Sightings sightings;
 } Workspace;
 
 // With one reference.
