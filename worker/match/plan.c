@@ -34,71 +34,84 @@ static bool ends_at_optional(const Outline *outline, const Slot *slot) {
                            (is_own(outline, slot->target) && outline->slots[slot->target].optional));
 }
 
+// Looks for a join that could bind a node: now, or if `later` is set, once some other handles are bound.
 typedef struct {
   const Outline *outline;
-  bool all_bound;
-} Readiness;
+  uint32_t handle;
+  bool later;
+  bool names_node, names_unbound; // of the probe in hand
+} JoinSearch;
 
-static void check_use(void *context, const Term *use) {
-  Readiness *readiness = context;
-  readiness->all_bound = readiness->all_bound && is_bound(readiness->outline, use->handle);
+static void note_use(void *context, const Term *use) {
+  JoinSearch *search = context;
+  search->names_node |= use->handle == search->handle;
+  search->names_unbound |= !is_bound(search->outline, use->handle);
 }
 
-// Looks among the equations that a true term implies. `sides` is 1 if the node's attribute must be on the left.
-static Join join_in(const Outline *outline, const Term *term, uint32_t handle, uint32_t sides) {
+// Among the equations that a true term implies. `sides` is 1 if the node's attribute must be on the left.
+static Join join_in(JoinSearch *search, const Term *term, uint32_t sides) {
   if (term->op == EXPR_AND) {
-    Join join = join_in(outline, &term->operands[0], handle, sides);
-    return join.probe ? join : join_in(outline, &term->operands[1], handle, sides);
+    Join join = join_in(search, &term->operands[0], sides);
+    return join.probe ? join : join_in(search, &term->operands[1], sides);
   }
   for (uint32_t side = 0; term->op == EXPR_EQUAL && side < sides; side++) {
     const Term *own = &term->operands[side], *probe = &term->operands[1 - side];
-    if (own->op != EXPR_ATTRIBUTE || own->handle != handle) continue;
-    Readiness readiness = {outline, true};
-    term_visit_handles(probe, check_use, &readiness);
-    if (readiness.all_bound) return (Join){own->key, probe};
+    if (own->op != EXPR_ATTRIBUTE || own->handle != search->handle) continue;
+    search->names_node = search->names_unbound = false;
+    term_visit_handles(probe, note_use, search);
+    if (!search->names_node && search->names_unbound == search->later) return (Join){own->key, probe};
   }
   return (Join){0};
 }
 
 // A join costs a table of all the candidates, so it is no use for a few of them, or where it would be tried only once.
 // Only its own fields may choose an optional node's candidates.
-static Join find_join(const Outline *outline, uint32_t handle) {
+static Join find_join(const Outline *outline, uint32_t handle, bool later) {
   enum { JOIN_MAGNITUDE = 6 };
   const Shape *shape = outline->shape;
-  bool optional = outline->slots[handle].optional;
-  if (outline->planner->magnitudes[handle] < JOIN_MAGNITUDE || (!shape->outer && !outline->branched)) return (Join){0};
+  bool optional = outline->slots[handle].optional, repeated = later || shape->outer || outline->branched;
+  if (outline->planner->magnitudes[handle] < JOIN_MAGNITUDE || !repeated) return (Join){0};
+  JoinSearch search = {.outline = outline, .handle = handle, .later = later};
   for (uint32_t i = 0; i < shape->filter_count; i++) {
     const Filter *filter = &shape->filters[i];
-    if (!filter->term || (optional && (filter->kind != FILTER_FIELD || filter->handle != handle))) continue;
-    if (filter->kind == FILTER_FIELD && filter->handle != handle && outline->slots[filter->handle].optional) continue;
-    Join join = join_in(outline, filter->term, handle, optional ? 1 : 2);
+    bool is_field = filter->kind == FILTER_FIELD, own_field = is_field && filter->handle == handle;
+    if (!filter->term || (!own_field && (optional || (is_field && outline->slots[filter->handle].optional)))) continue;
+    Join join = join_in(&search, filter->term, optional ? 1 : 2);
     if (join.probe) return join;
   }
   return (Join){0};
 }
 
-// Estimates are binary logarithms, so that they are exact on every machine. A field is taken to pass one in four.
-static int selectivity(const Slot *slot) {
-  uint32_t fields = slot->fixed_count + (slot->field_count > 0);
-  return -2 * (int)(fields < 3 ? fields : 3);
-}
+// Estimates are binary logarithms, so that they are exact on every machine. A constant field is taken to pass one in
+// four.
+static int selectivity(const Slot *slot) { return -2 * (int)(slot->fixed_count < 3 ? slot->fixed_count : 3); }
 
-// Lower is sooner: edges that only test, then lone nodes, steps along an edge, joins, and last fresh starts.
+// Lower is sooner: edges that only test, then items that are alone with their label, steps along an edge, joins, and
+// last fresh starts.
 static int urgency(const Outline *outline, uint32_t handle) {
-  enum { CLOSING = 0, LONE = 1000, FOLLOWING = 2000, JOINING = 2500, STARTING = 3000, NEVER = 4000 };
+  enum {
+    CLOSING = 0,
+    LONE = 1000,
+    FOLLOWING = 2000,
+    JOINING = 2500,
+    STARTING = 3000,
+    AWAITING_JOIN = 3500,
+    NEVER = 4000
+  };
   const Slot *slot = &outline->slots[handle];
   const uint8_t *magnitudes = outline->planner->magnitudes;
   int expected = magnitudes[handle] + selectivity(slot);
   if (!slot->is_edge) {
-    if (magnitudes[handle] <= 1 && slot->degree == 0) return LONE;
-    if (find_join(outline, handle).probe) return JOINING + expected;
+    if (magnitudes[handle] <= 1) return LONE;
+    if (find_join(outline, handle, false).probe) return JOINING + expected;
+    if (find_join(outline, handle, true).probe) return AWAITING_JOIN + expected;
     return STARTING + 4 * expected - (slot->degree > 0);
   }
   bool from = is_bound(outline, slot->source), to = is_bound(outline, slot->target);
   if (from && to) return CLOSING + expected;
   if (from || to) return FOLLOWING + expected + selectivity(&outline->slots[from ? slot->target : slot->source]);
   if (slot->label == ANY_LABEL || slot->source == slot->target) return NEVER;
-  return STARTING + 4 * expected - 2;
+  return magnitudes[handle] <= 1 ? LONE + 1 : STARTING + 4 * expected - 2;
 }
 
 // The next required item, or NO_ITEM. Ties go to the one written first.
@@ -136,7 +149,7 @@ static Demand demand(Outline *outline, uint32_t handle) {
 static Move binding_move(Outline *outline, uint32_t handle) {
   const Slot *slot = &outline->slots[handle];
   if (!slot->is_edge) {
-    Join join = find_join(outline, handle);
+    Join join = find_join(outline, handle, false);
     MoveKind kind = join.probe ? MOVE_JOIN : slot->label == ANY_LABEL ? MOVE_ANY_NODE : MOVE_NODE;
     return (Move){.kind = kind, .node = demand(outline, handle), .join = join};
   }

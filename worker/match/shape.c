@@ -98,7 +98,6 @@ static void add_fields(Gathering *gathering, uint32_t handle) {
     terms[0] = (Term){.op = EXPR_EQUAL, .operand_count = 2, .operands = terms + 1, .position = value.position};
     terms[1] = (Term){.op = EXPR_ATTRIBUTE, .is_edge = item->is_edge, .handle = handle, .key = key};
     terms[2] = value;
-    slot->field_count++;
     add_filter(gathering, (Filter){.kind = FILTER_FIELD, .handle = handle, .term = terms});
   }
 }

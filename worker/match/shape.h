@@ -13,8 +13,7 @@ typedef struct {
   Symbol label; // or ANY_LABEL
   uint32_t source, target;
   uint32_t fixed_count;
-  const Attribute *fixed; // the fields whose values are constants, none null
-  uint32_t field_count;   // of the others, which are filters
+  const Attribute *fixed; // the fields whose values are constants, none null; the others are filters
   uint32_t degree;        // edges of its shape that end at it
 } Slot;
 
