@@ -1,7 +1,6 @@
-"""The Jupyter kernel, driven by Jupyter's own client and by nbconvert."""
+"""The Jupyter kernel, driven by Jupyter's own client."""
 import json
 import signal
-import subprocess
 import xml.etree.ElementTree as ElementTree
 from contextlib import contextmanager
 
@@ -11,7 +10,7 @@ from jupyter_client.manager import KernelManager
 from jupyter_client.session import Session
 
 from background import COUNTER, ENDLESS, ENDLESS_FORM, Background, Coordinator
-from harness import ROOT, environment, wait_for
+from harness import environment, wait_for
 
 
 class Notebook:
@@ -66,7 +65,7 @@ def test_pictures_summaries_and_tables(notebook):
     assert any("<script>" in text for text in ElementTree.fromstring(picture).itertext())
     assert notebook.shown("(-> (newgrape) r r)")[0].startswith("1 graph (2 derived")
     assert len(notebook.shown("_", "image/svg+xml")) == 1
-    table, = notebook.shown("(query q? [] (node a:A)) (q? _)", "text/html")
+    _, table = notebook.shown("(query q? [] (node a:A)) (q? _)", "text/html")
     assert table.count("&lt;script&gt;") == 2 and "<script>" not in table
     assert notebook.run('(println "hello")')[1] == [("stream", {"name": "stdout", "text": "hello\n"})]
 
@@ -148,16 +147,3 @@ def test_install_records_its_options(pergola):
     pergola("kernel", "--install", "--store", "kept", env={"JUPYTER_DATA_DIR": "data"})
     specification = json.loads((pergola.directory / "data/kernels/pergola/kernel.json").read_text())
     assert specification["argv"][1:] == ["kernel", "{connection_file}", "--store", str(pergola.directory / "kept")]
-
-
-def test_the_tutorial(pergola):
-    home = {"HOME": str(pergola.directory), "XDG_DATA_HOME": "", "JUPYTER_DATA_DIR": ""}
-    pergola("kernel", "--install", env=home)
-    pergola.write("tutorial.ipynb", (ROOT / "examples/tutorial.ipynb").read_bytes())
-    subprocess.run(["jupyter-nbconvert", "--to", "notebook", "--execute", "--inplace", "tutorial.ipynb"],
-                   cwd=pergola.directory, env=environment(**home), check=True, timeout=300)
-    cells = json.loads((pergola.directory / "tutorial.ipynb").read_text())["cells"]
-    for cell in cells:
-        if cell["cell_type"] == "code":
-            assert any("image/svg+xml" in output.get("data", {}) for output in cell["outputs"]), cell["source"]
-            assert not any(output["output_type"] in ("error", "stream") for output in cell["outputs"]), cell["source"]

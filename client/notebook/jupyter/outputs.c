@@ -8,6 +8,7 @@
 #include "proto/base/text.h"
 
 #include <inttypes.h>
+#include <sodium.h>
 
 enum { MOST_ROWS = 50, MOST_PICTURES = 24 };
 
@@ -55,13 +56,31 @@ void outputs_note(Outputs *outputs, const char *text) {
 
 static void show_news(void *context, const char *news) { outputs_note(context, news); }
 
+// Front ends differ in what they do to SVG: nbconvert refuses an XML declaration, and strips every shape when it makes
+// a web page. So the picture also comes as an image in HTML, which they leave alone.
+static void add_image(json_t *data, Buffer *svg, const char *caption) {
+  const char *root = strstr(buffer_string(svg), "<svg");
+  json_object_set_new(data, "image/svg+xml", json_string(root ? root : buffer_string(svg)));
+
+  Buffer html = {0};
+  buffer_print(&html, "<img style=\"max-width: 100%\" alt=\"");
+  words_markup(&html, caption);
+  buffer_print(&html, "\" src=\"data:image/svg+xml;base64,");
+  size_t room = sodium_base64_encoded_len(svg->size, sodium_base64_VARIANT_ORIGINAL);
+  sodium_bin2base64((char *)buffer_room(&html, room), room, svg->data, svg->size, sodium_base64_VARIANT_ORIGINAL);
+  html.size += room - 1;
+  buffer_print(&html, "\">");
+  json_object_set_new(data, "text/html", json_string(buffer_string(&html)));
+  buffer_free(&html);
+}
+
 static void show_picture(Outputs *outputs, const Picture *picture) {
   Buffer svg = {0}, text = {0};
   Error trouble;
   text_printable(&text, picture->caption, false);
   json_t *data = json_object();
   if (picture_render(picture, "svg", &svg, &trouble)) {
-    json_object_set_new(data, "image/svg+xml", json_string(buffer_string(&svg)));
+    add_image(data, &svg, picture->caption);
   } else {
     if (!outputs->explained) outputs_note(outputs, trouble.message);
     outputs->explained = true;
@@ -98,7 +117,7 @@ static json_t *table_html(const char *summary, const json_t *matches) {
 }
 
 static bool show_result(Outputs *outputs, uint64_t run, const json_t *event, Error *error) {
-  if (result_kind(event) == RESULT_NOTHING) return true;
+  if (result_kind(event) == RESULT_NOTHING || json_is_true(json_object_get(event, "drawn"))) return true;
   const json_t *matches = json_object_get(json_object_get(event, "json"), "matches");
   bool has_graphs = result_wants_graphs(event);
   bool drawn = has_graphs && graphviz_installed(), ok = true;
