@@ -176,8 +176,9 @@ static bool bear_silence(Link *link, Exchange *exchange, Error *error) {
   return true;
 }
 
-// The reply or the error that answers request `id`.
-static Message *exchange_messages(Link *link, Slice bytes, uint64_t id, Error *error) {
+// The reply or the error that answers the draft.
+static Message *exchange_messages(Link *link, Error *error) {
+  Slice bytes = buffer_slice(&link->draft.bytes);
   Exchange exchange = {.bytes = bytes};
   expect_news(&exchange);
   bool queued = false;
@@ -190,7 +191,7 @@ static Message *exchange_messages(Link *link, Slice bytes, uint64_t id, Error *e
     }
     // An error has no id if the coordinator could not make the request out.
     uint64_t about = message_number(message, "id");
-    if (about == id || (!about && message_is(message, "error"))) {
+    if (about == link->id || (!about && message_is(message, "error"))) {
       if (exchange.lost) tell(link, false);
       exchange.lost = false;
       expect_news(&exchange);
@@ -200,19 +201,6 @@ static Message *exchange_messages(Link *link, Slice bytes, uint64_t id, Error *e
     message_destroy(message);
   }
   return NULL;
-}
-
-// A large request is given long to arrive, so a small one first finds out whether anybody is there.
-static bool make_contact(Link *link, Error *error) {
-  if (link->host || link->answered || link->draft.bytes.size < SLOWEST_BYTES_A_SECOND) return true;
-  Draft greeting = {0};
-  uint64_t id = random_id();
-  draft_start(&greeting, "status");
-  draft_number(&greeting, "id", id);
-  Message *reply = exchange_messages(link, buffer_slice(&greeting.bytes), id, error);
-  buffer_free(&greeting.bytes);
-  message_destroy(reply);
-  return reply != NULL;
 }
 
 Draft *link_request(Link *link, const char *type) {
@@ -229,14 +217,22 @@ Message *link_ask(Link *link, Error *error) {
               size_text(link->draft.bytes.size).text, size_text(LIMIT_MESSAGE_BYTES).text);
     return NULL;
   }
-  if (!make_contact(link, error)) return NULL;
-  Message *reply = exchange_messages(link, buffer_slice(&link->draft.bytes), link->id, error);
+  Message *reply = exchange_messages(link, error);
   if (!reply || message_is(reply, "reply")) return reply;
   if (!message_error(reply, error))
     error_set(error, STATUS_UNAVAILABLE, (Position){0}, "the coordinator answered with an unexpected `%s` message",
               message_type(reply));
   link->refusal = reply;
   return NULL;
+}
+
+bool link_contact(Link *link, Error *error) {
+  if (link->host || link->answered) return true;
+  link_request(link, "status");
+  Message *reply = link_ask(link, error);
+  bool answered = reply != NULL;
+  message_destroy(reply);
+  return answered;
 }
 
 json_t *link_ask_json(Link *link, const char *const *keys, Error *error) {

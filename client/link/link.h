@@ -51,6 +51,9 @@ Draft *link_request(Link *link, const char *type);
 // Sends the request, again if need be, and returns the reply for the caller to destroy. Returns NULL with the
 // coordinator's error, with STATUS_UNAVAILABLE if it cannot be reached, or with STATUS_INTERRUPTED on Ctrl-C.
 Message *link_ask(Link *link, Error *error);
+// Makes sure, with a harmless request if need be, that the coordinator has answered once. Call it before drafting a
+// request that must not be left waiting for a coordinator that turns up later.
+bool link_contact(Link *link, Error *error);
 // As link_ask, but gives the reply's values under the keys, whose list ends with NULL, as a new JSON object.
 json_t *link_ask_json(Link *link, const char *const *keys, Error *error);
 // The "report" of the error that the last link_ask failed with, or NULL. It holds until the next request.

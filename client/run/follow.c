@@ -28,6 +28,7 @@ static bool begin(Link *link, uint64_t *run, Error *error) {
 }
 
 bool run_submit(Link *link, const Submission *submission, const RunLimits *limits, uint64_t *run, Error *error) {
+  if (!link_contact(link, error)) return false;
   char token[40];
   snprintf(token, sizeof token, "%016" PRIx64 "%016" PRIx64, random_id(), random_id());
   Draft *request = link_request(link, "submit");
@@ -38,6 +39,7 @@ bool run_submit(Link *link, const Submission *submission, const RunLimits *limit
 }
 
 bool run_resume(Link *link, const RunLimits *limits, uint64_t *run, Error *error) {
+  if (!link_contact(link, error)) return false;
   Draft *request = link_request(link, "resume");
   if (*run) draft_number(request, "run", *run);
   limits_write(request, limits);

@@ -7,7 +7,7 @@ import pytest
 import zmq
 
 from background import ENDLESS, FERRYMAN, Background, Coordinator
-from harness import json_lines
+from harness import json_lines, wait_for
 
 
 @pytest.fixture
@@ -125,6 +125,8 @@ def test_a_lost_submission_is_repeated_and_a_silent_coordinator_is_waited_for(pe
     tokens, back = [], threading.Event()
 
     def answer(request):
+        if request["type"] == "status":
+            return {}
         if request["type"] == "submit":
             tokens.append(request["token"])
             return {"run": 1} if len(tokens) > 1 else None
@@ -137,6 +139,31 @@ def test_a_lost_submission_is_repeated_and_a_silent_coordinator_is_waited_for(pe
         assert client.end() == 0
         assert json_lines(client.out.read_text()) == [{"line": 1, "value": 5}]
     assert len(tokens) >= 2 and len(set(tokens)) == 1
+
+
+def test_nothing_is_submitted_to_a_coordinator_that_has_not_answered(pergola):
+    asked = []
+    with Impostor(lambda request: asked.append(request["type"])) as impostor:
+        with Background(pergola, "submit", FERRYMAN, *impostor.connect) as client:
+            wait_for(lambda: asked, "a request")
+            assert client.end(signal.SIGINT) == 130
+    assert set(asked) == {"status"}
+
+
+def test_ctrl_c_cancels_a_run_that_was_not_yet_acknowledged(pergola):
+    asked = []
+
+    def answer(request):
+        asked.append(request["type"])
+        if request["type"] == "submit":
+            return {"run": 5} if asked.count("submit") > 1 else None
+        return {"run": {"state": "stopped" if "cancel" in asked else "running"}, "more": True}
+
+    with Impostor(answer) as impostor, Background(pergola, "submit", FERRYMAN, *impostor.connect) as client:
+        wait_for(lambda: "submit" in asked, "the submission")
+        assert client.end(signal.SIGINT) == 130
+        client.said("pergola resume 5")
+    assert asked[-1] == "cancel"
 
 
 def test_a_backup_that_breaks_off_leaves_nothing(pergola):
