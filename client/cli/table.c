@@ -120,16 +120,18 @@ static const Command COMMANDS[] = {
     "print or draw how a graph was reached",
     "Prints each derivation from the start graph: the rule, what it matched, and what it changed. With -o it draws "
     "them to a .svg, .png or .dot file." ABOUT_SUBJECT, NULL},
-  {"history", SUBJECT, EITHER | CHOICE | PAGES, command_history,
+  {"history", SUBJECT, EITHER | TAKES(OUTPUT) | TAKES(ELEMENT) | PAGES, command_history,
     "print or draw a result's elements",
     "Prints the elements of a grape and the derivations between them, or draws them to a .svg, .png or .dot file."
     ABOUT_SUBJECT, NULL},
   {"report", SUBJECT, EITHER | CHOICE, command_report,
     "write a web page about a run",
-    "Writes one self-contained HTML page with a run's rules, its steps, its results and a trace." ABOUT_SUBJECT, NULL},
+    "Writes one self-contained HTML page with a run's rules, its steps, its results and a trace. Without -o it goes to "
+    "standard output, or to report-RUN.html if that is a terminal." ABOUT_SUBJECT, NULL},
   {"export", SUBJECT, EITHER | CHOICE | TAKES(JSON), command_export,
     "write a graph to a file",
-    "Writes one graph of a result as .graphml, .json or .dot." ABOUT_SUBJECT, NULL},
+    "Writes one graph of a result to a .graphml, .json or .dot file, or with --json to standard output as node-link "
+    "JSON." ABOUT_SUBJECT, NULL},
 
   {"coordinator", {0}, OWNER | TAKES(LISTEN) | TAKES(WORKER_TIMEOUT) | SECURITY, command_coordinator,
     "serve a store to workers and clients",

@@ -134,7 +134,7 @@ Editor *editor_new(const Manifest *manifest, const Signals *signals) {
   el_set(line, EL_EDITOR, "emacs");
   el_set(line, EL_SIGNAL, 1);
   el_set(line, EL_HIST, history, editor->history);
-  el_set(line, EL_ADDFN, "complete", "Complete a name", complete);
+  el_wset(line, EL_ADDFN, L"complete", L"Complete a name", complete); // el_set would leak copies of the names
   el_set(line, EL_BIND, "^I", "complete", NULL);
   el_set(line, EL_BIND, "^R", "em-inc-search-prev", NULL);
   el_set(line, EL_BIND, "^W", "ed-delete-prev-word", NULL);

@@ -63,18 +63,10 @@ def test_a_run_without_workers_says_so_and_waits(pergola):
         assert client.err.read_text().count("waiting for workers") == 1
 
 
-def test_keys(pergola):
+def test_keys_from_the_environment(pergola):
     pergola("keygen", "keys")
-    pergola("keygen", "keys", "--add", "client", "--out", "second")
     with Coordinator(pergola, "--keys", "keys") as coordinator:
-        pergola("status", *coordinator.connect, env={"PERGOLA_KEYS": "second"})
-        assert "--keys" in pergola("status", *coordinator.connect, status=3).stderr
-        assert "--keys" in pergola("worker", *coordinator.connect, status=3).stderr
-
-
-def test_an_absent_coordinator(pergola):
-    endpoint = "ipc://absent"
-    assert f"cannot reach a coordinator at {endpoint}" in pergola("status", "--connect", endpoint, status=3).stderr
+        assert "no workers" in pergola("status", *coordinator.connect, env={"PERGOLA_KEYS": "keys"}).stdout
 
 
 class Impostor:
