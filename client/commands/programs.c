@@ -126,8 +126,8 @@ static void advise(const Arguments *arguments, const Link *link, uint64_t run, R
   buffer_free(&text);
 }
 
-static bool attend(const Arguments *arguments, Link *link, Manifest *manifest, uint64_t run, const char *name, bool owned,
-                   Error *error) {
+static bool attend(const Arguments *arguments, Link *link, Manifest *manifest, uint64_t run, const char *name,
+                   bool owned, Error *error) {
   ConsoleOptions options = console_options(arguments, name);
   Console *console = console_new(&options, link, manifest);
   RunFate fate;

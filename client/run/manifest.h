@@ -20,4 +20,4 @@ bool manifest_troubled(const Manifest *manifest);
 // Writes the file of a "harvest" event, but only if a program that was checked here names it. If none was, it fetches
 // the run's program and checks that.
 bool manifest_harvest(Manifest *manifest, Link *link, Presenter *presenter, uint64_t run, const json_t *event,
-                     Error *error);
+                      Error *error);
