@@ -6,6 +6,7 @@
 #include "client/files/json/node_link.h"
 #include "proto/base/system.h"
 
+#include <ctype.h>
 #include <strings.h>
 #include <unistd.h>
 
@@ -37,14 +38,24 @@ static Format format_of(const char *path) {
   return (Format){0};
 }
 
-// The nodes of X.csv are in X.nodes.csv, if that exists.
+// The nodes of X.csv are in X.nodes.csv, if that exists. Files from Windows may have that ending in either case.
+static bool find_node_list(const char *edges, Buffer *path) {
+  const char *extension = strrchr(edges, '.');
+  size_t stem = (size_t)(extension - edges);
+  buffer_append(path, edges, stem);
+  buffer_printf(path, ".nodes%s", extension);
+  int (*const cases[])(int) = {tolower, toupper};
+  for (size_t i = 0; access(buffer_string(path), F_OK) != 0; i++) {
+    if (i == COUNT_OF(cases)) return false;
+    for (size_t at = stem; at < path->size; at++) path->data[at] = (uint8_t)cases[i](path->data[at]);
+  }
+  return true;
+}
+
 static bool read_edge_list(const CsvFile *edges, Kinds *kinds, Graph *graph, Buffer *notes, Error *error) {
-  const char *extension = strrchr(edges->name, '.');
   Buffer path = {0}, bytes = {0};
-  buffer_append(&path, edges->name, (size_t)(extension - edges->name));
-  buffer_printf(&path, ".nodes%s", extension);
+  bool listed = find_node_list(edges->name, &path);
   CsvFile nodes = {.name = buffer_string(&path)};
-  bool listed = access(nodes.name, F_OK) == 0;
   bool read = !listed || file_read(nodes.name, MAX_FILE_BYTES, &bytes, error);
   nodes.bytes = buffer_slice(&bytes);
   read = read && csv_read(edges, listed ? &nodes : NULL, kinds, graph, notes, error);

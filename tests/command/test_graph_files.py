@@ -72,9 +72,9 @@ def test_every_sample_is_the_same_graph(pergola, name):
 
 
 def test_tab_separated_lists_in_utf16(pergola):
-    for part in "", ".nodes":
+    for part, extension in ("", "TSV"), (".nodes", "tsv"):
         text = (SAMPLES / f"roads-excel{part}.csv").read_text("cp1252")
-        pergola.write(f"Roads{part}.TSV", text.replace(";", "\t").encode("utf-16"))
+        pergola.write(f"Roads{part}.{extension}", text.replace(";", "\t").encode("utf-16"))
     assert contents(planted(pergola, "Roads.TSV")) == contents(nx.read_graphml(SAMPLES / "roads.graphml"))
 
 
