@@ -87,9 +87,9 @@ bool provenance_steps(Evaluator *e, Datum provenance, Datum *result);
 
 // pictures.c
 
-void picture_of_grape(Evaluator *e, const Term *view, Datum grape);
+void picture_of_grape(Evaluator *e, const Term *view, Datum datum);
 bool picture_of_steps(Evaluator *e, const Term *view, Datum steps);
-bool picture_of_rows(Evaluator *e, const Term *view, Datum rows);
+bool picture_of_rows(Evaluator *e, const Term *view, Datum datum);
 // For a TERM_SHOW or a TERM_DECLARE.
 bool picture_of_declaration(Evaluator *e, const Term *term);
 
@@ -100,8 +100,8 @@ __attribute__((format(printf, 3, 4))) void emit_text(Evaluator *e, const char *k
 // A "note" with a position, its source line and a caret.
 void emit_note_at(Evaluator *e, Sources *sources, Position position, const char *severity, const char *message);
 void emit_result(Evaluator *e, const Term *term, Datum value, uint64_t derived, double seconds);
-// `text` is the whole report; if it is NULL, it is made from the error.
-void emit_error(Evaluator *e, const Error *error, const char *text);
+// The report is the text for a person; if it is NULL, it is made from the error.
+void emit_error(Evaluator *e, const Error *error, const char *report);
 // The first rows as JSON, each made by `json_of`, with a note if that is not all of them.
 json_t *shown_rows(Evaluator *e, Datum rows, json_t *(*json_of)(Datum row));
 

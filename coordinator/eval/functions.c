@@ -165,7 +165,8 @@ bool evaluate_function(Evaluator *e, const Term *term) {
   if (term->function == FUNCTION_TIME) emit_text(e, "note", "Elapsed time: %.3f msecs", (clock_now() - started) * 1e3);
 
   // None of the functions evaluates anything, so the stack stays where it is.
-  const Datum none = {0}, *arguments = term->count ? &e->session->stack.items[height] : &none;
+  vector_reserve(&e->session->stack, height + 1);
+  const Datum *arguments = &e->session->stack.items[height];
   Datum result = gives_its_argument(term->function) ? datum_retain(arguments[0]) : datum_of_value(value_null());
   bool ok = call(e, term, arguments, &result);
   stack_drop(e, height);

@@ -227,3 +227,8 @@ SAVED = '(rule a [] ; café\n  (create (node :Café {:v "\'é\' +\n 1"})))\n\n(a
 def test_a_program_reads_the_same_however_it_was_saved(pergola, saved):
     [line] = pergola.run(saved, "--temp", "--graphs")
     assert (line["line"], line["last"][0]["nodes"]) == (5, [{"id": 0, "label": "Café", "attrs": {"v": "é1"}}])
+
+
+def test_a_guessed_encoding_is_named(pergola):
+    pergola.write("p.gta", SAVED.encode("cp1252"))
+    assert "p.gta is not Unicode, and is read as Windows-1252" in pergola("run", "p.gta", "--temp").stderr

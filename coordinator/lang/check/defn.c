@@ -11,40 +11,43 @@ static Term *check_body(Checker *c, const Frame *frame, const Invocation *call) 
   return term;
 }
 
+// Checks the body by itself, with parameters that could be anything, and learns which of them stand for forms.
+static const Defn *read_defn(Checker *c, const Invocation *call, const char *name, const Form *parameters, Forms body) {
+  const char *const *names = definition_parameters(c->arena, c->problems, parameters);
+  if (!names) return NULL;
+  Defn *defn = arena_new(c->arena, 1, sizeof *defn);
+  bool *takes_form = arena_new(c->arena, parameters->count, sizeof *takes_form);
+  *defn = (Defn){parameters->count, names, takes_form, body, c->program->bindings.count};
+  Local *locals = arena_new(c->arena, defn->parameter_count, sizeof *locals);
+  for (uint32_t i = 0; i < defn->parameter_count; i++) locals[i] = (Local){names[i], &c->unknown, NULL, &takes_form[i]};
+  bool made_grape = c->makes_grape;
+  c->trial = name;
+  check_body(c, &(Frame){defn, locals, NULL}, call);
+  c->trial = NULL;
+  c->makes_grape = made_grape;
+  return defn;
+}
+
 // defn = '(' 'defn' name string? parameters expression+ ')'
 Term *check_defn(Checker *c, Invocation *call) {
   if (!check_declaration_start(c, call)) return &c->unknown;
-  const char *name = call->arguments.items->text;
-  Forms rest = forms_after(call->arguments, 1);
-  if (rest.count && rest.items->kind == FORM_STRING) rest = forms_after(rest, 1);
+  Forms parts = call->arguments;
+  const char *name = parts.items->text;
+  uint32_t parameters = parts.count > 1 && parts.items[1].kind == FORM_STRING ? 2 : 1;
   size_t errors = c->problems->errors;
-  Defn *defn = arena_new(c->arena, 1, sizeof *defn);
-  if (rest.count < 2)
+  const Defn *defn = NULL;
+  if (parts.count > parameters + 1)
+    defn = read_defn(c, call, name, &parts.items[parameters], forms_after(parts, parameters + 1));
+  else
     complain(c->problems, call->head->position, "`%s` needs parameters and a body, as in (defn %s [g] (-> g ...))",
              name, name);
-  else
-    defn->parameters = definition_parameters(c->arena, c->problems, rest.items);
-
-  if (defn->parameters) {
-    defn->parameter_count = rest.items->count;
-    defn->takes_form = arena_new(c->arena, defn->parameter_count, sizeof *defn->takes_form);
-    defn->body = forms_after(rest, 1);
-    defn->horizon = c->program->bindings.count;
-    Local *locals = arena_new(c->arena, defn->parameter_count, sizeof *locals);
-    for (uint32_t i = 0; i < defn->parameter_count; i++)
-      locals[i] = (Local){defn->parameters[i], &c->unknown, NULL, &defn->takes_form[i]};
-    bool made_grape = c->makes_grape;
-    c->trial = name;
-    check_body(c, &(Frame){defn, locals, NULL}, call);
-    c->trial = NULL;
-    c->makes_grape = made_grape;
-  }
-  bool sound = c->problems->errors == errors && !c->too_large;
+  bool sound = defn && c->problems->errors == errors && !c->too_large;
   program_bind(c->program, (Binding){sound ? BINDING_DEFN : BINDING_BROKEN, name, .defn = defn});
   return declaration_new(c, call, name, NULL);
 }
 
-// Gives a parameter its value, and returns the TERM_LET that must hold it, if it needs one.
+// Gives a parameter its value, and returns the TERM_LET that must hold it, if it needs one. A threaded grape is
+// never `shareable`: the steps around it must know whether it is used more than once.
 static Term *bind_value(Checker *c, Local *local, Term *value, bool shareable) {
   local->term = value;
   if (value->kind == TERM_CONSTANT || value->kind == TERM_UNKNOWN || (shareable && value->kind == TERM_VARIABLE))
@@ -93,12 +96,13 @@ Term *check_defn_call(Checker *c, Invocation *call, const Defn *defn) {
   Term **lets = arena_new(c->arena, count, sizeof *lets);
   c->effort += 1 + count / 2;
   for (uint32_t i = 0; i < count; i++) {
-    const Form *written = i < threaded ? NULL : &call->arguments.items[i - threaded];
     locals[i].name = defn->parameters[i];
-    if (written && defn->takes_form[i])
-      locals[i].form = written;
+    if (i == 0 && call->input)
+      lets[i] = bind_value(c, &locals[i], call->input, false);
+    else if (defn->takes_form[i])
+      locals[i].form = &call->arguments.items[i - threaded];
     else
-      lets[i] = bind_value(c, &locals[i], written ? check_expression(c, written, false) : call->input, written != NULL);
+      lets[i] = bind_value(c, &locals[i], check_expression(c, &call->arguments.items[i - threaded], false), true);
   }
   Term *term = written_out(c, &(Frame){defn, locals, c->frame}, call);
   for (uint32_t i = count; i--;)

@@ -77,6 +77,9 @@ bool checker_open(Checker *c, const char *name, Slice bytes, Error *error) {
   Source source;
   c->loaded_bytes += bytes.size;
   if (!sources_add(&c->program->sources, c->arena, name, bytes, &source, error)) return false;
+  if (source.guessed)
+    caution(c->problems, (Position){0},
+            "%s is not Unicode, and is read as Windows-1252; if that garbles its text, save it as UTF-8", name);
   vector_push(&c->readers, (Reader){c->arena, &c->forms_left, source.text, .position = {source.name, 1, 1}});
   return true;
 }

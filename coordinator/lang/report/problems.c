@@ -3,8 +3,10 @@
 #include "coordinator/lang/limits.h"
 #include "proto/base/text.h"
 
-#include <stdio.h>
 #include <stdlib.h>
+
+// A message quotes the program, which may be of any length.
+enum { MESSAGE_BYTES = 1000 };
 
 static bool same_place(Position a, Position b) { return a.file == b.file && a.line == b.line && a.column == b.column; }
 
@@ -19,17 +21,19 @@ static void add(Problems *problems, bool warning, Position position, const char 
 }
 
 void complain(Problems *problems, Position position, const char *format, ...) {
-  Error error;
-  va_list arguments;
-  va_start(arguments, format);
-  vsnprintf(error.message, sizeof error.message, format, arguments);
-  va_end(arguments);
+  Buffer message = {0};
   if (problems->callee) {
-    error_prefix(&error, "in this call of `%s`, at line %u, column %u: ", problems->callee, position.line,
-                 position.column);
+    buffer_printf(&message, "in this call of `%s`, at line %u, column %u: ", problems->callee, position.line,
+                  position.column);
     position = problems->call;
   }
-  add(problems, false, position, error.message);
+  va_list arguments;
+  va_start(arguments, format);
+  buffer_vprintf(&message, format, arguments);
+  va_end(arguments);
+  if (message.size > MESSAGE_BYTES) message.size = MESSAGE_BYTES;
+  add(problems, false, position, buffer_string(&message));
+  buffer_free(&message);
 }
 
 void caution(Problems *problems, Position position, const char *format, ...) {

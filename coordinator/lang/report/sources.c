@@ -19,11 +19,12 @@ bool sources_add(Sources *sources, Arena *arena, const char *name, Slice bytes, 
     return FAIL(error, STATUS_INVALID, "%s is larger than the limit of %d MB for a program", name,
                 LIMIT_PROGRAM_BYTES >> 20);
   Buffer decoded = {0};
-  bool ok = text_decode(bytes, name, &decoded, NULL, error);
+  const char *encoding;
+  bool ok = text_decode(bytes, name, &decoded, &encoding, error);
   if (ok) {
     char *text = arena_string(arena, buffer_string(&decoded));
     unify_line_ends(text);
-    *added = (Source){arena_string(arena, name), text, text, 1, 1};
+    *added = (Source){arena_string(arena, name), text, strncmp(encoding, "UTF", 3) != 0, text, 1, 1};
     vector_push(sources, *added);
   }
   buffer_free(&decoded);
@@ -45,7 +46,7 @@ static const char *previous_character(const char *at) {
 
 // Moves source->at to the position, or to the end of its line. False if there is no such line.
 static bool seek(Source *source, Position position) {
-  if (position.line < source->line) *source = (Source){source->name, source->text, source->text, 1, 1};
+  if (position.line < source->line) *source = (Source){source->name, source->text, source->guessed, source->text, 1, 1};
   for (; source->line < position.line; source->line++, source->column = 1) {
     const char *end = strchr(source->at, '\n');
     if (!end) return false;

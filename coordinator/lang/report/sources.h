@@ -6,6 +6,7 @@
 
 typedef struct {
   const char *name, *text;
+  bool guessed; // it was no Unicode, so its encoding is a guess
   // The place last shown. Messages come mostly in order, so going on from here keeps a long report linear.
   const char *at;
   uint32_t line, column;
