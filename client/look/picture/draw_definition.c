@@ -199,7 +199,9 @@ static void draw_ready_made(Canvas *canvas, const Test *test) {
   Buffer text = {0};
   bool roles = test->kind == TEST_SOURCE_ROLES || test->kind == TEST_TARGET_ROLES;
   Label subject = {.text = test->subject};
-  Item items[] = {{.name = "a"}, {.name = "b"}, {.name = "c"}, {.is_edge = true}, {.is_edge = true}};
+  static const char *const names[] = {"a", "b", "c", NULL, NULL};
+  Item *items = memory_new(COUNT_OF(names), sizeof *items);
+  for (size_t i = 0; i < COUNT_OF(names); i++) items[i] = (Item){.name = names[i], .is_edge = !names[i]};
   Formula condition = {0};
   Pattern inner = {.condition_count = 1, .conditions = &condition};
   Definition same = {.kind = DEFINITION_CONSTRAINT, .items = items, .pattern = {.nac_count = 1, .nacs = &inner}};
@@ -233,6 +235,7 @@ static void draw_ready_made(Canvas *canvas, const Test *test) {
   }
   condition.text = buffer_string(&text);
   draw_definition(canvas, &same);
+free(items);
   buffer_free(&text);
 }
 
