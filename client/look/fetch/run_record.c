@@ -20,21 +20,25 @@ static bool fetch_status(Link *link, uint64_t id, RunRecord *run, Error *error) 
   return run->id || FAIL(error, STATUS_INVALID, "there are no runs to look at: start one with `pergola run FILE`");
 }
 
-// Only the events that the status counted, so that the two agree even while the run goes on.
+// The status is that of the last reply, so a run counts as ended only once all its events are here. Its count of events
+// may lag in a store that another process writes, and serves only to stop following a run that goes on.
 static bool fetch_events(Link *link, RunRecord *run, Error *error) {
-  uint64_t count = field_number(run->status, "events");
-  for (size_t received = 1; received && json_array_size(run->events) < count;) {
+  for (bool more = true; more;) {
     Draft *request = link_request(link, "poll");
     draft_number(request, "run", run->id);
     draft_number(request, "from", json_array_size(run->events));
     Message *reply = link_ask(link, error);
     if (!reply) return false;
     json_t *events = message_json(reply, "events");
-    message_destroy(reply);
-    received = json_array_size(events);
-    for (size_t i = 0; i < received && json_array_size(run->events) < count; i++)
-      json_array_append(run->events, json_array_get(events, i));
+    json_array_extend(run->events, events);
+    json_decref(run->status);
+    run->status = message_json(reply, "run");
+    bool running = field_is(run->status, "state", "running");
+    bool caught_up =
+        json_array_size(events) == 0 || json_array_size(run->events) >= field_number(run->status, "events");
+    more = message_flag(reply, "more") && !(running && caught_up);
     json_decref(events);
+    message_destroy(reply);
   }
   return true;
 }

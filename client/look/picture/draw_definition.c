@@ -235,7 +235,7 @@ static void draw_ready_made(Canvas *canvas, const Test *test) {
   }
   condition.text = buffer_string(&text);
   draw_definition(canvas, &same);
-free(items);
+  free(items);
   buffer_free(&text);
 }
 
