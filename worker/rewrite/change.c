@@ -205,7 +205,7 @@ static void note_moved(const Ledger *ledger, uint32_t count, uint32_t new_count,
     if (destinations[item] != NO_ITEM) destinations[item] = place_of_old(ledger, new_count, item);
 }
 
-const Patch *change_finish(Change *change, const Destinations *destinations) {
+void change_finish(Change *change, const Destinations *destinations) {
   const Graph *graph = &change->host->graph;
   if (destinations) {
     note_deleted(&change->nodes, graph->node_count, destinations->nodes);
@@ -217,5 +217,4 @@ const Patch *change_finish(Change *change, const Destinations *destinations) {
     note_moved(&change->nodes, graph->node_count, change->patch.node_count, destinations->nodes);
     note_moved(&change->edges, graph->edge_count, change->patch.edge_count, destinations->edges);
   }
-  return &change->patch;
 }

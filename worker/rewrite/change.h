@@ -68,5 +68,5 @@ typedef struct {
   uint32_t *nodes, *edges;
 } Destinations;
 
-// The patch holds until the next change_start. `destinations` may be NULL.
-const Patch *change_finish(Change *change, const Destinations *destinations);
+// Leaves the result in `patch`. `destinations` may be NULL.
+void change_finish(Change *change, const Destinations *destinations);

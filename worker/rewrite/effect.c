@@ -1,6 +1,7 @@
 #include "worker/rewrite/effect.h"
 
 #include "proto/base/limits.h"
+#include "worker/rewrite/direct.h"
 
 #include <stdlib.h>
 
@@ -77,12 +78,8 @@ Effect effect_compile(const Compilation *compilation) {
         (Update){set->handle, compile_recipe(compilation, &effect, set->label, set->fields, set->field_count, false)};
   }
   compile_new_items(compilation, &effect);
+  effect.direct = direct_suits(&effect);
   return effect;
-}
-
-static inline bool new_kind(const Effect *effect, const Recipe *recipe, const Valuation *match, KindId *kind) {
-  *kind = recipe->constant;
-  return *kind != NO_ITEM || recipe_make(recipe, effect->memo, match, NO_ITEM, kind);
 }
 
 // NO_ITEM if the end is unbound or deleted.
@@ -114,7 +111,7 @@ static inline bool apply_one(const Effect *effect, const Valuation *match, Chang
   uint32_t first_new = change_next_node(change);
   for (uint32_t i = 0; i < effect->new_node_count; i++) {
     KindId kind;
-    if (!new_kind(effect, &effect->new_nodes[i], match, &kind)) return false;
+    if (!recipe_make_new(&effect->new_nodes[i], effect->memo, match, &kind)) return false;
     change_add_node(change, kind);
   }
   for (uint32_t i = 0; i < effect->new_edge_count; i++) {
@@ -123,24 +120,34 @@ static inline bool apply_one(const Effect *effect, const Valuation *match, Chang
     uint32_t target = node_at(made->target, change, bindings, first_new);
     KindId kind;
     if (source == NO_ITEM || target == NO_ITEM) continue;
-    if (!new_kind(effect, &made->recipe, match, &kind)) return false;
+    if (!recipe_make_new(&made->recipe, effect->memo, match, &kind)) return false;
     change_add_edge(change, (Edge){source, target, kind},
                     made->replaces == NO_ITEM ? NO_ITEM : bindings[made->replaces]);
   }
   return true;
 }
 
-const Patch *effect_apply(const Effect *effect, Runtime *runtime, const Host *host, const uint32_t *bindings,
-                          size_t count, Change *change, const Destinations *destinations) {
-  Valuation match = {runtime, &host->graph, bindings};
+static void apply_all(const Effect *effect, Valuation match, const Host *host, size_t count, Change *change,
+                      const Destinations *destinations) {
   change_start(change, host);
   if (count > 1 && count * effect->call.definition->created_count <= LIMIT_GRAPH_ITEMS)
     change_expect(change, count * effect->new_node_count, count * effect->new_edge_count);
   // New items all stay, so once they alone pass the limit there is no need to make more.
-  for (size_t i = 0; i < count && change_growth(change) <= LIMIT_GRAPH_ITEMS;
-       i++, match.bindings += effect->handle_count)
-    if (runtime_stopped(runtime) || !apply_one(effect, &match, change)) break;
-  const Patch *patch = change_finish(change, destinations);
+  for (size_t i = 0; i < count && change_growth(change) <= LIMIT_GRAPH_ITEMS; i++) {
+    if (runtime_stopped(match.runtime) || !apply_one(effect, &match, change)) break;
+    match.bindings += effect->handle_count;
+  }
+  change_finish(change, destinations);
+}
+
+const Patch *effect_apply(const Effect *effect, Runtime *runtime, const Host *host, const uint32_t *bindings,
+                          size_t count, Change *change, const Destinations *destinations) {
+  Valuation match = {runtime, &host->graph, bindings};
+  const Patch *patch = &change->patch;
+  if (!effect->direct || count != 1 || destinations)
+    apply_all(effect, match, host, count, change, destinations);
+  else if (!runtime_stopped(runtime))
+    direct_apply(effect, &match, &change->patch);
   if ((size_t)patch->node_count + patch->edge_count > LIMIT_GRAPH_ITEMS)
     runtime_fail(runtime, STATUS_FAILED, (Position){0},
                  "the result would have more than the limit of %d nodes and edges", LIMIT_GRAPH_ITEMS);

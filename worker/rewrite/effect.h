@@ -34,6 +34,7 @@ typedef struct {
   const Recipe *new_nodes;
   const NewEdge *new_edges;
   Symbol top_label; // that it gives to anything
+  bool direct;      // see direct_suits
   Memo *memo;
 } Effect;
 

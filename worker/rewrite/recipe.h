@@ -29,3 +29,7 @@ Recipe recipe_compile(const Compilation *compilation, Label label, const Field *
 
 // The kind that `old` becomes; `old` is NO_ITEM for a new item. False if the runtime failed.
 bool recipe_make(const Recipe *recipe, Memo *memo, const Valuation *match, KindId old, KindId *made);
+static inline bool recipe_make_new(const Recipe *recipe, Memo *memo, const Valuation *match, KindId *made) {
+  *made = recipe->constant;
+  return *made != NO_ITEM || recipe_make(recipe, memo, match, NO_ITEM, made);
+}

@@ -11,12 +11,29 @@ static TestList random_tests(Rig *rig) {
   return (TestList){1, arena_copy(&rig->desk.arena, &test, 1, sizeof test)};
 }
 
+// Few random rules delete only edges that they replace, so some are made to lean that way.
+static Call random_rule(Rig *rig) {
+  Call call = random_call(&rig->seed, &rig->desk.arena, DEFINITION_RULE);
+  if (random_below(&rig->seed, 3)) return call;
+  Definition *rule = (Definition *)call.definition;
+  Item *items = (Item *)rule->items;
+  uint32_t *deleted = (uint32_t *)rule->deleted;
+  rule->deleted_count = 0;
+  for (uint32_t handle = 0; handle < rule->pattern.item_count; handle++) {
+    items[handle].optional = false;
+    if (!items[handle].is_edge) continue;
+    items[handle].label.text = NULL;
+    deleted[rule->deleted_count++] = handle;
+  }
+  return call;
+}
+
 static Stage random_stage(Rig *rig, uint64_t most_matches) {
   Stage stage = {.kind = STAGE_DERIVE, .branch_count = 1 + random_below(&rig->seed, 3)};
   Branch *branches = arena_new(&rig->desk.arena, stage.branch_count, sizeof *branches);
   for (uint32_t i = 0; i < stage.branch_count; i++) {
     branches[i].before = random_tests(rig);
-    branches[i].rule = random_call(&rig->seed, &rig->desk.arena, DEFINITION_RULE);
+    branches[i].rule = random_rule(rig);
     branches[i].call = i + 1;
     branches[i].parallel = random_below(&rig->seed, 3) == 0;
     branches[i].limit = random_below(&rig->seed, 3) ? most_matches : random_below(&rig->seed, 4);
