@@ -90,6 +90,21 @@ static inline KindId read_kind(const BlockReader *reader, Cursor *in) {
   return in->failed ? 0 : reader->dictionary.items[place];
 }
 
+// In a small graph each of an edge write's four numbers is one byte. False, having read nothing, if they are not.
+static inline bool read_short_write(const BlockReader *reader, Cursor *in, uint32_t next, const Patch *patch,
+                                    EdgeWrite *write) {
+  uint32_t bytes;
+  if (cursor_left(in) < sizeof bytes) return false;
+  memcpy(&bytes, in->at, sizeof bytes);
+  uint32_t index = next + (bytes & 0xff), source = bytes >> 8 & 0xff, target = bytes >> 16 & 0xff, place = bytes >> 24;
+  if ((bytes & 0x80808080U) || index >= patch->edge_count || source >= patch->node_count ||
+      target >= patch->node_count || place >= reader->dictionary.count)
+    return false;
+  *write = (EdgeWrite){index, {source, target, reader->dictionary.items[place]}};
+  in->at += sizeof bytes;
+  return true;
+}
+
 bool block_reader_patch(BlockReader *reader, Patch *patch) {
   Cursor in = reader->patches;
   uint32_t nodes = patch->node_count = cursor_below(&in, LIMIT_GRAPH_ITEMS + 1);
@@ -107,10 +122,14 @@ bool block_reader_patch(BlockReader *reader, Patch *patch) {
   vector_reserve(&patch->edges, count);
   patch->edges.count = 0;
   for (uint32_t next = 0; count && !in.failed; count--, next++) {
-    next += cursor_below(&in, edges - next);
-    uint32_t source = cursor_below(&in, nodes);
-    uint32_t target = cursor_below(&in, nodes);
-    patch->edges.items[patch->edges.count++] = (EdgeWrite){next, {source, target, read_kind(reader, &in)}};
+    EdgeWrite *write = &patch->edges.items[patch->edges.count++];
+    if (!read_short_write(reader, &in, next, patch, write)) {
+      write->index = next + cursor_below(&in, edges - next);
+      write->edge.source = cursor_below(&in, nodes);
+      write->edge.target = cursor_below(&in, nodes);
+      write->edge.kind = read_kind(reader, &in);
+    }
+    next = write->index;
   }
   reader->patches = in;
   return !in.failed;

@@ -49,14 +49,25 @@ INLINE uint32_t *put(uint32_t *out, uint32_t index, const uint32_t *item, const 
   return out + (1 + width) * (differs != 0);
 }
 
+enum { STRETCH_WORDS = 12 };
+
+INLINE bool stretches_differ(const uint32_t *a, const uint32_t *b) {
+  typedef uint64_t Lanes __attribute__((vector_size(16)));
+  Lanes x[3], y[3];
+  _Static_assert(sizeof x == STRETCH_WORDS * sizeof *a, "a stretch is three vectors");
+  for (size_t i = 0; i < 3; i++) {
+    memcpy(&x[i], a + 4 * i, sizeof x[i]);
+    memcpy(&y[i], b + 4 * i, sizeof y[i]);
+  }
+  Lanes unequal = (x[0] ^ y[0]) | (x[1] ^ y[1]) | (x[2] ^ y[2]);
+  return (unequal[0] | unequal[1]) != 0;
+}
+
 // Most of two neighbouring graphs is the same, and is passed over a stretch at a time.
 INLINE uint32_t *put_unequal(uint32_t *out, uint32_t index, uint32_t end, Items items, Items old, size_t width) {
-  enum { STRETCH_WORDS = 12 };
   for (uint32_t stretch = STRETCH_WORDS / (uint32_t)width; end - index >= stretch; index += stretch) {
     const uint32_t *a = items.words + index * width, *b = old.words + index * width;
-    uint32_t differs = 0;
-    for (size_t i = 0; i < STRETCH_WORDS; i++) differs |= a[i] ^ b[i];
-    if (!differs) continue;
+    if (!stretches_differ(a, b)) continue;
     for (uint32_t i = 0; i < stretch; i++) out = put(out, index + i, a + i * width, b + i * width, width);
   }
   for (; index < end; index++) out = put(out, index, items.words + index * width, old.words + index * width, width);
