@@ -23,7 +23,7 @@ typedef struct {
   bool used;
 } Labelled;
 
-// All zeros but for `kinds` is the empty graph. Only host.c writes the fields, except as host_drop_index says.
+// All zeros but for `kinds` is the empty graph. Only host.c writes the others, except as host_drop_index says.
 typedef struct {
   Graph graph;
   const Kinds *kinds;

@@ -2,7 +2,7 @@
 
 #include <stdlib.h>
 
-enum { TABLE_BYTES = 32 << 20, SCRATCH_ENTRIES = 1 << 16 };
+enum { TABLE_BYTES = 16 << 20, SCRATCH_ENTRIES = 1 << 16 };
 
 Workspace *workspace_new(const atomic_bool *stop) {
   Workspace *workspace = memory_new(1, sizeof *workspace);
@@ -39,10 +39,11 @@ void workspace_tidy(Workspace *workspace) {
   const Patch *patch = &workspace->change.patch;
   if (patch->nodes.capacity + patch->edges.capacity + workspace->matches.bindings.capacity > SCRATCH_ENTRIES)
     free_scratch(workspace);
-  if (!workspace->live_bytes && !workspace->loader.missed)
-    workspace->live_bytes = kinds_memory(workspace->runtime.kinds);
+  size_t bytes = workspace->runtime.kinds->arena.total, added = bytes - workspace->table_bytes;
+  workspace->table_bytes = bytes;
+  if (added > workspace->live_bytes) workspace->live_bytes = added;
 }
 
 bool workspace_worn(const Workspace *workspace) {
-  return kinds_memory(workspace->runtime.kinds) > TABLE_BYTES + 3 * workspace->live_bytes;
+  return workspace->table_bytes > TABLE_BYTES + 3 * workspace->live_bytes;
 }

@@ -12,7 +12,8 @@ typedef VECTOR(Buffer) Pages;
 
 typedef struct {
   size_t references;
-  size_t live_bytes; // of the table after its first shard, when little of it was dead
+  size_t table_bytes; // of the table's contents after the latest shard
+  size_t live_bytes;  // the most that one shard has added to them, which is about what one needs
   Runtime runtime;
   Certifier *certifier;
   Loader loader;

@@ -234,7 +234,7 @@ static void an_offer_outlives_the_table_that_it_was_made_with(void **state) {
   require(engine_answer(rig->engines[0], &shard, &answer, &offer) && offer);
 
   char *text = arena_new(&rig->desk.arena, 4 << 20, 1);
-  for (int letter = 'a'; letter < 'h'; letter++) {
+  for (int letter = 'a'; letter < 'j'; letter++) {
     GraphId heavy = plant_nodes(rig, 1, value_string(memset(text, letter, (4 << 20) - 1)));
     assert_int_equal(run(rig, &(Stage){.kind = STAGE_CERTIFY}, &heavy, 1).finished, 1);
   }
