@@ -238,9 +238,10 @@ static void a_growing_graph_is_stored_as_its_changes(void **state) {
                                         &(Attribute){kinds_symbol(kinds, "v"), value_integer(0)}, 1));
     GraphId id = rig_plant(&rig, &graph, 1);
     graph_free(&graph);
-    const Item items[] = {{.label.text = "End"},
-                          {.label.text = "End", .field_count = 1, .fields = field_of(arena, "v", "$0.v 1 +")},
-                          {.is_edge = true, .target = 1}};
+    const Item *items =
+        (const Item[]){{.label.text = "End"},
+                       {.label.text = "End", .field_count = 1, .fields = field_of(arena, "v", "$0.v 1 +")},
+                       {.is_edge = true, .target = 1}};
     Definition *rule = definition_of(arena, DEFINITION_RULE, items, 3, 1);
     rule->assignment_count = 1;
     rule->assignments = &(Assignment){.label.text = "Cell"};

@@ -37,7 +37,7 @@ static Stage stage_of(Rig *rig, const Definition *rule, bool parallel, uint64_t 
 
 // Reads a node and creates one whose v is given.
 static Definition *copying_rule(Rig *rig, const char *postfix) {
-  const Item items[] = {{0}, {.field_count = 1, .fields = field_of(&rig->desk.arena, "v", postfix)}};
+  const Item *items = (const Item[]){{0}, {.field_count = 1, .fields = field_of(&rig->desk.arena, "v", postfix)}};
   return definition_of(&rig->desk.arena, DEFINITION_RULE, items, 2, 1);
 }
 
@@ -248,7 +248,7 @@ static void bindings_that_do_not_fit_are_refused(void **state) {
   Rig *rig = *state;
   Graph graph = rig_graph(rig, plant_nodes(rig, 2, value_null()));
   graph_add_edge(&graph, 0, 1, graph.nodes[0]);
-  const Item items[] = {{0}, {0}, {.is_edge = true, .target = 1}};
+  const Item *items = (const Item[]){{0}, {0}, {.is_edge = true, .target = 1}};
   Call rule = {.definition = definition_of(&rig->desk.arena, DEFINITION_RULE, items, 3, 3)};
   const struct {
     uint32_t count, bindings[4];

@@ -22,7 +22,7 @@ static void work_out(const char *postfix, const char *argument, Buffer *out) {
   graph_add_node(&graph, kinds_intern(kinds, kinds_symbol(kinds, "V"), attributes, COUNT_OF(attributes)));
   graph_add_node(&graph, kinds_intern(kinds, NO_LABEL, NULL, 0));
   graph_add_edge(&graph, 0, 1, kinds_intern(kinds, kinds_symbol(kinds, "e"), attributes, 1));
-  const Item items[] = {{0}, {0}, {.is_edge = true, .target = 1}, {.optional = true}};
+  const Item *items = (const Item[]){{0}, {0}, {.is_edge = true, .target = 1}, {.optional = true}};
   Value arguments[] = {value_string(argument), value_float(2)};
   Call call = {definition_of(&desk.arena, DEFINITION_QUERY, items, 4, 4), arguments};
   Formula formula = formula_of(&desk.arena, "%s", postfix);

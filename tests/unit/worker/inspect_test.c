@@ -200,9 +200,9 @@ static void measures_are_read(void **state) {
 
   Call nodes = {.definition = definition_of(arena, DEFINITION_QUERY, &(Item){0}, 1, 1)};
   Formula v = formula_of(arena, "$0.v");
-  const Measure parts[] = {
+  const Measure *parts = (const Measure[]){
       {.kind = MEASURE_NODES}, {.kind = MEASURE_NUMBER, .number = value_integer(3)}, {.kind = MEASURE_EDGES}};
-  const Measure measures[] = {
+  const Measure *measures = (const Measure[]){
       {.kind = MEASURE_COUNT, .query = nodes},
       {.kind = MEASURE_SUM, .query = nodes, .formula = v},
       {.kind = MEASURE_MIN, .query = nodes, .formula = v},
@@ -214,7 +214,7 @@ static void measures_are_read(void **state) {
       {.kind = MEASURE_MULTIPLY, .operand_count = 2, .operands = parts},
       {.kind = MEASURE_DISTANCE, .target = buffer_slice(&target)},
   };
-  Stage stage = {.kind = STAGE_MEASURE, .measure_count = COUNT_OF(measures), .measures = measures};
+  Stage stage = {.kind = STAGE_MEASURE, .measure_count = 10, .measures = measures};
   Outcome outcome = rig_run(&rig, &stage, &id, 1, false);
   Buffer text = {0};
   for (Cursor in = cursor_over(buffer_slice(&outcome.data)); cursor_left(&in); buffer_byte(&text, ' '))
