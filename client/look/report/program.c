@@ -3,6 +3,7 @@
 #include "coordinator/lang/check/check.h"
 #include "coordinator/lang/limits.h"
 #include "coordinator/lang/read/reader.h"
+#include "coordinator/lang/sent_files.h"
 
 #include <inttypes.h>
 #include <stdlib.h>
@@ -20,31 +21,11 @@ static bool fetch_submission(Link *link, uint64_t run, RunProgram *program, Subm
          FAIL(error, STATUS_UNAVAILABLE, "the submission of run %" PRIu64 " is damaged", run);
 }
 
-// The run's own check has found each of these in the right list, so one search serves for both.
-static bool read_sent(void *context, const char *path, Buffer *bytes, Error *error) {
-  const Submission *submission = context;
-  for (size_t i = 0; i < submission->file_count + submission->graph_count; i++) {
-    NamedBytes sent =
-        i < submission->file_count ? submission->files[i] : submission->graphs[i - submission->file_count];
-    if (strcmp(sent.name, path) != 0) continue;
-    buffer_append(bytes, sent.bytes.data, sent.bytes.size);
-    return true;
-  }
-  return FAIL(error, STATUS_INVALID, "%s is not in the submission", path);
-}
-
-// Nothing is run, so nothing is written.
-static bool ignore_harvest(void *context, const char *path, Error *error) {
-  (void)context, (void)path, (void)error;
-  return true;
-}
-
 static void check_again(Program *program, Submission submission) {
   // A form that no longer passes, for lack of an earlier cell, should not hide the others.
   submission.keep_going = true;
   Problems problems = {0};
-  check_submission(program, &submission, (ProgramFiles){read_sent, read_sent, ignore_harvest, &submission}, &problems,
-                   NULL);
+  check_submission(program, &submission, sent_files(&submission), &problems, NULL);
   problems_free(&problems);
 }
 
