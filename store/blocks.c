@@ -98,9 +98,11 @@ bool store_find_block(Store *store, GraphId id, Block *block, Error *error) {
   SegmentEntry entry;
   if (!seek_block(store, id, &entry, error)) return false;
   *block = entry.block;
-  return (entry.count && block->first <= id) ||
-         FAIL(error, STATUS_UNAVAILABLE, "there is no graph %" PRIu64 " in the store in %s%s", id,
-              store->directory.path, id && id < store->header.next_graph ? ": it has been freed" : "");
+  if (entry.count && block->first <= id) return true;
+  error_set(error, STATUS_UNAVAILABLE, (Position){0}, "there is no graph %" PRIu64 " in the store in %s%s", id,
+            store->directory.path, id && id < store->header.next_graph ? ": it has been freed" : "");
+  error->missing = true;
+  return false;
 }
 
 bool store_next_block(Store *store, GraphId id, Block *block, Error *error) {

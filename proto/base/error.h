@@ -23,6 +23,7 @@ typedef struct {
 // Owns its text, so it can be copied and outlive what it speaks of.
 typedef struct {
   Status status;
+  bool missing; // a graph is not in the store: damage, unless it may have been freed
   uint32_t line, column;
   char file[512];
   char message[1024]; // valid UTF-8; lower case, no final stop

@@ -101,6 +101,7 @@ void draft_json(Draft *draft, const char *key, const json_t *json) {
 void draft_error(Draft *draft, const Error *error) {
   draft_number(draft, "status", error->status);
   draft_string(draft, "error", error->message);
+  if (error->missing) draft_flag(draft, "missing", true);
   if (error->file[0]) draft_string(draft, "file", error->file);
   if (error->line == 0) return;
   draft_number(draft, "line", error->line);

@@ -231,6 +231,7 @@ bool message_error(Message *message, Error *error) {
                        (uint32_t)message_number(message, "column")};
   error_set(error, status >= STATUS_FAILED && status <= STATUS_STOPPED ? (Status)status : STATUS_UNAVAILABLE, position,
             "%s", text);
+  error->missing = message_flag(message, "missing");
   return true;
 }
 

@@ -84,7 +84,7 @@ static bool find_graph(Subject *subject, Error *error) {
   GraphId parent;
   CallId call;
   if (!archive_origin(subject->archive, subject->name.graph, &parent, &call, error)) {
-    if (error_is_missing_graph(error)) error->status = STATUS_INVALID;
+    if (error->missing) error->status = STATUS_INVALID;
     return false;
   }
   buffer_printf(&subject->title, "graph #%" PRIu64, subject->name.graph);

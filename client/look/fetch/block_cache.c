@@ -133,8 +133,3 @@ static bool find(void *cache, GraphId id, Block *block, Error *error) {
 }
 
 BlockSource block_cache_source(BlockCache *cache) { return (BlockSource){find, cache}; }
-
-bool error_is_missing_graph(const Error *error) {
-  static const char start[] = "there is no graph ";
-  return error->status == STATUS_UNAVAILABLE && strncmp(error->message, start, sizeof start - 1) == 0;
-}

@@ -13,6 +13,3 @@ void block_cache_destroy(BlockCache *cache);
 // The block that holds a graph, with a sound header. Its bytes hold until the next call.
 bool block_cache_find(BlockCache *cache, GraphId id, Block *block, Error *error);
 BlockSource block_cache_source(BlockCache *cache);
-
-// Whether a failure says that the store lacks a graph. That is damage, unless the graph may have been freed.
-bool error_is_missing_graph(const Error *error);

@@ -76,7 +76,7 @@ void run_record_warning(const RunRecord *run, Buffer *out) {
 }
 
 bool run_record_explains(const RunRecord *run, Error *error) {
-  if (!json_is_true(json_object_get(run->status, "rolled_back")) || !error_is_missing_graph(error)) return false;
+  if (!json_is_true(json_object_get(run->status, "rolled_back")) || !error->missing) return false;
   error_set(error, STATUS_INVALID, (Position){0},
             "`rollback` has freed the graphs of this result; a name or a tag would have kept them");
   return true;
