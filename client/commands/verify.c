@@ -107,6 +107,24 @@ static bool check_graphs(Link *link, uint64_t *certificates, Error *error) {
   return ok;
 }
 
+// Gives the counts of what was checked.
+static json_t *check_references(Link *link, Error *error) {
+  link_request(link, "verify");
+  Message *reply = link_ask(link, error);
+  if (!reply) return NULL;
+  json_t *counts =
+      json_pack("{sI sI sI}", "blocks", (json_int_t)message_number(reply, "blocks"), "graphs",
+                (json_int_t)message_number(reply, "graphs"), "records", (json_int_t)message_number(reply, "records"));
+  bool comparable = message_number(reply, "scheme") == certificate_scheme();
+  bool ok = link_sound(reply, error) &&
+            (comparable || FAIL(error, STATUS_UNAVAILABLE,
+                                "checksums and references are sound, but this release has another certificate scheme "
+                                "than the coordinator, so it cannot check certificates"));
+  message_destroy(reply);
+  if (!ok) json_decref(counts);
+  return ok ? counts : NULL;
+}
+
 static void print_verified(const json_t *verified) {
   Buffer text = {0};
   buffer_print(&text, "the store is sound: ");
@@ -124,8 +142,7 @@ static void print_verified(const json_t *verified) {
 bool command_verify(const Arguments *arguments, Signals *signals, Error *error) {
   Link *link = target_open(arguments, (Needs){.use = STORE_READ}, signals, error);
   if (!link) return false;
-  link_request(link, "verify");
-  json_t *verified = link_ask_json(link, (const char *[]){"blocks", "graphs", "records", NULL}, error);
+  json_t *verified = check_references(link, error);
   uint64_t certificates = 0;
   bool ok = verified && check_graphs(link, &certificates, error);
   if (ok) json_object_set_new(verified, "certificates", json_integer((json_int_t)certificates));

@@ -90,7 +90,8 @@ class Cluster:
         return self.coordinator
 
     def worker(self, threads=1, endpoint=None, **options):
-        return self.start("worker", "--connect", endpoint or self.endpoint, "--threads", threads, *self.flags, **options)
+        endpoint = endpoint or self.endpoint
+        return self.start("worker", "--connect", endpoint, "--threads", threads, *self.flags, **options)
 
     def submit(self, program=MIXED, *flags, **options):
         if not isinstance(program, Path):
@@ -106,6 +107,10 @@ class Cluster:
 
     def status(self):
         return self.json("status")[0]
+
+    def stored(self):
+        """The status as a reader of the store sees it, without asking the coordinator."""
+        return self.pergola.json("status", "--store", "store")[0]
 
     def await_run(self, run, condition, what):
         return wait_for(lambda: [r for r in self.status()["runs"] if r["id"] == run and condition(r)], what)[0]

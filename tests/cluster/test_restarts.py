@@ -17,7 +17,7 @@ def test_runs_resume_by_themselves(cluster, ending, moment, nth):
     cluster.worker(threads=2, endpoint=relay.endpoint)
     client = cluster.submit(MIXED, "--shard-size", 2)
     stall.wait()
-    wait_for(lambda: cluster.pergola.json("status", "--store", "store")[0]["runs"], "the submission to be durable")
+    wait_for(lambda: cluster.stored()["runs"], "the submission to be durable")
     coordinator.signal(ending)
     coordinator.finish(0 if ending == signal.SIGTERM else -ending)
     relay.up = lambda message: [message]
@@ -32,7 +32,7 @@ def test_finished_steps_are_not_done_again(cluster):
     worker = cluster.worker(endpoint=cluster.relay(up=stall).endpoint)
     cluster.submit(ENDLESS)
     stall.wait()
-    wait_for(lambda: cluster.pergola.json("status", "--store", "store")[0]["store"]["graphs"] == 300, "a commit by time")
+    wait_for(lambda: cluster.stored()["store"]["graphs"] == 300, "a commit by time")
     cluster.coordinator.kill()
     worker.kill()
     cluster.start_coordinator()

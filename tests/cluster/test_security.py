@@ -98,6 +98,12 @@ def test_a_worker_of_another_release(cluster, key, cause):
     cluster.coordinator.await_log(cause)
 
 
+def test_verify_does_not_take_another_scheme_for_damage(cluster):
+    cluster.start_coordinator()
+    relay = cluster.relay(down=lambda message: [message | {"scheme": 77}])
+    assert "another certificate scheme" in cluster.pergola("verify", "--connect", relay.endpoint, status=3).stderr
+
+
 def test_a_client_of_another_release(cluster):
     cluster.start_coordinator()
     reply = cluster.peer().ask("status", id=5, protocol=2)
@@ -112,7 +118,8 @@ def test_an_ipc_endpoint_never_replaces_a_file(pergola):
 
 def nonsense(chance):
     valid = msgpack.packb({"type": "submit", "protocol": 1, "program": FERRYMAN.read_text()[:-40]})
-    yield from ([b""], [b"\xdd\xff\xff\xff\xff"], [b"\x91" * 100_000 + b"\0"], [valid + b"\0"], [valid, valid], [b"\xc1"])
+    yield from ([b""], [b"\xdd\xff\xff\xff\xff"], [b"\x91" * 100_000 + b"\0"], [b"\xc1"])
+    yield from ([valid + b"\0"], [valid, valid])
     yield from ([valid[:cut]] for cut in range(0, 60, 3))
     yield from ([chance.randbytes(chance.randrange(60))] for _ in range(100))
     odd = [None, -1, 0, 2, 2 ** 64 - 1, 1.5, float("nan"), "", "x" * 500, "a\0b", b"\xff", [], [1], [b""], {}, True]
@@ -162,7 +169,7 @@ def test_malformed_shards_do_not_crash_a_worker(cluster):
         return [message | {key: chance.choice([b"\x01\x02\x03", [b"\x01"], "text", 7])}]
 
     cluster.start_coordinator()
-    relay = cluster.relay(down=spoil, up=lambda message: failures.extend([1] if "error" in message else []) or [message])
+    relay = cluster.relay(down=spoil, up=lambda m: failures.extend([m] if "error" in m else []) or [m])
     cluster.worker(endpoint=relay.endpoint)
     peer = cluster.peer()
     for _ in range(30):

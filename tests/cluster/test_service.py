@@ -137,9 +137,9 @@ def test_a_second_writer_is_told_who_holds_the_store(cluster):
     assert "pergola coordinator" in refusal and str(holder.popen.pid) in refusal
     cluster.worker()
     cluster.submit(ENDLESS)
-    wait_for(lambda: cluster.pergola.json("status", "--store", "store")[0]["store"]["graphs"] > 10, "a reader to see it")
+    wait_for(lambda: cluster.stored()["store"]["graphs"] > 10, "a reader to see it")
     holder.kill()
-    assert cluster.pergola.json("status", "--store", "store")[0]["runs"][0]["state"] == "interrupted"
+    assert cluster.stored()["runs"][0]["state"] == "interrupted"
     cluster.pergola("run", FERRYMAN, "--store", "store")
 
 

@@ -55,7 +55,7 @@ def test_ctrl_c_on_a_local_run(cluster):
              "the huge match")
     run.signal(signal.SIGINT)
     assert run.finish(status=130) == []
-    assert cluster.pergola.json("status", "--store", "store")[0]["runs"][0]["state"] == "stopped"
+    assert cluster.stored()["runs"][0]["state"] == "stopped"
 
 
 def test_limits_are_not_carried_over(pergola):
