@@ -13,14 +13,15 @@ typedef uint64_t RunId; // from 1
 
 typedef struct {
   const char *directory;
-  bool writable;    // else it must exist already, and may have a writer in another process
-  bool must_exist;  // for a writer
-  const char *role; // how a writer is named to a second one, such as "pergola coordinator"
-  uint64_t certificate_scheme;
-  uint64_t max_bytes; // 0 for no limit
+  bool writable;               // else it must exist already, and may have a writer in another process
+  bool must_exist;             // for a writer
+  const char *role;            // how a writer is named to a second one, such as "pergola coordinator"
+  uint64_t certificate_scheme; // 0 accepts any
+  uint64_t max_bytes;          // 0 for no limit
 } StoreOptions;
 
-// Takes a time that does not grow with the store. A second writer is refused at once, and told who holds it.
+// Takes a time that does not grow with the store. A second writer is refused at once, and told who holds it. A
+// process can have a store open only once. A reader's counts are those of its latest store_sync.
 Store *store_open(const StoreOptions *options, Error *error);
 // Drops what is not yet durable: flush first.
 void store_close(Store *store);
@@ -36,7 +37,8 @@ uint64_t store_version(const Store *store);
 uint64_t store_durable_version(const Store *store);
 // Call this often. It takes note of a finished batch, and starts the next if `urgent`, or if the waiting writes are
 // old (under a second) or large; it blocks only when too much is waiting. If a batch failed, it fails once: all writes
-// that were not durable are then gone and count as such, but the store can be used again, and no id is reused.
+// that were not durable are then gone, and the durable version passes over them, but the store can be used again, and
+// no id is reused.
 bool store_sync(Store *store, bool urgent, Error *error);
 // Readable while a finished batch waits for store_sync.
 int store_descriptor(const Store *store);
@@ -84,6 +86,7 @@ typedef struct {
 } RecordKey;
 
 // These copy the value. They are not held to `max_bytes`, so that a full store can still record why a run stopped.
+// If one of them cannot be done, the next store_sync fails.
 void store_put(Store *store, RecordKey key, Slice value);
 void store_delete(Store *store, RecordKey key);
 // Deletes a run's records from a table that is keyed by run and index.

@@ -18,7 +18,8 @@ typedef struct {
   uint64_t graphs, bytes;
 } Freed;
 
-// Safe to kill: children go before their parents. It does not tick, so that no root can appear while it works.
+// Safe to kill: children go before their parents, and a large collection takes several batches. It does not tick, so
+// that no root can appear while it works.
 bool store_collect(Store *store, const Collection *collection, Freed *freed, Error *error);
 
 // Gives free pages back to the file system if no other process has the store open, and says whether it could. Safe to

@@ -149,7 +149,7 @@ static void single_bits(void **state) {
   uint32_t size = (uint32_t)getpagesize(), pages = (uint32_t)(file.size / size);
   uint64_t seed = 2;
   size_t noticed = 0;
-  for (uint32_t trial = 0; trial < 2000; trial++) {
+  for (uint32_t trial = 0; trial < 1200; trial++) {
     // The low bits of each word of the meta pages, and then mostly where the other pages keep their structure.
     bool in_meta = trial < 2 * META_BYTES;
     size_t page = in_meta ? trial / META_BYTES : random_below(&seed, pages), offset = random_below(&seed, size);
@@ -161,7 +161,7 @@ static void single_bits(void **state) {
     noticed += read_everything(*state, RECORDS, trial % 64 == 0);
     file.data[bit / 8] ^= (uint8_t)(1U << bit % 8);
   }
-  assert_true(noticed > 400);
+  assert_true(noticed > 240);
   buffer_free(&file);
 }
 

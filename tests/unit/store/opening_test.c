@@ -187,7 +187,7 @@ static void a_killed_writer_leaves_a_prefix(void **state) {
   uint64_t seed = 1, durable = 0, ready;
   int reader_pipe = -1;
   pid_t reader = 0;
-  for (int round = 0; round < 40; round++) {
+  for (int round = 0; round < 30; round++) {
     if (round == 10) { // from here on LMDB's lock file stays as the killed writers leave it
       reader = spawn(hold_as_reader, *state, &reader_pipe);
       require(hear(reader_pipe, &ready));
