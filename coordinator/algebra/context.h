@@ -39,6 +39,9 @@ const StepPlace *context_emptied_by(const Context *context);
 
 // The journal.
 
+// To be called before each top-level form. It fails if the run must stop here.
+bool context_begin_form(Context *context, Error *error);
+
 // Overwrites `record` with what `work` wrote into it. The first time, that is done by calling `work`, and the record is
 // stored in one batch with work's last writes; on replay it is looked up. A failure with STATUS_FAILED or
 // STATUS_INVALID is journalled and replayed too. `work` makes no journalled call and emits no event.

@@ -50,6 +50,14 @@ static void write_entry(Context *context, RecordKey key, const Progress *before,
   store_put(context->setup.store, key, buffer_slice(entry));
 }
 
+static bool stopped_here(Error *error) { return FAIL(error, STATUS_STOPPED, "the cell was stopped here"); }
+
+// A form that was stopped left no names behind. Its journal cannot say so: it may be complete, or never needed.
+bool context_begin_form(Context *context, Error *error) {
+  if (++context->setup.progress->forms == context->setup.stop_in_form) return stopped_here(error);
+  return pace_tick(context_pace(context), error);
+}
+
 bool context_journalled(Context *context, JournalWork work, void *user, Buffer *record, Error *error) {
   RecordKey key = {TABLE_JOURNAL, .number = context->setup.run, .index = context->journalled++};
   record->size = 0;
@@ -57,7 +65,7 @@ bool context_journalled(Context *context, JournalWork work, void *user, Buffer *
   if (context->replaying && !store_get(context->setup.store, key, &context->entry, &context->replaying, error))
     return false;
   if (context->replaying) return replay_entry(context, record, error);
-  if (context->setup.replay_only) return FAIL(error, STATUS_STOPPED, "the cell was stopped here");
+  if (context->setup.replay_only) return stopped_here(error);
 
   Progress before = *context->setup.progress;
   bool ok = work(context, user, record, error);

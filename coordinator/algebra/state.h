@@ -13,6 +13,7 @@ enum { JOURNAL_VERSION = 1 };
 // Where a run stands. It outlives the context, and `status` reads it.
 typedef struct {
   uint64_t events;  // emitted, or passed over in replay
+  uint64_t forms;   // begun
   uint64_t steps;   // begun
   uint64_t graphs;  // stored
   uint64_t derived; // rule applications
@@ -33,6 +34,7 @@ typedef struct {
   uint64_t max_graphs;    // 0 for no limit
   uint64_t stored_events; // by earlier attempts
   bool replay_only;       // an earlier cell of a notebook: it stops where its journal ends, and writes nothing
+  uint64_t stop_in_form;  // for such a cell, if it was stopped: in which form, from 1
   bool (*rollback)(void *owner, const Span *roots, size_t root_count, bool everything, Freed *freed, Error *error);
   void *owner;
 } ContextSetup;

@@ -60,7 +60,7 @@ static bool run_statement(Evaluator *e, const Statement *statement) {
   e->form = statement->position;
   uint64_t derived = context_derived(e->context);
   double started = clock_now();
-  bool ok = pace_tick(context_pace(e->context), e->error) && evaluate(e, statement->term);
+  bool ok = context_begin_form(e->context, e->error) && evaluate(e, statement->term);
   if (ok) {
     note_passed(e, *stack_top(e));
     if (session->next_last.type) {
@@ -130,7 +130,7 @@ static bool run_form_by_form(Evaluator *e) {
     e->form = statement.position;
     problems_sort(&problems);
     if (statement.term ? run_statement(e, &statement)
-                       : pace_tick(context_pace(e->context), e->error) && emit_refusal(e, &problems, &program->sources))
+                       : context_begin_form(e->context, e->error) && emit_refusal(e, &problems, &program->sources))
       continue;
     going = ends_only_its_form(e->error);
     if (!failed || !going) first = *e->error;

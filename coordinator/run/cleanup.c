@@ -34,15 +34,21 @@ static bool add_grape_to_roots(void *context, RecordKey key, Slice value) {
   return !needs->damaged;
 }
 
-// A run that may go on needs the cells before it, all that they made, and what they took from tags.
+// What the run took from tags.
+static bool need_pins(Needs *needs, RunId id, Error *error) {
+  needs->scanning = id;
+  return store_scan(needs->runs->store, (RecordKey){TABLE_GRAPES, .number = id, .index = FIRST_PIN}, add_grape_to_roots,
+                    needs, error) &&
+         (!needs->damaged || FAIL(error, STATUS_UNAVAILABLE, "a grape of run %" PRIu64 " is damaged", id));
+}
+
+// A run that may go on needs the cells before it, all that they made, and their pins.
 static bool need_run(Needs *needs, RunId id, Error *error) {
   RunIds cells = {0};
   bool ok = notebook_cells(needs->runs, id, &cells, error) || error->status == STATUS_INVALID;
   for (size_t i = 0; ok && i < cells.count && !(*id_map_insert(&needs->is_needed, cells.items[i]))++; i++) {
-    vector_push(&needs->needed, needs->scanning = cells.items[i]);
-    ok = store_scan(needs->runs->store, (RecordKey){TABLE_GRAPES, .number = needs->scanning, .index = FIRST_PIN},
-                    add_grape_to_roots, needs, error) &&
-         (!needs->damaged || FAIL(error, STATUS_UNAVAILABLE, "a grape of run %" PRIu64 " is damaged", needs->scanning));
+    vector_push(&needs->needed, cells.items[i]);
+    ok = need_pins(needs, cells.items[i], error);
   }
   free(cells.items);
   return ok;
@@ -149,6 +155,16 @@ static void mark_rolled_back(Runs *runs, Run *run, const RunIds *cells) {
   }
 }
 
+// A finished run's results stay until `gc`, and may hold graphs that it took from a tag which has since gone.
+static bool need_pins_of_finished_runs(Needs *needs, Error *error) {
+  for (size_t i = 0; i < needs->records.count; i++) {
+    const RunRecord *record = &needs->records.items[i];
+    if (!record->collected && !id_map_find(&needs->is_needed, record->id) && !need_pins(needs, record->id, error))
+      return false;
+  }
+  return true;
+}
+
 bool roll_back(void *owner, const Span *roots, size_t root_count, bool everything, Freed *freed, Error *error) {
   Run *run = owner;
   Runs *runs = run->runs;
@@ -160,10 +176,8 @@ bool roll_back(void *owner, const Span *roots, size_t root_count, bool everythin
   bool ok = find_needs(&needs, run->record.id, error) && notebook_cells(runs, run->record.id, &own, error);
   for (size_t i = 0; i < root_count; i++) vector_push(&needs.roots, roots[i]);
   if (ok) mark_rolled_back(runs, run, &own);
-  if (ok && everything) {
-    for (size_t i = 0; i < own.count; i++) *id_map_insert(&needs.is_needed, own.items[i]) = 1;
-    ok = drop_tags_and_finished_runs(&needs, error);
-  }
+  for (size_t i = 0; i < own.count; i++) *id_map_insert(&needs.is_needed, own.items[i]) = 1;
+  ok = ok && (everything ? drop_tags_and_finished_runs(&needs, error) : need_pins_of_finished_runs(&needs, error));
   ok = ok && collect(&needs, everything ? &needs.needed : &own, !everything, freed, error);
   free(own.items);
   needs_free(&needs);

@@ -30,6 +30,14 @@ void notebook_put(Runs *runs, RunId last_cell, Session *session) {
   vector_push(&runs->notebooks, (Notebook){last_cell, session, clock_now()});
 }
 
+void notebook_supersede(Runs *runs, RunId cell) {
+  Run *live = runs_find(runs, cell);
+  RunRecord stored, *record = live ? &live->record : &stored;
+  if (!cell || (!live && !record_get(runs->store, cell, record, &(Error){0})) || !record_is_unfinished(record)) return;
+  record->superseded = true;
+  record_put(runs->store, record);
+}
+
 void notebooks_expire(Runs *runs, double before) {
   for (size_t i = runs->notebooks.count; i--;)
     if (runs->notebooks.items[i].used < before) notebook_drop(runs, runs->notebooks.items[i].last_cell);
@@ -43,17 +51,22 @@ bool notebook_cells(Runs *runs, RunId last_cell, RunIds *cells, Error *error) {
   return true;
 }
 
+static bool can_follow(Runs *runs, RunId cell, RunRecord *record, Error *error) {
+  const Run *live = runs_find(runs, cell);
+  return runs_record(runs, cell, record, error) && runs_can_replay(runs, record, error) &&
+         (!live || !live->task || FAIL(error, STATUS_INVALID, "run %" PRIu64 " is still running", cell));
+}
+
 static bool replay_cell(Runs *runs, RunId cell, Task *task, Session *session, Error *error) {
   RunRecord record;
-  if (!runs_record(runs, cell, &record, error) || !runs_can_replay(runs, &record, error)) return false;
-  if (runs_find(runs, cell) && runs_find(runs, cell)->task)
-    return FAIL(error, STATUS_INVALID, "run %" PRIu64 " is still running", cell);
+  if (!can_follow(runs, cell, &record, error)) return false;
   Submission submission;
   Message *message = submission_get(runs->store, cell, &submission, error);
   if (!message) return false;
   ContextSetup setup = runs_context_setup(runs, cell, &(Share){.task = task}, &(Progress){0});
   setup.plain = submission.plain;
   setup.replay_only = true;
+  setup.stop_in_form = record.stopped_in_form;
   Context *context = context_new(&setup);
   // A cell that failed or was stopped does so again, at the same place, and keeps what it had declared.
   bool ok = session_run(session, &submission, context, error) || error->status != STATUS_UNAVAILABLE;
@@ -69,7 +82,8 @@ bool notebook_take(Runs *runs, RunId last_cell, Task *task, Session **session, E
   bool ok = notebook_cells(runs, last_cell, &cells, error);
   while (ok && cells.count) ok = replay_cell(runs, cells.items[--cells.count], task, *session, error);
   free(cells.items);
-  if (ok) return true;
+  // Others had turns during the replay, and `gc` or `resume` may have been among them.
+  if (ok && (!last_cell || can_follow(runs, last_cell, &(RunRecord){0}, error))) return true;
   error_prefix(error, "the notebook's earlier cells cannot be taken up again: ");
   session_destroy(*session);
   *session = NULL;

@@ -9,9 +9,10 @@ bool notebook_take(Runs *runs, RunId last_cell, Task *task, Session **session, E
 // Takes over a session, for the cell after this one.
 void notebook_put(Runs *runs, RunId last_cell, Session *session);
 void notebook_drop(Runs *runs, RunId last_cell);
+// Says that a further cell has begun. If this one was stopped, it can then no longer be resumed.
+void notebook_supersede(Runs *runs, RunId cell);
 // Closes those that were last used before this time.
 void notebooks_expire(Runs *runs, double before);
 
-typedef VECTOR(RunId) RunIds;
 // Appends a run and the cells before it, latest first.
 bool notebook_cells(Runs *runs, RunId last_cell, RunIds *cells, Error *error);

@@ -20,16 +20,19 @@ typedef struct {
 
   uint64_t order_version, journal_version; // under which its journal can be replayed
   RunId after;
+  uint64_t stopped_in_form; // from 1, or 0 if it was not stopped
+  bool superseded;          // a later cell has built on where it stopped, so it must stay there
   // Of the attempt in progress, so that they hold across a restart. The deadline is a Unix time, or 0.
   uint64_t max_graphs, shard_size;
   double deadline, timeout;
 } RunRecord;
 
 typedef VECTOR(RunRecord) RunRecords;
+typedef VECTOR(RunId) RunIds;
 
 // Whether it could still go on, so that `gc` leaves it alone.
 static inline bool record_is_unfinished(const RunRecord *record) {
-  return (record->state == RUN_RUNNING || record->state == RUN_STOPPED) && !record->collected;
+  return (record->state == RUN_RUNNING || record->state == RUN_STOPPED) && !record->collected && !record->superseded;
 }
 
 void record_put(Store *store, const RunRecord *record);

@@ -61,7 +61,7 @@ static bool execute(Run *run, Error *error) {
     ok = session_run(run->session, &submission, context, error);
     context_destroy(context);
     // After a store failure the session may name graphs that are gone.
-    if (submission.notebook && (ok || error->status != STATUS_UNAVAILABLE))
+    if (submission.notebook && !run->lost_writes && (ok || error->status != STATUS_UNAVAILABLE))
       notebook_put(runs, run->record.id, run->session);
     else
       session_destroy(run->session);
@@ -75,6 +75,7 @@ static void conclude(Run *run, const Error *failure) {
   RunRecord *record = &run->record;
   record->status = failure ? failure->status : STATUS_OK;
   record->state = !failure ? RUN_FINISHED : failure->status <= STATUS_INVALID ? RUN_FAILED : RUN_STOPPED;
+  if (record->state == RUN_STOPPED) record->stopped_in_form = run->progress.forms ? run->progress.forms : 1;
   text_copy(record->message, sizeof record->message, failure ? failure->message : "");
   record->events = run->progress.events > run->durable_events ? run->progress.events : run->durable_events;
   record_put(run->runs->store, record);
@@ -111,6 +112,7 @@ static Run *launch(Runs *runs, const RunRecord *record) {
   run->record.state = RUN_RUNNING;
   run->record.status = STATUS_OK;
   run->record.message[0] = 0;
+  run->record.stopped_in_form = 0;
   run->task = task_start(&runs->tasks, run_body, run);
   run->share = (Share){.task = run->task, .shard_size = record->shard_size};
   vector_push(&runs->live, run);
@@ -135,6 +137,7 @@ RunId runs_submit(Runs *runs, const Message *message, const Submission *submissi
   set_limits(&record, limits);
   store_put(runs->store, (RecordKey){TABLE_SUBMISSIONS, .number = record.id}, message_encoded(message));
   record_put(runs->store, &record);
+  notebook_supersede(runs, record.after);
   launch(runs, &record)->session = session;
   if (runs->service) log_event("run %" PRIu64 " submitted: %s", record.id, record.name);
   return record.id;
@@ -165,6 +168,10 @@ bool runs_resume(Runs *runs, RunId id, const RunLimits *limits, Error *error) {
   RunRecord record;
   if (!runs_record(runs, id, &record, error)) return false;
   if (record.state == RUN_FINISHED || record.state == RUN_FAILED) return true;
+  if (record.superseded)
+    return FAIL(
+        error, STATUS_INVALID,
+        "run %" PRIu64 " is a notebook's cell, and later cells have built on where it stopped; run the cell again", id);
   if (!runs_can_replay(runs, &record, error)) return false;
   if (live) forget(live);
   notebook_drop(runs, id);
@@ -178,7 +185,8 @@ bool runs_recover(Runs *runs, Error *error) {
   RunRecords records = {0};
   bool ok = record_list(runs->store, &records, error);
   for (size_t i = 0; ok && i < records.count; i++)
-    if (records.items[i].state == RUN_RUNNING && !records.items[i].collected) relaunch(runs, &records.items[i]);
+    if (records.items[i].state == RUN_RUNNING && record_is_unfinished(&records.items[i]))
+      relaunch(runs, &records.items[i]);
   free(records.items);
   return ok;
 }

@@ -140,21 +140,39 @@ bool serve_gc(Request *request, Error *error) {
   return true;
 }
 
-bool serve_verify(Request *request, Error *error) {
+// Overwrites `whole` with the runs whose grapes must all be there.
+static bool list_whole_runs(Runs *runs, RunIds *whole, Error *error) {
   RunRecords records = {0};
-  bool ok = runs_list(request->desk->runs, &records, error);
-  RunId *whole = memory_new(records.count, sizeof *whole);
-  size_t count = 0;
+  bool ok = runs_list(runs, &records, error);
+  whole->count = 0;
   for (size_t i = 0; i < records.count; i++)
-    if (!records.items[i].collected && !records.items[i].rolled_back) whole[count++] = records.items[i].id;
+    if (!records.items[i].collected && !records.items[i].rolled_back) vector_push(whole, records.items[i].id);
+  free(records.items);
+  return ok;
+}
+
+// What a `rollback` frees during the check is no fault.
+static bool any_rolled_back(Runs *runs, const RunIds *ids) {
+  RunRecord record;
+  for (size_t i = 0; i < ids->count; i++)
+    if (runs_record(runs, ids->items[i], &record, &(Error){0}) && record.rolled_back) return true;
+  return false;
+}
+
+bool serve_verify(Request *request, Error *error) {
+  Runs *runs = request->desk->runs;
+  RunIds whole = {0};
   Verified verified = {0};
-  ok = ok && store_verify(request->store, whole, count, task_pace(request->task), &verified, error);
+  bool ok;
+  do
+    ok = list_whole_runs(runs, &whole, error) &&
+         store_verify(request->store, whole.items, whole.count, task_pace(request->task), &verified, error);
+  while (!ok && any_rolled_back(runs, &whole));
   draft_number(&request->reply, "blocks", verified.blocks);
   draft_number(&request->reply, "graphs", verified.graphs);
   draft_number(&request->reply, "records", verified.records);
-  draft_number(&request->reply, "scheme", scheduler_pool(request->desk->runs->scheduler)->options.certificate_scheme);
-  free(whole);
-  free(records.items);
+  draft_number(&request->reply, "scheme", scheduler_pool(runs->scheduler)->options.certificate_scheme);
+  free(whole.items);
   return ok;
 }
 

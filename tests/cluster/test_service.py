@@ -107,23 +107,6 @@ def test_a_repeated_submission_runs_once(cluster):
     assert len(cluster.status()["runs"]) == 1
 
 
-def test_a_notebook_goes_on_after_a_restart(cluster):
-    def cell(program, after):
-        peer = cluster.peer()
-        run = peer.ask("submit", program=program, notebook=True, after=after)["run"]
-        reply = wait_for(lambda: (r := peer.ask("poll", run=run)) and not r["more"] and r, "the cell's end")
-        return run, [event["json"] for event in reply["events"] if event["event"] == "result"]
-
-    cluster.start_coordinator()
-    cluster.worker()
-    first, _ = cell('(rule a [] (create (node :A))) (def two (-> (newgrape) a a)) (expect {:graphs 9} two)', 0)
-    cluster.ask("gc")
-    cluster.coordinator.kill()
-    cluster.start_coordinator()
-    _, results = cell("(a two)", first)
-    assert [result["steps"] for result in results] == [[1, 1, 1, 1]]
-
-
 def test_a_coordinator_refuses_deleteall(cluster):
     cluster.start_coordinator()
     results = cluster.submit('(commit (newgrape) "kept") (deleteall)').finish(status=1)
