@@ -1,9 +1,9 @@
 #include "client/link/host.h"
 
+#include "proto/base/system.h"
 #include "worker/serve.h"
 
 #include <errno.h>
-#include <pthread.h>
 #include <stdatomic.h>
 #include <stdlib.h>
 #include <zmq.h>
@@ -26,22 +26,13 @@ static void *serve(void *context) {
   return NULL;
 }
 
-static bool start_thread(Host *host, Error *error) {
-  pthread_attr_t attributes;
-  pthread_attr_init(&attributes);
-  pthread_attr_setstacksize(&attributes, STACK_BYTES);
-  int failure = pthread_create(&host->thread, &attributes, serve, host);
-  pthread_attr_destroy(&attributes);
-  return !failure || FAIL(error, STATUS_UNAVAILABLE, "cannot start the coordinator's thread: %s", strerror(failure));
-}
-
 Host *host_start(const CoordinatorOptions *options, unsigned workers, Error *error) {
   Host *host = memory_new(1, sizeof *host);
   host->options = *options;
   host->options.store.certificate_scheme = worker_certificate_scheme();
   host->options.order_version = worker_order_version();
   host->coordinator = coordinator_new(&host->options, error);
-  if (!host->coordinator || !start_thread(host, error)) {
+  if (!host->coordinator || !thread_start(&host->thread, STACK_BYTES, serve, host, error)) {
     if (host->coordinator) coordinator_destroy(host->coordinator);
     free(host);
     return NULL;

@@ -68,9 +68,9 @@ Signals *signals_new(Error *error) {
   pthread_mutex_init(&signals->lock, NULL);
 
   signals->descriptor = eventfd(0, EFD_CLOEXEC | EFD_NONBLOCK);
-  int failure = signals->descriptor < 0 ? errno : pthread_create(&signals->watcher, NULL, watch, signals);
-  if (!failure) return signals;
-  error_set(error, STATUS_UNAVAILABLE, (Position){0}, "cannot watch for signals: %s", strerror(failure));
+  bool ok =
+      signals->descriptor >= 0 || FAIL(error, STATUS_UNAVAILABLE, "cannot watch for signals: %s", strerror(errno));
+  if (ok && thread_start(&signals->watcher, 0, watch, signals, error)) return signals;
   if (signals->descriptor >= 0) close(signals->descriptor);
   free(signals);
   return NULL;

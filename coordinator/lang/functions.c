@@ -87,8 +87,6 @@ bool require_store_name(const char *name, Error *error) {
          FAIL(error, STATUS_FAILED, "a name in the store must have from 1 to %d bytes", STORE_MAX_NAME_BYTES);
 }
 
-static double real_of(Value number) { return number.type == VALUE_FLOAT ? number.real : (double)number.integer; }
-
 bool function_arithmetic(Function function, Value left, Value right, Value *result, Error *error) {
   bool overflow;
   if (left.type == VALUE_INTEGER && right.type == VALUE_INTEGER) {
@@ -98,7 +96,7 @@ bool function_arithmetic(Function function, Value left, Value right, Value *resu
                                                : __builtin_mul_overflow(left.integer, right.integer, &integer);
     *result = value_integer(integer);
   } else {
-    double a = real_of(left), b = real_of(right);
+    double a = value_real(left), b = value_real(right);
     *result = value_float(function == FUNCTION_ADD ? a + b : function == FUNCTION_SUBTRACT ? a - b : a * b);
     overflow = !isfinite(result->real);
   }

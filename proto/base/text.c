@@ -65,7 +65,8 @@ void text_copy(char *to, size_t room, const char *text) {
   text_mend(to);
 }
 
-bool text_is_control(uint32_t code) {
+// Control characters, and those that break a line or turn the direction of the text around them.
+static bool is_control(uint32_t code) {
   return code < 0x20 || (code >= 0x7f && code < 0xa0) || (code >= 0x2028 && code <= 0x202e) ||
          (code >= 0x2066 && code <= 0x2069);
 }
@@ -79,7 +80,7 @@ static void escape(Buffer *out, const char *text, bool keep_layout, uint32_t quo
     size_t length = utf8_read(rest, &code);
     bool quoted = length && quote && (code == quote || code == '\\');
     bool layout = code == '\n' || code == '\t';
-    if (quoted || (text_is_control(code) && !(keep_layout && layout))) {
+    if (quoted || (is_control(code) && !(keep_layout && layout))) {
       buffer_append(out, plain, (size_t)(rest.data - plain));
       if (length == 0) {
         buffer_printf(out, "\\x%02x", rest.data[0]);

@@ -16,8 +16,6 @@ void text_mend(char *text);
 // Copies and mends. Too long a text ends in dots, so that it does not pass for the whole.
 void text_copy(char *to, size_t room, const char *text);
 
-// Control characters, and those that break a line or turn the direction of the text around them.
-bool text_is_control(uint32_t code_point);
 // Appends text that is safe on a terminal: control characters and malformed bytes become escapes such as \u001b.
 // Line feeds and tabs pass only if `keep_layout` is set.
 void text_printable(Buffer *out, const char *text, bool keep_layout);

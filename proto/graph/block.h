@@ -50,7 +50,6 @@ void block_writer_destroy(BlockWriter *writer);
 // Begins a block. The table must live until it is finished.
 void block_writer_start(BlockWriter *writer, const Kinds *kinds, GraphId base, uint64_t base_cost);
 void block_writer_add(BlockWriter *writer, const Patch *patch, const Derivation *derivation);
-uint32_t block_writer_count(const BlockWriter *writer);
 size_t block_writer_size(const BlockWriter *writer);
 // Appends the block, which holds at least one graph, to `out`.
 void block_writer_finish(BlockWriter *writer, Buffer *out);

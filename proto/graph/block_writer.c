@@ -98,8 +98,6 @@ void block_writer_add(BlockWriter *writer, const Patch *patch, const Derivation 
   add_derivation(writer, derivation);
 }
 
-uint32_t block_writer_count(const BlockWriter *writer) { return writer->header.count; }
-
 size_t block_writer_size(const BlockWriter *writer) {
   return writer->calls.count * sizeof(CallId) + writer->dictionary_bytes + writer->lineage.size +
          writer->bindings.size + writer->patches.size;

@@ -134,7 +134,7 @@ json_t *value_json(Value value) {
   return json_null();
 }
 
-void json_text_string(Buffer *out, const char *text) { text_quoted(out, text, '"'); }
+static void json_text_string(Buffer *out, const char *text) { text_quoted(out, text, '"'); }
 
 // jansson's own writer gives 0.1 as 0.10000000000000001.
 void json_text(Buffer *out, const json_t *json) {

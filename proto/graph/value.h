@@ -24,6 +24,9 @@ static inline Value value_integer(int64_t integer) { return (Value){.type = VALU
 static inline Value value_float(double real) { return (Value){.type = VALUE_FLOAT, .real = real == 0 ? 0.0 : real}; }
 static inline Value value_string(const char *string) { return (Value){.type = VALUE_STRING, .string = string}; }
 static inline bool value_is_number(Value value) { return value.type == VALUE_INTEGER || value.type == VALUE_FLOAT; }
+static inline double value_real(Value number) {
+  return number.type == VALUE_FLOAT ? number.real : (double)number.integer;
+}
 
 // Same type and same value, so 1 is not 1.0.
 bool value_identical(Value a, Value b);
@@ -44,4 +47,3 @@ Value value_decode(Cursor *in, Arena *arena);
 json_t *value_json(Value value);
 // Appends JSON on one line, with floats as value_text writes them and no raw control characters.
 void json_text(Buffer *out, const json_t *json);
-void json_text_string(Buffer *out, const char *text);

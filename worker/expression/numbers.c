@@ -28,8 +28,6 @@ static Value fail(Runtime *runtime, Position position, const char *cause, ExprOp
   return value_null();
 }
 
-static double real_of(Value number) { return number.type == VALUE_INTEGER ? (double)number.integer : number.real; }
-
 // False on overflow. A divisor is not zero.
 static bool integer_operation(ExprOperator op, int64_t a, int64_t b, int64_t *result) {
   switch (op) {
@@ -58,14 +56,14 @@ static double real_operation(ExprOperator op, double a, double b) {
 Value value_arithmetic(Runtime *runtime, Position position, ExprOperator op, Value a, Value b) {
   if (!value_is_number(a) || !value_is_number(b))
     return fail_on_type(runtime, position, name_of(op), "numbers", value_is_number(a) ? b : a);
-  if ((op == EXPR_DIVIDE || op == EXPR_REMAINDER) && real_of(b) == 0)
+  if ((op == EXPR_DIVIDE || op == EXPR_REMAINDER) && value_real(b) == 0)
     return fail(runtime, position, "division by zero", op, a, b);
   if (a.type == VALUE_INTEGER && b.type == VALUE_INTEGER && op != EXPR_POWER) {
     int64_t result;
     if (integer_operation(op, a.integer, b.integer, &result)) return value_integer(result);
     return fail(runtime, position, "integer overflow", op, a, b);
   }
-  double result = real_operation(op, real_of(a), real_of(b));
+  double result = real_operation(op, value_real(a), value_real(b));
   return isfinite(result) ? value_float(result) : fail(runtime, position, "the result is not finite", op, a, b);
 }
 
@@ -85,7 +83,7 @@ static double real_function(ExprOperator op, double x) {
 Value number_function(Runtime *runtime, const Term *term, Value value) {
   ExprOperator op = term->op;
   if (!value_is_number(value)) return fail_on_type(runtime, term->position, name_of(op), "a number", value);
-  double real = real_of(value);
+  double real = value_real(value);
   if (op == EXPR_SIGN) return value_integer((real > 0) - (real < 0));
   if (value.type == VALUE_INTEGER && (op == EXPR_NEGATE || op == EXPR_ABS)) {
     if (value.integer == INT64_MIN) return fail(runtime, term->position, "integer overflow", op, value, value_null());

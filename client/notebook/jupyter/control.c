@@ -1,5 +1,7 @@
 #include "client/notebook/jupyter/control.h"
 
+#include "proto/base/system.h"
+
 #include <errno.h>
 #include <signal.h>
 #include <stdlib.h>
@@ -65,10 +67,7 @@ static void *serve(void *context) {
   return NULL;
 }
 
-bool control_start(Control *control, Error *error) {
-  int failure = pthread_create(&control->thread, NULL, serve, control);
-  return !failure || FAIL(error, STATUS_UNAVAILABLE, "cannot start the kernel's thread: %s", strerror(failure));
-}
+bool control_start(Control *control, Error *error) { return thread_start(&control->thread, 0, serve, control, error); }
 
 void control_stop(Control *control) {
   wire_shut(control->wire);
