@@ -1,6 +1,8 @@
 """Runs the built program as a user would. PERGOLA names the binary."""
 import json
 import os
+import re
+import signal
 import subprocess
 import time
 from pathlib import Path
@@ -58,3 +60,64 @@ class Pergola:
         """The lines of --json for a program's text, saved as program.gta and run on ./.pergola."""
         self.write("program.gta", program)
         return self.json("run", "program.gta", *flags, **options)
+
+
+class Started:
+    """For a `with` block, at whose end `popen` is killed if it still runs."""
+
+    def __enter__(self):
+        return self
+
+    def __exit__(self, *_):
+        self.kill()
+
+    def kill(self):
+        self.popen.kill()
+        self.popen.wait()
+
+
+class Process(Started):
+    """A command that keeps running while a test acts on it."""
+
+    def __init__(self, pergola, *arguments, prefix=(), env=None, **options):
+        name = f"{arguments[0]}-{len(list(pergola.directory.glob('*.stdout')))}"
+        self.out, self.err = pergola.directory / f"{name}.stdout", pergola.directory / f"{name}.stderr"
+        with self.out.open("w") as out, self.err.open("w") as err:
+            self.popen = subprocess.Popen([*prefix, BINARY, *map(str, arguments)], cwd=pergola.directory, stdout=out,
+                                          stderr=err, stdin=subprocess.DEVNULL, env=environment(**(env or {})),
+                                          **options)
+
+    def log(self):
+        return self.err.read_text()
+
+    def await_text(self, path, pattern, times):
+        def seen():
+            ended = self.popen.poll() is not None
+            found = list(re.finditer(pattern, path.read_text()))
+            assert len(found) >= times or not ended, f"it ended without {pattern!r} in {path.name}:\n{self.log()}"
+            return found[times - 1:]
+        return wait_for(seen, f"{pattern!r} in {path}")[0]
+
+    def await_log(self, pattern, times=1):
+        return self.await_text(self.err, pattern, times)
+
+    def await_output(self, pattern):
+        return self.await_text(self.out, pattern, 1)
+
+    def signal(self, number):
+        self.popen.send_signal(number)
+
+    def end(self, number=None):
+        """The exit status, after this signal if there is one."""
+        if number:
+            self.signal(number)
+        return self.popen.wait(180)
+
+    def finish(self, status=0):
+        """Waits for its end, and gives its output as JSON lines."""
+        assert self.end() == status, f"exit {self.popen.returncode}\n{self.log()}"
+        return json_lines(self.out.read_text())
+
+    def terminate(self):
+        self.signal(signal.SIGTERM)
+        self.finish()

@@ -1,9 +1,7 @@
 """A cluster of real processes over TCP, and a relay that can misbehave between a worker and its coordinator."""
 import functools
-import re
 import secrets
 import signal
-import subprocess
 import tempfile
 import threading
 from pathlib import Path
@@ -11,7 +9,7 @@ from pathlib import Path
 import msgpack
 import zmq
 
-from harness import BINARY, Pergola, environment, json_lines, wait_for
+from harness import Pergola, Process, json_lines, wait_for
 
 MIXED = Path(__file__).with_name("mixed.gta")
 ENDLESS = """(rule start [] (create (node :C {:n 0})))
@@ -35,41 +33,6 @@ def private_loopback():
     return "127." + ".".join(str(1 + secrets.randbelow(250)) for _ in range(3))
 
 
-class Process:
-    def __init__(self, directory, name, arguments, prefix=(), **options):
-        self.out, self.err = directory / f"{name}.out", directory / f"{name}.err"
-        with self.out.open("w") as out, self.err.open("w") as err:
-            self.popen = subprocess.Popen([*prefix, BINARY, *map(str, arguments)], cwd=directory, env=environment(),
-                                          stdin=subprocess.DEVNULL, stdout=out, stderr=err, **options)
-
-    def log(self):
-        return self.err.read_text()
-
-    def await_log(self, pattern, times=1):
-        def seen():
-            ended = self.popen.poll() is not None
-            found = re.findall(pattern, self.log())
-            assert len(found) >= times or not ended, f"it ended without saying {pattern!r}:\n{self.log()}"
-            return found[times - 1:]
-        return wait_for(seen, f"{pattern!r} in {self.err}")[0]
-
-    def signal(self, number):
-        self.popen.send_signal(number)
-
-    def kill(self):
-        self.popen.kill()
-        self.popen.wait()
-
-    def finish(self, status=0):
-        """Waits for its end, and gives its output as JSON lines."""
-        assert self.popen.wait(180) == status, f"exit {self.popen.returncode}\n{self.log()}"
-        return json_lines(self.out.read_text())
-
-    def terminate(self):
-        self.signal(signal.SIGTERM)
-        self.finish()
-
-
 class Cluster:
     def __init__(self, directory):
         self.directory = directory
@@ -80,7 +43,7 @@ class Cluster:
         self.coordinator = None
 
     def start(self, *arguments, **options):
-        self.processes.append(Process(self.directory, f"{arguments[0]}-{len(self.processes)}", arguments, **options))
+        self.processes.append(Process(self.pergola, *arguments, **options))
         return self.processes[-1]
 
     def start_coordinator(self, *flags, **options):

@@ -8,7 +8,7 @@ import struct
 import subprocess
 import termios
 
-from harness import BINARY, ROOT, environment, wait_for
+from harness import BINARY, ROOT, Process, Started, environment, wait_for
 
 FERRYMAN = ROOT / "examples/ferryman.gta"
 
@@ -20,44 +20,12 @@ ENDLESS_FORM = "(-> (newgrape) start (->* tick cut))"
 ENDLESS = COUNTER + "(+ 1 2)\n" + ENDLESS_FORM + "\n"
 
 
-class Started:
-    """For a `with` block, at whose end it is killed if it still runs."""
-
-    def __enter__(self):
-        return self
-
-    def __exit__(self, *_):
-        self.process.kill()
-        self.process.wait()
-
-
-class Background(Started):
-    def __init__(self, pergola, *arguments, env=None):
-        number = len(list(pergola.directory.glob("*.stdout")))
-        self.out, self.err = (pergola.directory / f"{number}.{name}" for name in ("stdout", "stderr"))
-        with self.out.open("w") as out, self.err.open("w") as err:
-            self.process = subprocess.Popen([BINARY, *map(str, arguments)], cwd=pergola.directory, stdout=out,
-                                            stderr=err, stdin=subprocess.DEVNULL, env=environment(**(env or {})))
-
-    def printed(self, pattern):
-        return wait_for(lambda: re.search(pattern, self.out.read_text()), f"{pattern} on standard output")
-
-    def said(self, pattern):
-        return wait_for(lambda: re.search(pattern, self.err.read_text()), f"{pattern} on standard error")
-
-    def end(self, signal=None):
-        """The exit status."""
-        if signal:
-            self.process.send_signal(signal)
-        return self.process.wait(60)
-
-
-class Coordinator(Background):
+class Coordinator(Process):
     def __init__(self, pergola, *arguments):
         super().__init__(pergola, "coordinator", "--store", "served", "--listen", "tcp://127.0.0.1:0", *arguments)
 
     def __enter__(self):
-        self.connect = ["--connect", self.said(r"listening on (\S+)\n")[1]]
+        self.connect = ["--connect", self.await_log(r"listening on (\S+)\n")[1]]
         return self
 
 
@@ -68,8 +36,8 @@ class Terminal(Started):
         self.master, slave = pty.openpty()
         fcntl.ioctl(slave, termios.TIOCSWINSZ, struct.pack("4H", 24, columns, 0, 0))
         env = environment(TERM="xterm", HOME=str(pergola.directory), XDG_STATE_HOME="")
-        self.process = subprocess.Popen(["setsid", "--ctty", BINARY, *map(str, arguments)], cwd=pergola.directory,
-                                        stdin=slave, stdout=slave, stderr=slave, env=env)
+        self.popen = subprocess.Popen(["setsid", "--ctty", BINARY, *map(str, arguments)], cwd=pergola.directory,
+                                      stdin=slave, stdout=slave, stderr=slave, env=env)
         os.close(slave)
         self.unread = b""
 

@@ -6,14 +6,14 @@ import msgpack
 import pytest
 import zmq
 
-from background import ENDLESS, FERRYMAN, Background, Coordinator
-from harness import json_lines, wait_for
+from background import ENDLESS, FERRYMAN, Coordinator
+from harness import Process, json_lines, wait_for
 
 
 @pytest.fixture
 def connect(pergola):
     """The flags for a coordinator that has a worker."""
-    with Coordinator(pergola) as coordinator, Background(pergola, "worker", *coordinator.connect) as worker:
+    with Coordinator(pergola) as coordinator, Process(pergola, "worker", *coordinator.connect) as worker:
         yield coordinator.connect
         assert (worker.end(signal.SIGTERM), coordinator.end(signal.SIGTERM)) == (0, 0)
 
@@ -39,8 +39,8 @@ def test_ctrl_c_cancels_under_submit_and_resume_but_not_under_wait(pergola, conn
     pergola.write("p.gta", ENDLESS)
 
     def interrupt(*command):
-        with Background(pergola, *command, *connect) as client:
-            client.printed("line 3")
+        with Process(pergola, *command, *connect) as client:
+            client.await_output("line 3")
             assert client.end(signal.SIGINT) == 130
             return client.err.read_text(), state(pergola, connect)
 
@@ -55,10 +55,10 @@ def test_ctrl_c_cancels_under_submit_and_resume_but_not_under_wait(pergola, conn
 
 
 def test_a_run_without_workers_says_so_and_waits(pergola):
-    with Coordinator(pergola) as coordinator, Background(pergola, "submit", FERRYMAN, *coordinator.connect) as client:
-        client.said("waiting for workers")
+    with Coordinator(pergola) as coordinator, Process(pergola, "submit", FERRYMAN, *coordinator.connect) as client:
+        client.await_log("waiting for workers")
         assert "waiting for workers" in pergola("status", *coordinator.connect).stdout
-        with Background(pergola, "worker", *coordinator.connect):
+        with Process(pergola, "worker", *coordinator.connect):
             assert client.end() == 0
         assert client.err.read_text().count("waiting for workers") == 1
 
@@ -125,8 +125,8 @@ def test_a_lost_submission_is_repeated_and_a_silent_coordinator_is_waited_for(pe
         return finished({"event": "result", "json": {"line": 1, "value": 5}}) if back.is_set() else None
 
     pergola.write("p.gta", "5")
-    with Impostor(answer) as impostor, Background(pergola, "submit", "p.gta", "--json", *impostor.connect) as client:
-        client.said("lost contact.*waiting up to 120 s")
+    with Impostor(answer) as impostor, Process(pergola, "submit", "p.gta", "--json", *impostor.connect) as client:
+        client.await_log("lost contact.*waiting up to 120 s")
         back.set()
         assert client.end() == 0
         assert json_lines(client.out.read_text()) == [{"line": 1, "value": 5}]
@@ -136,7 +136,7 @@ def test_a_lost_submission_is_repeated_and_a_silent_coordinator_is_waited_for(pe
 def test_nothing_is_submitted_to_a_coordinator_that_has_not_answered(pergola):
     asked = []
     with Impostor(lambda request: asked.append(request["type"])) as impostor:
-        with Background(pergola, "submit", FERRYMAN, *impostor.connect) as client:
+        with Process(pergola, "submit", FERRYMAN, *impostor.connect) as client:
             wait_for(lambda: asked, "a request")
             assert client.end(signal.SIGINT) == 130
     assert set(asked) == {"status"}
@@ -151,10 +151,10 @@ def test_ctrl_c_cancels_a_run_that_was_not_yet_acknowledged(pergola):
             return {"run": 5} if asked.count("submit") > 1 else None
         return {"run": {"state": "stopped" if "cancel" in asked else "running"}, "more": True}
 
-    with Impostor(answer) as impostor, Background(pergola, "submit", FERRYMAN, *impostor.connect) as client:
+    with Impostor(answer) as impostor, Process(pergola, "submit", FERRYMAN, *impostor.connect) as client:
         wait_for(lambda: "submit" in asked, "the submission")
         assert client.end(signal.SIGINT) == 130
-        client.said("pergola resume 5")
+        client.await_log("pergola resume 5")
     assert asked[-1] == "cancel"
 
 

@@ -9,8 +9,8 @@ from jupyter_client.kernelspec import KernelSpecManager
 from jupyter_client.manager import KernelManager
 from jupyter_client.session import Session
 
-from background import COUNTER, ENDLESS, ENDLESS_FORM, Background, Coordinator
-from harness import environment, wait_for
+from background import COUNTER, ENDLESS, ENDLESS_FORM, Coordinator
+from harness import Process, environment, wait_for
 
 
 class Notebook:
@@ -120,8 +120,8 @@ def test_a_wrongly_signed_message_is_ignored(notebook):
 
 def test_a_store_in_use_gives_a_temporary_one(pergola):
     pergola.write("p.gta", ENDLESS)
-    with Background(pergola, "run", "p.gta") as writer, kernel(pergola, TMPDIR=str(pergola.directory)) as notebook:
-        writer.printed("line 3")
+    with Process(pergola, "run", "p.gta") as writer, kernel(pergola, TMPDIR=str(pergola.directory)) as notebook:
+        writer.await_output("line 3")
         reply, outputs = notebook.run("1")
         assert reply["status"] == "ok" and "temporary" in outputs[0][1]["text"]
     assert not list(pergola.directory.glob("pergola-*"))
@@ -135,7 +135,7 @@ def test_a_store_that_cannot_be_opened_is_the_error_of_a_cell(pergola, notebook)
 
 
 def test_on_a_cluster(pergola):
-    with Coordinator(pergola) as coordinator, Background(pergola, "worker", *coordinator.connect):
+    with Coordinator(pergola) as coordinator, Process(pergola, "worker", *coordinator.connect):
         with kernel(pergola, PERGOLA_CONNECT=coordinator.connect[1]) as notebook:
             notebook.shown(COUNTER)
             notebook.shown('(commit (-> (newgrape) start) "there")')

@@ -1,5 +1,6 @@
 """The REPL, from a pipe and on a terminal."""
-from background import COUNTER, ENDLESS, ENDLESS_FORM, Background, Terminal
+from background import COUNTER, ENDLESS, ENDLESS_FORM, Terminal
+from harness import Process
 
 PROMPT = "pergola> "
 
@@ -30,8 +31,8 @@ def test_what_follows_a_failed_form_is_not_declared(pergola):
 
 def test_a_store_in_use_gives_a_temporary_one(pergola):
     pergola.write("p.gta", ENDLESS)
-    with Background(pergola, "run", "p.gta") as writer:
-        writer.printed("line 3")
+    with Process(pergola, "run", "p.gta") as writer:
+        writer.await_output("line 3")
         done = pergola("repl", stdin='(commit (newgrape) "t")')
     assert "temporary" in done.stderr
     assert pergola.json("tags") == []
@@ -56,10 +57,10 @@ def test_editing_completion_interrupts_and_history(pergola):
         terminal.shows("interrupted")
         enter("(* kept kept)\n", "\n49\r")
         enter("\x04", "\n")
-        assert terminal.process.wait(60) == 0
+        assert terminal.popen.wait(60) == 0
     with Terminal(pergola, "repl") as terminal:
         terminal.shows(PROMPT)
         terminal.type("\x10")
         terminal.shows("kept kept")
-        terminal.process.terminate()
-        assert terminal.process.wait(60) == 4
+        terminal.popen.terminate()
+        assert terminal.popen.wait(60) == 4

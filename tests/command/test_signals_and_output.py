@@ -8,8 +8,8 @@ import subprocess
 
 import pytest
 
-from background import ENDLESS, FERRYMAN, Background, Terminal
-from harness import BINARY, WORKLOADS, environment
+from background import ENDLESS, FERRYMAN, Terminal
+from harness import BINARY, WORKLOADS, Process, environment
 
 
 def state(pergola, *target):
@@ -21,12 +21,12 @@ def test_a_signal_stops_the_run(pergola, number, status):
     if signal.getsignal(number) == signal.SIG_IGN and number == signal.SIGHUP:
         pytest.skip("under nohup")
     pergola.write("p.gta", ENDLESS)
-    with Background(pergola, "run", "p.gta") as run:
-        run.printed("line 3: 3")
+    with Process(pergola, "run", "p.gta") as run:
+        run.await_output("line 3: 3")
         assert state(pergola) == "running"
         assert "pergola run" in pergola("run", FERRYMAN, status=3).stderr
         assert run.end(number) == status
-        run.said("pergola resume 1")
+        run.await_log("pergola resume 1")
     assert state(pergola) == "stopped"
 
 
@@ -55,11 +55,11 @@ def test_a_temporary_store_goes_also_on_ctrl_c(pergola):
     temporary.mkdir()
     env = {"TMPDIR": str(temporary)}
     pergola("run", FERRYMAN, "--temp", env=env)
-    with Background(pergola, "run", "p.gta", "--temp", env=env) as run:
-        run.printed("line 3")
+    with Process(pergola, "run", "p.gta", "--temp", env=env) as run:
+        run.await_output("line 3")
         assert len(list(temporary.iterdir())) == 1
         assert run.end(signal.SIGINT) == 130
-        run.said("cannot be resumed")
+        run.await_log("cannot be resumed")
     assert not list(temporary.iterdir())
     assert not (pergola.directory / ".pergola").exists()
 
@@ -70,7 +70,7 @@ def test_the_progress_line_fits_the_terminal_and_is_erased(pergola):
         terminal.shows(r"step [\d,]+.*: [\d,]+ graphs")
         terminal.type("\x03")
         text = terminal.shows("pergola resume 1")
-        assert terminal.process.wait(60) == 130
+        assert terminal.popen.wait(60) == 130
     *progress, last = text.split("\r\x1b[K")
     assert max(map(len, progress)) < 50
     assert last.startswith("pergola: interrupted")

@@ -9,8 +9,8 @@ import time
 
 import pytest
 
-from background import COUNTER, ENDLESS, FERRYMAN, Background, Coordinator
-from harness import ROOT, SANITIZED, WORKLOADS, json_lines, wait_for
+from background import COUNTER, ENDLESS, FERRYMAN, Coordinator
+from harness import ROOT, SANITIZED, WORKLOADS, Process, json_lines, wait_for
 
 SAMPLE = ROOT / "tests/inputs/store"
 SAMPLE_NAUTY = "2.8.6"
@@ -139,10 +139,10 @@ def test_a_directory_of_other_things_is_not_taken_over(pergola):
 
 def test_a_second_writer_is_refused_until_the_first_is_killed(pergola):
     pergola.write("endless.gta", ENDLESS)
-    with Background(pergola, "run", "endless.gta") as first:
-        first.printed("line 3")
+    with Process(pergola, "run", "endless.gta") as first:
+        first.await_output("line 3")
         for command in (["run", FERRYMAN], ["gc"], ["resume"]):
-            assert f"pergola run (process {first.process.pid} " in pergola(*command, status=3).stderr
+            assert f"pergola run (process {first.popen.pid} " in pergola(*command, status=3).stderr
         assert first.end(signal.SIGKILL) == -signal.SIGKILL
     pergola("run", FERRYMAN)
     pergola("verify")
@@ -152,8 +152,8 @@ def test_a_store_is_read_while_it_is_written(pergola):
     kept = pergola.run(TAGGED)[0]
     shown = pergola.json("show", "kept")
     pergola.write("endless.gta", ENDLESS)
-    with Background(pergola, "run", "endless.gta") as writer:
-        writer.printed("line 3")
+    with Process(pergola, "run", "endless.gta") as writer:
+        writer.await_output("line 3")
         graphs = 0
         for _ in range(2):
             wait_for(lambda: pergola.json("status")[0]["store"]["graphs"] > graphs, "another commit")
@@ -173,7 +173,7 @@ def test_gc_is_safe_to_kill(pergola):
     seconds, collected = time.monotonic() - started, pergola.json("verify")[0]["graphs"]
     for share in (0.5, 0.7, 0.8, 0.9):
         install(pergola, before)
-        with Background(pergola, "gc"):
+        with Process(pergola, "gc"):
             time.sleep(share * seconds)  # any moment must do
         pergola("verify")
         assert pergola.json("show", "kept") == kept
@@ -199,7 +199,7 @@ def test_gc_makes_room_on_a_full_disk(pergola):
 
 
 def test_a_coordinator_reuses_the_space_that_gc_frees(pergola):
-    with Coordinator(pergola) as coordinator, Background(pergola, "worker", *coordinator.connect):
+    with Coordinator(pergola) as coordinator, Process(pergola, "worker", *coordinator.connect):
         sizes = []
         for _ in range(5):
             pergola("submit", *HANOI, *coordinator.connect)

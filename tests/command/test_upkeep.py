@@ -1,8 +1,8 @@
 """tags, gc, verify and backup on a store here."""
 import pytest
 
-from background import COUNTER, ENDLESS, Background
-from harness import WORKLOADS
+from background import COUNTER, ENDLESS
+from harness import WORKLOADS, Process
 
 TAGGED = COUNTER + '(commit (-> (newgrape) start tick) "two\\nlines")'
 
@@ -51,8 +51,8 @@ def test_verify_decodes_graphs_that_are_stored_as_changes(pergola):
 def test_a_backup_of_a_store_in_use_is_a_store(pergola):
     pergola.run(TAGGED)
     pergola.write("p.gta", ENDLESS)
-    with Background(pergola, "run", "p.gta") as writer:
-        writer.printed("line 3")
+    with Process(pergola, "run", "p.gta") as writer:
+        writer.await_output("line 3")
         copied, = pergola.json("backup", "backups/first")
     assert {path.name: path.stat().st_size for path in (pergola.directory / "backups/first").iterdir()} == {
         "data.mdb": copied["bytes"]}
