@@ -23,12 +23,20 @@ void context_destroy(Context *context) {
   id_map_free(&context->stored_calls);
   id_map_free(&context->schema_places);
   free(context->schemas.items);
+  free(context->held_grapes.items);
+  free(context->held_unions.items);
   free(context);
 }
 
 Store *context_store(Context *context) { return context->setup.store; }
 Pace context_pace(Context *context) { return task_pace(context->setup.share->task); }
 uint64_t context_derived(const Context *context) { return context->setup.progress->derived; }
+
+void context_each_held(const Context *context, void (*visit)(void *user, const Element *element), void *user) {
+  for (size_t i = 0; i < context->held_grapes.count; i++)
+    for (const Grape *link = context->held_grapes.items[i]; link; link = link->earlier) visit(user, link->last);
+  for (size_t i = 0; i < context->held_unions.count; i++) visit(user, context->held_unions.items[i]);
+}
 
 bool context_rollback(Context *context, const Span *roots, size_t root_count, bool everything, Freed *freed,
                       Error *error) {

@@ -64,6 +64,8 @@ Store *context_store(Context *context);
 void context_pin(Context *context, const Grape *grape);
 // Long loops tick this, so that other runs get a turn and a cancellation is seen.
 Pace context_pace(Context *context);
+// Visits the elements that the loops and alternatives in progress still need.
+void context_each_held(const Context *context, void (*visit)(void *user, const Element *element), void *user);
 // `rollback`: frees the graphs that this run, or an earlier cell of its notebook, made and that neither a tag nor
 // `roots` needs. With `everything`, `deleteall`, which a coordinator that serves others refuses.
 bool context_rollback(Context *context, const Span *roots, size_t root_count, bool everything, Freed *freed,

@@ -79,7 +79,10 @@ static bool cut(Grape **grape) {
 static bool round_of(const char *what, Context *context, const Step *step, Grape **grape, Grape **before,
                      Error *error) {
   become(before, grape_retain(*grape));
-  if (!sequence(context, step, grape, error)) return false;
+  vector_push(&context->held_grapes, *before);
+  bool ok = sequence(context, step, grape, error);
+  context->held_grapes.count--;
+  if (!ok) return false;
   return is_empty(*grape) || !grape_equal(*grape, *before) ||
          FAIL_AT(error, STATUS_FAILED, step->position, "this %s (%s) would never end: a round left the grape as it was",
                  what, step->name);

@@ -55,6 +55,10 @@ struct Context {
   IdMap schema_places;
   VECTOR(TestList) schemas;
 
+  // What the loops and alternatives in progress will come back to, which `rollback` must keep.
+  VECTOR(const Grape *) held_grapes;
+  VECTOR(const Element *) held_unions;
+
   unsigned depth;             // of context_apply
   Scope *scopes[SCOPE_COUNT]; // of `dist`, the latest first
 

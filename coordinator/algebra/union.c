@@ -33,6 +33,8 @@ static void add_all(Element *to, const Element *from) {
 static bool run_branches(Context *context, const Step *alternative, Grape *grape, Element *all, size_t *fruitful,
                          Error *error) {
   bool ok = true;
+  vector_push(&context->held_grapes, grape);
+  vector_push(&context->held_unions, all);
   for (uint32_t i = 0; ok && i < alternative->step_count; i++) {
     Grape *branch = grape_retain(grape);
     ok = apply_step(context, &alternative->steps[i], &branch, error);
@@ -40,6 +42,8 @@ static bool run_branches(Context *context, const Step *alternative, Grape *grape
     *fruitful += branch->last->size > 0;
     grape_release(branch);
   }
+  context->held_grapes.count--;
+  context->held_unions.count--;
   return ok;
 }
 

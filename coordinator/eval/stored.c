@@ -198,11 +198,16 @@ typedef struct {
   bool everything;
 } Rollback;
 
+static void add_to_roots(void *roots, const Element *element) {
+  for (size_t i = 0; i < element->spans.count; i++) vector_push((SpanVector *)roots, element->spans.items[i]);
+}
+
 static bool roll_back(Context *context, void *user, Buffer *record, Error *error) {
   const Rollback *rollback = user;
   SpanVector roots = {0};
   Freed freed = {0};
   session_roots(rollback->session, &roots);
+  context_each_held(context, add_to_roots, &roots);
   bool ok = context_rollback(context, roots.items, roots.count, rollback->everything, &freed, error);
   buffer_printf(record, "freed %" PRIu64 " graph%s (%s)", freed.graphs, freed.graphs == 1 ? "" : "s",
                 size_text(freed.bytes).text);
@@ -213,8 +218,9 @@ static bool roll_back(Context *context, void *user, Buffer *record, Error *error
 bool store_roll_back(Evaluator *e, bool everything) {
   Buffer record = {0};
   bool ok = context_journalled(e->context, roll_back, &(Rollback){e->session, everything}, &record, e->error);
-  // How much is freed depends on how graphs lie in blocks, so it is a note and no part of the value.
-  if (ok) emit_text(e, "note", "%s %s", everything ? "deleteall" : "rollback", buffer_string(&record));
+  // How much is freed depends on how graphs lie in blocks, so it is a note and no part of the value. A loop would
+  // give one for each round.
+  if (ok && !e->step_depth) emit_text(e, "note", "%s %s", everything ? "deleteall" : "rollback", buffer_string(&record));
   buffer_free(&record);
   return ok;
 }

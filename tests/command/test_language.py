@@ -134,6 +134,24 @@ def test_rollback_frees_only_what_nothing_needs(pergola):
     assert values(json_lines(done.stdout)) == [1, 1, 1, [1, 1, 1]]
 
 
+@pytest.mark.parametrize("steps", [
+    "(->n* 4 (|| a b) (|| (-> a cut) (-> b b cut)) first cut tidy)",
+    "(|| a b) (|| (-> a a cut) (-> first b cut tidy) (-> b first cut tidy) (-> a dist)) a",
+    "(->* (|| (-> has-b!- a b) (-> b b b has-b!-)) (|| a b) cut tidy has-b!) (|| a b) dist",
+    "(|| a b) (->* has-b!- b cut tidy has-b!-) a dist",
+    "(->?+ has-b! (|| (-> b has-b!-) (-> a a b) a) tidy) b"])
+@pytest.mark.parametrize("flags", [[], ["--plain"]])
+def test_rollback_in_a_loop_or_an_alternative_changes_no_result(pergola, steps, flags):
+    def outcome(store, body):
+        lines = pergola.run(RULES + f"(defn tidy [g] {body} g) (-> (newgrape) {steps}) (traces _)",
+                            "--graphs", "--shard-size", 1, "--store", store, *flags)
+        return lines, pergola.json("verify", "--store", store)[0]["graphs"]
+
+    (tidied, left), (untidied, made) = outcome("tidied", "(rollback)"), outcome("untidied", "")
+    assert tidied == untidied and tidied[0]["graphs"]
+    assert left < made if "first" in steps else left <= made
+
+
 def test_rollback_keeps_what_the_client_is_yet_to_print(pergola):
     lines = pergola.run(RULES + "(-> (newgrape) (|| a b)) (newgrape) (rollback)", "--graphs")
     assert [graph["nodes"][0]["label"] for graph in lines[0]["last"]] == ["A", "B"]

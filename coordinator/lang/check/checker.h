@@ -48,7 +48,6 @@ struct Checker {
   const Frame *frame;  // NULL outside any `defn`
   const char *trial;   // the name of the `defn` whose body is being checked by itself
   unsigned depth;      // of calls
-  unsigned step_depth; // of loops and alternatives
   bool too_large;      // a limit was passed and reported, so that the rest of the form is skipped
   bool makes_grape;
   Term unknown;

@@ -69,12 +69,6 @@ static Term *finished(Checker *c, Term *term, const Invocation *call) {
     labels_make(&c->program->labels, "Graph", false);
     labels_make(&c->program->labels, "occ", true);
     break;
-  case FUNCTION_ROLLBACK:
-  case FUNCTION_DELETEALL:
-    if (c->step_depth)
-      complain(c->problems, term->position, "`%s` cannot stand in a loop or an alternative, whose graphs are in use",
-               term->name);
-    break;
   default: break;
   }
   return term;

@@ -38,9 +38,7 @@ static void add_steps(Checker *c, Term *owner, Forms forms) {
   if (!forms.count) return;
   Term *body = term_with_slot(c, TERM_STEP_BODY, 0, forms.items->position, owner->name);
   Term *grape = term_variable(c, body, TYPE_GRAPE, body->position);
-  c->step_depth++;
   Term *result = term_typed(c, check_threaded(c, grape, forms), TYPE_GRAPES, owner->name);
-  c->step_depth--;
   if (result->kind == TERM_APPLY && result->count && result->operands[0] == grape) {
     for (uint32_t i = 1; i < result->count; i++) term_add(c, owner, result->operands[i]);
   } else if (result != grape) {

@@ -148,7 +148,6 @@ static void each_mistake_gets_one_message_at_its_place(void **state) {
       {"(defn f [h n] (->n* h n a)) (-> g (¦f \"3\"))", "in this call of `f`"},
       {"(defn f [h] h) (-> g (¦f 1))", "takes 1 argument, but has 2"},
       {"(defn f [h] (-> h (to-one ¦t e)))", "cannot declare"},
-      {"(defn f [h] (do (rollback) h)) (->* g ¦f)", "in a loop"},
       {"(expect {¦:graph 1} g)", ":graphs"},
       {"(expect {¦:rows 1} g)", "gets a grape"},
       {"(¦node :A)", "inside a pattern"},
