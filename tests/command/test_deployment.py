@@ -36,7 +36,7 @@ class Site:
                                        stdin=subprocess.PIPE, stdout=subprocess.PIPE)
 
     def start(self, *command, **variables):
-        enter = ["nsenter", f"--target={self.holder.pid}", "--net", "--mount", f"--wd={self.directory}"]
+        enter = ["nsenter", f"--target={self.holder.pid}", "--net", "--mount", "--root", f"--wd={self.directory}"]
         path = f"{self.directory}/bin:{os.environ['PATH']}"
         process = subprocess.Popen([*enter, *map(str, command)], env=environment(PATH=path, **variables),
                                    stdin=subprocess.DEVNULL, stdout=subprocess.PIPE, encoding="utf-8",
