@@ -6,14 +6,20 @@
 #include "coordinator/lang/limits.h"
 #include "coordinator/lang/program.h"
 
+typedef struct {
+  const char *path;
+  GraphId graph;
+} Harvest;
+
 // Every value that a program can still reach is in here, so that session_roots knows it.
 struct Session {
   Program program;
-  VECTOR(Datum) slots; // of the program's variables
-  VECTOR(Datum) stack; // the values that forms in progress are working with
-  Datum last;          // `_`
-  Datum next_last;     // what `_` becomes if the form in hand ends with no grape
-  SpanVector held;     // what this submission's events told the client to fetch
+  VECTOR(Datum) slots;      // of the program's variables
+  VECTOR(Datum) stack;      // the values that forms in progress are working with
+  Datum last;               // `_`
+  Datum next_last;          // what `_` becomes if the form in hand ends with no grape
+  SpanVector held;          // what this submission's events told the client to fetch
+  VECTOR(Harvest) harvests; // the graph that this submission last wrote into each file; they are held
 };
 
 typedef struct {
@@ -76,7 +82,8 @@ bool tag_recall(Evaluator *e, const char *tag, Datum *result);
 bool tag_forget(Evaluator *e, const char *tag, Datum *result);
 // Into the file at `path`; if that is NULL, into the store under `name`.
 bool graph_harvest(Evaluator *e, const Grape *grape, const char *name, const char *path);
-bool graph_recall(Evaluator *e, const char *name, Datum *result);
+// What was harvested into that file, or under that name.
+bool graph_recall(Evaluator *e, const char *name, const char *path, Datum *result);
 bool store_roll_back(Evaluator *e, bool everything);
 
 // provenance.c

@@ -145,7 +145,8 @@ static bool call(Evaluator *e, const Term *term, const Datum *arguments, Datum *
   case FUNCTION_VIEWQUERY: return picture_of_rows(e, term, arguments[0]);
   case FUNCTION_SCHEMA_LIST: return schema_list(e, arguments[0].grape->last, result);
   case FUNCTION_ANY: return rows_of_everything(e, arguments[0].grape->last, result);
-  case FUNCTION_PLANT: return graph_recall(e, arguments[0].value.string, result);
+  case FUNCTION_PLANT:
+    return graph_recall(e, arguments[0].value.string, term->count > 1 ? arguments[1].value.string : NULL, result);
   case FUNCTION_HARVEST:
     return graph_harvest(e, arguments[0].grape, arguments[1].value.string,
                          term->count > 2 ? arguments[2].value.string : NULL);

@@ -15,6 +15,7 @@ void session_destroy(Session *session) {
   free(session->slots.items);
   free(session->stack.items);
   free(session->held.items);
+  free(session->harvests.items);
   program_free(&session->program);
   free(session);
 }
@@ -145,6 +146,6 @@ static bool run_form_by_form(Evaluator *e) {
 bool session_run(Session *session, const Submission *submission, Context *context, Error *error) {
   Evaluator evaluator = {session, submission, context, .error = error};
   // The client has fetched what the previous cell showed it.
-  session->held.count = 0;
+  session->held.count = session->harvests.count = 0;
   return submission->keep_going ? run_form_by_form(&evaluator) : run_whole(&evaluator);
 }

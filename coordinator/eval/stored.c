@@ -152,10 +152,18 @@ bool tag_forget(Evaluator *e, const char *tag, Datum *result) {
   return ok;
 }
 
+static Harvest *find_harvest(Session *session, const char *path) {
+  for (size_t i = 0; i < session->harvests.count; i++)
+    if (strcmp(session->harvests.items[i].path, path) == 0) return &session->harvests.items[i];
+  return NULL;
+}
+
 bool graph_harvest(Evaluator *e, const Grape *grape, const char *name, const char *path) {
   GraphId id;
   if (!first_graph(grape, "harvest", &id, e->error)) return false;
   if (path) {
+    if (!find_harvest(e->session, path)) vector_push(&e->session->harvests, (Harvest){.path = path});
+    find_harvest(e->session, path)->graph = id;
     hold_members(e, grape->last, 1);
     context_emit(e->context,
                  json_pack("{ss so? sI}", "event", "harvest", "file", json_string(path), "graph", (json_int_t)id));
@@ -172,25 +180,33 @@ bool graph_harvest(Evaluator *e, const Grape *grape, const char *name, const cha
 }
 
 // As from a file, the graph comes back as a start graph, without its past.
-static bool plant_named(Context *context, void *key, Buffer *record, Error *error) {
-  Buffer stored = {0}, block = {0};
-  Grape *grape = NULL;
-  GraphId id;
+static bool plant_copy(Context *context, void *id, Buffer *record, Error *error) {
+  Buffer block = {0};
   Element *planted = element_new();
-  bool ok = get_named(context, key, &stored, error) && decode_grape(buffer_slice(&stored), &grape, error) &&
-            first_graph(grape, "plant", &id, error) && copy_graph(context, &id, &block, error) &&
-            context_add_block(context, buffer_slice(&block), planted, error);
+  bool ok = copy_graph(context, id, &block, error) && context_add_block(context, buffer_slice(&block), planted, error);
   if (ok) encode_as_grape(record, planted);
   element_release(planted);
-  grape_release(grape);
-  buffer_free(&stored);
   buffer_free(&block);
   return ok;
 }
 
-bool graph_recall(Evaluator *e, const char *name, Datum *result) {
+static bool plant_named(Context *context, void *key, Buffer *record, Error *error) {
+  Buffer stored = {0};
+  Grape *grape = NULL;
+  GraphId id;
+  bool ok = get_named(context, key, &stored, error) && decode_grape(buffer_slice(&stored), &grape, error) &&
+            first_graph(grape, "plant", &id, error) && plant_copy(context, &id, record, error);
+  grape_release(grape);
+  buffer_free(&stored);
+  return ok;
+}
+
+bool graph_recall(Evaluator *e, const char *name, const char *path, Datum *result) {
   *result = datum_of_grape(NULL);
-  return journalled_grape(e, plant_named, &(RecordKey){TABLE_GRAPHS, .name = name}, &result->grape);
+  if (!path) return journalled_grape(e, plant_named, &(RecordKey){TABLE_GRAPHS, .name = name}, &result->grape);
+  Harvest *harvest = find_harvest(e->session, path);
+  if (!harvest) return FAIL(e->error, STATUS_FAILED, "the `harvest` that was to write %s has not done so", path);
+  return journalled_grape(e, plant_copy, &harvest->graph, &result->grape);
 }
 
 typedef struct {
@@ -220,7 +236,8 @@ bool store_roll_back(Evaluator *e, bool everything) {
   bool ok = context_journalled(e->context, roll_back, &(Rollback){e->session, everything}, &record, e->error);
   // How much is freed depends on how graphs lie in blocks, so it is a note and no part of the value. A loop would
   // give one for each round.
-  if (ok && !e->step_depth) emit_text(e, "note", "%s %s", everything ? "deleteall" : "rollback", buffer_string(&record));
+  if (ok && !e->step_depth)
+    emit_text(e, "note", "%s %s", everything ? "deleteall" : "rollback", buffer_string(&record));
   buffer_free(&record);
   return ok;
 }

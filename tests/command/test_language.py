@@ -212,6 +212,17 @@ def test_a_graph_goes_through_a_file_beside_the_program(pergola):
     assert "warning" not in done.stderr
 
 
+def test_a_file_is_planted_as_it_was_last_harvested(pergola):
+    pergola.run(RULES + '(harvest (b (newgrape)) "g.json")')
+    lines = pergola.run(RULES + """(plant "g.json")
+        (count (harvest (a _) "./g.json")) (count (->n* (plant "g.json") 2 a (harvest "g.json")))
+        (count (newgrape)) (rollback) (plant "./g.json")
+        (harvest (has-b! (newgrape)) "none.json") (plant "none.json")""", "--graphs", "--keep-going", status=1)
+    assert [(line["steps"], len(line["last"][0]["nodes"])) for line in (lines[0], lines[5])] == [([1], 1), ([1], 4)]
+    assert pergola.run('(plant "g.json")', "--graphs")[0]["last"] == lines[5]["last"]
+    assert "none.json has not done so" in lines[7]["error"]
+
+
 def test_a_huge_query_is_counted_in_full_and_says_what_it_leaves_out(pergola):
     pergola.write("p.gta", RULES + "(query three? [] (node _) (node _) (node _)) (-> (newgrape) (->n* 47 a) three?)")
     done = pergola("run", "p.gta", "--temp", "--json")

@@ -157,14 +157,6 @@ static bool room_for_graph_file(const Checker *c, Error *error) {
 }
 
 static bool read_graph(Checker *c, const char *path, Slice *block, Error *error) {
-  const GraphFile *known = find_graph_file(c, path);
-  if (known) {
-    *block = known->block;
-    return block->size || FAIL(error, STATUS_INVALID,
-                               "%s is harvested by this program, but files are read before it runs; to pass a graph "
-                               "on, use a name without an extension",
-                               path);
-  }
   Buffer bytes = {0};
   bool ok = room_for_graph_file(c, error) && c->files.plant(c->files.context, path, &bytes, error) &&
             (note_labels(c, buffer_slice(&bytes)) || FAIL(error, STATUS_INVALID, "the graph of %s is malformed", path));
@@ -185,9 +177,16 @@ Term *check_plant(Checker *c, Term *function) {
     c->program->labels.anything_made = true;
     return require_store_name(name, &error) ? function : refuse_file(c, written->position, &error);
   }
+  const char *path = path_beside(c, written, "");
+  const GraphFile *known = find_graph_file(c, path);
+  if (known && !known->block.size) {
+    // The client writes the file too late to send it, so the run takes the graph that it harvested.
+    term_add(c, function, term_constant(c, value_string(known->path), written->position));
+    return function;
+  }
   Term *planted = term_new(c, TERM_PLANTED, TYPE_GRAPE, function->position, function->name);
-  if (read_graph(c, path_beside(c, written, ""), &planted->block, &error)) return planted;
-  return refuse_file(c, written->position, &error);
+  if (known) planted->block = known->block;
+  return known || read_graph(c, path, &planted->block, &error) ? planted : refuse_file(c, written->position, &error);
 }
 
 Term *check_harvest(Checker *c, Term *function) {
@@ -198,7 +197,10 @@ Term *check_harvest(Checker *c, Term *function) {
   if (!name || c->trial) return function;
   if (!has_extension(name))
     return require_store_name(name, &error) ? function : refuse_file(c, written->position, &error);
+  // All harvests into one file spell its path alike, so that the run can tell which was last.
   const char *path = path_beside(c, written, "");
+  const GraphFile *known = find_graph_file(c, path);
+  if (known) path = known->path;
   if (!room_for_graph_file(c, &error) || !c->files.harvest(c->files.context, path, &error))
     return refuse_file(c, written->position, &error);
   vector_push(&c->graph_files, (GraphFile){.path = path});

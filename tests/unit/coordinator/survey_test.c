@@ -156,7 +156,6 @@ static void each_mistake_gets_one_message_at_its_place(void **state) {
       {"(load ¦\"absent.gta\")", "cannot read absent.gta"},
       {"(do (¦load \"f.gta\"))", "by itself"},
       {"(plant (¦first [\"f.csv\"]))", "known before the run"},
-      {"(harvest g \"f.json\") (plant ¦\"./f.json\")", "read before it runs"},
   };
   size_t wrong = 0;
   for (size_t i = 0; i < COUNT_OF(mistakes); i++) wrong += !reported_alone(mistakes[i], "error");
