@@ -149,6 +149,7 @@ static bool submit(const Arguments *arguments, Link *link, Program *program, Err
   ConsoleOptions shown =
       arguments->detach ? (ConsoleOptions){.graphs = arguments->graphs} : console_options(arguments, NULL);
   program->submission.hold = console_hold(&shown);
+  program->submission.all_rows = arguments->json || arguments->graphs || arguments->detach;
   uint64_t run;
   if (!run_submit(link, &program->submission, &arguments->limits, &run, error)) {
     if (!link_report(link)) return false;

@@ -20,7 +20,8 @@ struct Console {
   Manifest *manifest;
   Presenter *presenter;
   Gallery gallery;
-  json_t *pictures; // under --json, the paths that the form's line will list
+  json_t *pictures;                // under --json, the paths that the form's line will list
+  uint64_t rows_printed, rows_due; // of a query whose result goes on in "rows" events
   bool progress_shown;
   Buffer text;
 };
@@ -58,7 +59,7 @@ void console_settle(Console *console) {
 
 static void show_progress(void *context, const json_t *progress) {
   Console *console = context;
-  unsigned width = console->options.quiet ? 0 : stream_width(stderr);
+  unsigned width = console->options.quiet || console->rows_due ? 0 : stream_width(stderr);
   if (width < 4) return;
   Buffer *line = &console->text;
   buffer_print(line, ERASE_LINE);
@@ -74,6 +75,34 @@ static void show_news(void *context, const char *news) {
   say("%s", news);
 }
 
+static void expect_rows(Console *console, const json_t *event) {
+  const json_t *json = json_object_get(event, "json");
+  bool wanted = console->options.json || console->options.graphs;
+  console->rows_due = wanted && json_is_true(json_object_get(event, "continued")) ? field_number(json, "omitted") : 0;
+  console->rows_printed = 0;
+}
+
+// Under --json they go on the line of their result, which the last of them ends.
+static void print_rows(Console *console, const json_t *matches) {
+  size_t count = json_array_size(matches);
+  if (console->options.json) {
+    for (size_t i = 0; i < count; i++) {
+      if (console->rows_printed++) buffer_print(&console->text, ", ");
+      json_text(&console->text, json_array_get(matches, i));
+    }
+    if (!console->rows_due) buffer_print(&console->text, "]}\n");
+  } else {
+    present_matches(matches, count, false, &console->text);
+  }
+  stream_drain(stdout, &console->text);
+}
+
+static void print_due_rows(Console *console, const json_t *matches) {
+  if (!json_array_size(matches) || json_array_size(matches) > console->rows_due) return;
+  console->rows_due -= json_array_size(matches);
+  print_rows(console, matches);
+}
+
 static bool print_json(Console *console, uint64_t run, const json_t *event, Error *error) {
   json_t *line = json_copy(json_object_get(event, "json"));
   if (!json_object_size(line)) {
@@ -84,8 +113,18 @@ static bool print_json(Console *console, uint64_t run, const json_t *event, Erro
     json_object_set_new(line, "pictures", console->pictures);
     console->pictures = json_array();
   }
+  if (console->rows_due) {
+    json_object_del(line, "omitted");
+    json_object_del(line, "matches");
+  }
   json_text(&console->text, line);
   json_decref(line);
+  if (console->rows_due) {
+    console->text.size--; // the closing brace
+    buffer_print(&console->text, ", \"matches\": [");
+    print_rows(console, json_object_get(json_object_get(event, "json"), "matches"));
+    return true;
+  }
   if (console->options.graphs && result_kind(event) == RESULT_GRAPE) {
     console->text.size--; // the closing brace
     buffer_print(&console->text, ", \"last\": ");
@@ -158,8 +197,11 @@ static bool write_pictures(Console *console, uint64_t run, const json_t *event, 
 static bool show_event(Console *console, uint64_t run, const json_t *event, Error *error) {
   const ConsoleOptions *options = &console->options;
   const char *text = field_text(event, "text");
-  if (field_is(event, "event", "result"))
+  if (field_is(event, "event", "result")) {
+    expect_rows(console, event);
     return options->json ? print_json(console, run, event, error) : print_result(console, run, event, error);
+  }
+  if (field_is(event, "event", "rows")) print_due_rows(console, json_object_get(event, "matches"));
   if (field_is(event, "event", "picture")) return write_pictures(console, run, event, error);
   if (field_is(event, "event", "error")) {
     stream_lines(stderr, text);

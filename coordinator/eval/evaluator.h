@@ -106,7 +106,7 @@ bool picture_of_declaration(Evaluator *e, const Term *term);
 __attribute__((format(printf, 3, 4))) void emit_text(Evaluator *e, const char *kind, const char *format, ...);
 // A "note" with a position, its source line and a caret.
 void emit_note_at(Evaluator *e, Sources *sources, Position position, const char *severity, const char *message);
-void emit_result(Evaluator *e, const Term *term, Datum value, uint64_t derived, double seconds);
+bool emit_result(Evaluator *e, const Term *term, Datum value, uint64_t derived, double seconds);
 // The report is the text for a person; if it is NULL, it is made from the error.
 void emit_error(Evaluator *e, const Error *error, const char *report);
 // The first rows as JSON, each made by `json_of`, with a note if that is not all of them.

@@ -8,6 +8,8 @@
 
 // A person reads no more of a value; its JSON has all of it.
 enum { TEXT_BYTES = 1 << 20 };
+// A "rows" event ends at either of these.
+enum { PAGE_ROWS = 5000, PAGE_BYTES = 1 << 20 };
 
 void emit_text(Evaluator *e, const char *kind, const char *format, ...) {
   Buffer text = {0};
@@ -48,21 +50,59 @@ static void list_row(void *context, Datum row) {
     json_array_append_new(list->shown, list->json_of(row));
 }
 
-json_t *shown_rows(Evaluator *e, Datum rows, json_t *(*json_of)(Datum row)) {
+static RowList first_rows(Datum rows, json_t *(*json_of)(Datum row)) {
   RowList list = {json_of, .shown = json_array()};
   datum_each_leaf(rows, list_row, &list);
+  return list;
+}
+
+json_t *shown_rows(Evaluator *e, Datum rows, json_t *(*json_of)(Datum row)) {
+  RowList list = first_rows(rows, json_of);
   if (json_array_size(list.shown) < list.count)
-    emit_text(e, "note", "line %u: only the first %zu of %" PRIu64 " rows are listed, the limit being %d rows or %d MB",
-              e->form.line, json_array_size(list.shown), list.count, LIMIT_SHOWN_ROWS, LIMIT_SHOWN_ROWS_BYTES >> 20);
+    emit_text(e, "note",
+              "line %u: only the first %zu of %" PRIu64 " rows are kept for display; `run --json` lists them all",
+              e->form.line, json_array_size(list.shown), list.count);
   return list.shown;
 }
 
-static void describe_rows(Evaluator *e, Datum rows, json_t *json) {
-  json_t *matches = shown_rows(e, rows, datum_json);
+typedef struct {
+  Evaluator *evaluator;
+  uint64_t skipped, left; // rows
+  json_t *page;
+  size_t page_bytes;
+  bool ok;
+} RowPages;
+
+static void add_to_page(void *context, Datum row) {
+  RowPages *pages = context;
+  Evaluator *e = pages->evaluator;
+  if (pages->skipped || !pages->ok) {
+    pages->skipped -= pages->ok;
+    return;
+  }
+  if (!pages->page) pages->page = json_array();
+  json_array_append_new(pages->page, datum_json(row));
+  pages->page_bytes += row.row->handles.size;
+  if (--pages->left && json_array_size(pages->page) < PAGE_ROWS && pages->page_bytes < PAGE_BYTES) return;
+  context_emit(e->context, json_pack("{ss so}", "event", "rows", "matches", pages->page));
+  pages->page = NULL;
+  pages->page_bytes = 0;
+  pages->ok = pace_tick(context_pace(e->context), e->error);
+}
+
+// Emits a query's result, and then what it omits if the client wants that.
+static bool emit_rows(Evaluator *e, Datum rows, json_t *json, json_t *event) {
+  bool all = e->submission->all_rows;
+  json_t *matches = all ? first_rows(rows, datum_json).shown : shown_rows(e, rows, datum_json);
   uint64_t count = datum_leaf_count(rows), omitted = count - json_array_size(matches);
   json_object_set_new(json, "rows", json_integer((json_int_t)count));
   if (omitted) json_object_set_new(json, "omitted", json_integer((json_int_t)omitted));
   json_object_set_new(json, "matches", matches);
+  if (all && omitted) json_object_set_new(event, "continued", json_true());
+  context_emit(e->context, event);
+  RowPages pages = {e, .skipped = count - omitted, .left = omitted, .ok = true};
+  if (all && omitted) datum_each_leaf(rows, add_to_page, &pages);
+  return pages.ok;
 }
 
 static void describe_grape(Evaluator *e, Datum datum, uint64_t derived, json_t *json, json_t *event) {
@@ -97,12 +137,11 @@ static void emit_emptiness(Evaluator *e, const StepPlace *step) {
   buffer_free(&message);
 }
 
-void emit_result(Evaluator *e, const Term *term, Datum value, uint64_t derived, double seconds) {
+bool emit_result(Evaluator *e, const Term *term, Datum value, uint64_t derived, double seconds) {
   json_t *json = line_json(e), *event = json_pack("{ss so sf}", "event", "result", "json", json, "seconds", seconds);
+  if (datum_rows(value)) return emit_rows(e, value, json, event);
   if (value.type & TYPE_GRAPES)
     describe_grape(e, value, derived, json, event);
-  else if (datum_rows(value))
-    describe_rows(e, value, json);
   else
     describe_value(value, json, event);
   if (term->kind == TERM_FUNCTION && term->function == FUNCTION_VIEW) json_object_set_new(event, "drawn", json_true());
@@ -110,6 +149,7 @@ void emit_result(Evaluator *e, const Term *term, Datum value, uint64_t derived, 
   // An `expect` that passed knows what it got.
   if (value.type == TYPE_GRAPE && !value.grape->last->size && term->kind != TERM_EXPECT)
     emit_emptiness(e, value.emptied_by);
+  return true;
 }
 
 void emit_error(Evaluator *e, const Error *error, const char *report) {

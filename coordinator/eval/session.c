@@ -69,7 +69,7 @@ static bool run_statement(Evaluator *e, const Statement *statement) {
       session->last = datum_retain(session->next_last);
     }
     if (statement->term->type != TYPE_DECLARATION)
-      emit_result(e, statement->term, *stack_top(e), context_derived(e->context) - derived, clock_now() - started);
+      ok = emit_result(e, statement->term, *stack_top(e), context_derived(e->context) - derived, clock_now() - started);
   } else if (ends_only_its_form(e->error)) {
     emit_error(e, e->error, NULL);
   }

@@ -23,6 +23,6 @@ enum {
   LIMIT_LIST_ITEMS = 5000000,   // items of a list with those inside it; rows of a query
   LIMIT_LIST_NESTING = 20,      // lists inside one another, which a message must be able to hold
   LIMIT_ROWS_BYTES = 256 << 20, // the text of a query's rows
-  LIMIT_SHOWN_ROWS = 100000,    // the rows that are listed or drawn, and their text
+  LIMIT_SHOWN_ROWS = 10000,     // the rows that a result or a picture holds, and their text
   LIMIT_SHOWN_ROWS_BYTES = 16 << 20,
 };

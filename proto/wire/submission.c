@@ -25,6 +25,7 @@ void submission_write(Draft *draft, const Submission *submission) {
   draft_flag(draft, "keep_going", submission->keep_going);
   draft_flag(draft, "plain", submission->plain);
   draft_number(draft, "hold", submission->hold);
+  draft_flag(draft, "all_rows", submission->all_rows);
   draft_flag(draft, "notebook", submission->notebook);
   draft_number(draft, "after", submission->after);
 }
@@ -36,6 +37,7 @@ bool submission_read(Message *message, Submission *submission, Error *error) {
                              .keep_going = message_flag(message, "keep_going"),
                              .plain = message_flag(message, "plain"),
                              .hold = message_number(message, "hold"),
+                             .all_rows = message_flag(message, "all_rows"),
                              .notebook = message_flag(message, "notebook"),
                              .after = message_number(message, "after")};
   submission->files = named_read(message, "file_names", "files", &submission->file_count);

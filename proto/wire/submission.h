@@ -28,6 +28,7 @@ typedef struct {
   bool keep_going;
   bool plain;     // evaluate operator by operator, without fusing stages
   uint64_t hold;  // how many graphs of each result the client will fetch; `rollback` keeps them
+  bool all_rows;  // send the rows that a query's result omits after it
   bool notebook;  // keep the names afterwards for a next cell, and report declarations
   uint64_t after; // the run of the notebook's previous cell, or 0
 } Submission;

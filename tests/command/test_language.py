@@ -223,12 +223,15 @@ def test_a_file_is_planted_as_it_was_last_harvested(pergola):
     assert "none.json has not done so" in lines[7]["error"]
 
 
-def test_a_huge_query_is_counted_in_full_and_says_what_it_leaves_out(pergola):
-    pergola.write("p.gta", RULES + "(query three? [] (node _) (node _) (node _)) (-> (newgrape) (->n* 47 a) three?)")
-    done = pergola("run", "p.gta", "--temp", "--json")
-    [line] = json_lines(done.stdout)
-    assert (line["rows"], len(line["matches"]), line["omitted"]) == (47 ** 3, 100000, 47 ** 3 - 100000)
-    assert "only the first 100000 of 103823 rows" in done.stderr
+def test_a_huge_query_lists_every_row_or_says_what_it_leaves_out(pergola):
+    pergola.write("p.gta", RULES + "(query two? [] (node x) (node y)) (-> (newgrape) (->n* 125 a) two?) 1")
+    line, after = pergola.json("run", "p.gta")
+    pairs = {(row["handles"]["x"]["id"], row["handles"]["y"]["id"]) for row in line["matches"]}
+    assert line["rows"] == len(line["matches"]) == len(pairs) == 125 ** 2
+    assert "omitted" not in line and after["value"] == 1
+    assert "only the first 10000 of 15625 rows" in pergola("run", "p.gta").stderr
+    line, _ = pergola.json("wait", 2)
+    assert (line["rows"], len(line["matches"]), line["omitted"]) == (125 ** 2, 10000, 5625)
 
 
 @pytest.mark.parametrize("program, words", [

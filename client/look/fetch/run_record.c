@@ -30,6 +30,9 @@ static bool fetch_events(Link *link, RunRecord *run, Error *error) {
     Message *reply = link_ask(link, error);
     if (!reply) return false;
     json_t *events = message_json(reply, "events");
+    // Nothing here shows more of a query than its result holds, and the rest may be millions of rows.
+    for (size_t i = 0; i < json_array_size(events); i++)
+      if (field_is(json_array_get(events, i), "event", "rows")) json_object_del(json_array_get(events, i), "matches");
     json_array_extend(run->events, events);
     json_decref(run->status);
     run->status = message_json(reply, "run");
