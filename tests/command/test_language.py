@@ -223,6 +223,12 @@ def test_a_file_is_planted_as_it_was_last_harvested(pergola):
     assert "none.json has not done so" in lines[7]["error"]
 
 
+@pytest.mark.parametrize("items, rows", [
+    ("(node x) (node y)", 4), ("(node x) :iso (node y)", 2), ("(node x) (node y) (global INJ)", 2)])
+def test_a_query_is_injective_wherever_it_says_so(pergola, items, rows):
+    assert pergola.run(RULES + f"(query q? [] {items}) (-> (newgrape) a a q?)")[0]["rows"] == rows
+
+
 def test_a_huge_query_lists_every_row_or_says_what_it_leaves_out(pergola):
     pergola.write("p.gta", RULES + "(query two? [] (node x) (node y)) (-> (newgrape) (->n* 125 a) two?) 1")
     line, after = pergola.json("run", "p.gta")

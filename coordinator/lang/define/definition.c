@@ -50,19 +50,24 @@ static uint32_t read_flags(Handles *h, const Form *global, DefinitionKind kind) 
   return flags;
 }
 
-// Reads the `:iso`, `:homo` or `(global ...)` that may come before a pattern's items, and gives the items.
+// Reads any `:iso`, `:homo` or `(global ...)` among a pattern's items, and gives the items.
 static Forms read_matching(Handles *h, Definition *d, Forms forms) {
-  for (; forms.count; forms = forms_after(forms, 1)) {
-    if (form_is_keyword(forms.items, "iso"))
+  Form *items = arena_new(h->arena, forms.count, sizeof *items);
+  uint32_t count = 0;
+  const Form *homo = NULL;
+  for (const Form *form = forms.items; form < forms.items + forms.count; form++) {
+    if (form_is_keyword(form, "iso"))
       d->flags |= MATCH_INJECTIVE;
-    else if (d->kind != DEFINITION_RULE && form_has_head(forms.items, "global"))
-      d->flags |= read_flags(h, forms.items, d->kind);
-    else if (!form_is_keyword(forms.items, "homo"))
-      break;
-    else if (d->flags & MATCH_INJECTIVE)
-      complain(h->problems, forms.items->position, "`:homo` contradicts the injective matching of `%s`", d->name);
+    else if (d->kind != DEFINITION_RULE && form_has_head(form, "global"))
+      d->flags |= read_flags(h, form, d->kind);
+    else if (form_is_keyword(form, "homo"))
+      homo = form;
+    else
+      items[count++] = *form;
   }
-  return forms;
+  if (homo && (d->flags & MATCH_INJECTIVE))
+    complain(h->problems, homo->position, "`:homo` contradicts the injective matching of `%s`", d->name);
+  return (Forms){items, count};
 }
 
 // delete = '(' 'delete' handle* ')'
