@@ -138,7 +138,7 @@ def test_rollback_frees_only_what_nothing_needs(pergola):
     "(->n* 4 (|| a b) (|| (-> a cut) (-> b b cut)) first cut tidy)",
     "(|| a b) (|| (-> a a cut) (-> first b cut tidy) (-> b first cut tidy) (-> a dist)) a",
     "(->* (|| (-> has-b!- a b) (-> b b b has-b!-)) (|| a b) cut tidy has-b!) (|| a b) dist",
-    "(|| a b) (->* has-b!- b cut tidy has-b!-) a dist",
+    "(|| (-> a cut) (-> b cut)) (->* has-b!- b cut tidy has-b!-) a dist",
     "(->?+ has-b! (|| (-> b has-b!-) (-> a a b) a) tidy) b"])
 @pytest.mark.parametrize("flags", [[], ["--plain"]])
 def test_rollback_in_a_loop_or_an_alternative_changes_no_result(pergola, steps, flags):
