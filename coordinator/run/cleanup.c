@@ -71,10 +71,11 @@ static bool find_needs(Needs *needs, RunId except, Error *error) {
 static bool collect(Needs *needs, const RunIds *runs, bool only_these, Freed *freed, Error *error) {
   Store *store = needs->runs->store;
   Collection collection = {needs->roots.count, needs->roots.items, runs->count, runs->items, only_these};
-  if (store_flush(store, error) && store_collect(store, &collection, freed, error) && store_flush(store, error))
-    return true;
-  runs_suffer_store_failure(needs->runs, error);
-  return false;
+  bool kept = store_flush(store, error), collected = kept && store_collect(store, &collection, freed, error);
+  // Only a flush tells a batch that was lost, which stops every run, from damage that the collection ran into.
+  kept = kept && store_flush(store, error);
+  if (!kept) runs_suffer_store_failure(needs->runs, error);
+  return kept && collected;
 }
 
 static void drop_journal(Store *store, RunId id) {
