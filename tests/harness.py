@@ -9,6 +9,7 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
 BINARY = str(Path(os.environ.get("PERGOLA", ROOT / "build/pergola")).resolve())
+FERRYMAN = ROOT / "examples/ferryman.gta"
 WORKLOADS = ROOT / "tests/bench/workloads"
 SANITIZED = b"__asan_init" in Path(BINARY).read_bytes() or b"__tsan_init" in Path(BINARY).read_bytes()
 

@@ -3,12 +3,6 @@
 
 enum { SHOWN_BYTES = 300 };
 
-static uint64_t grape_total(const Grape *grape) {
-  uint64_t total = 0;
-  for (; grape; grape = grape->earlier) total += grape->last->size;
-  return total;
-}
-
 static bool observe(Evaluator *e, const Term *key, Datum subject, uint64_t derived, Datum *found) {
   if (!require_type(subject.type, expectation_subject(key->expectation), key->name, e->error)) return false;
   switch (key->expectation) {

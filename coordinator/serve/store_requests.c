@@ -71,11 +71,9 @@ static bool list_tag(void *context, RecordKey key, Slice value) {
   TagListing *listing = context;
   Grape *grape = grape_decode(value);
   if (!grape) return listing->ok = FAIL(listing->error, STATUS_UNAVAILABLE, "the tag \"%s\" is damaged", key.name);
-  uint64_t total = 0;
-  for (const Grape *link = grape; link; link = link->earlier) total += link->last->size;
   json_array_append_new(listing->list,
                         json_pack("{ss sI sI sI}", "name", key.name, "graphs", (json_int_t)grape->last->size,
-                                  "elements", (json_int_t)grape->length, "total", (json_int_t)total));
+                                  "elements", (json_int_t)grape->length, "total", (json_int_t)grape_total(grape)));
   grape_release(grape);
   return true;
 }

@@ -114,6 +114,12 @@ bool grape_equal(const Grape *a, const Grape *b) {
   return true;
 }
 
+uint64_t grape_total(const Grape *grape) {
+  uint64_t total = 0;
+  for (; grape; grape = grape->earlier) total += grape->last->size;
+  return total;
+}
+
 Element **grape_elements(const Grape *grape) {
   Element **elements = memory_new(grape->length, sizeof(Element *));
   for (; grape; grape = grape->earlier) elements[grape->length - 1] = grape->last;

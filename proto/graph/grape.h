@@ -47,6 +47,8 @@ Grape *grape_new(Grape *earlier, Element *last);
 Grape *grape_retain(Grape *grape); // NULL is fine
 void grape_release(Grape *grape);  // NULL is fine
 bool grape_equal(const Grape *a, const Grape *b);
+// The members of all its elements.
+uint64_t grape_total(const Grape *grape);
 // The `length` elements, first to last, borrowed. The caller frees the array.
 Element **grape_elements(const Grape *grape);
 

@@ -20,6 +20,8 @@ typedef struct {
   size_t node_capacity, edge_capacity;
 } Graph;
 
+static inline size_t graph_items(const Graph *graph) { return (size_t)graph->node_count + graph->edge_count; }
+
 typedef struct {
   uint32_t index;
   KindId kind;

@@ -8,9 +8,7 @@ import msgpack
 import pytest
 
 from cluster import MIXED, Withhold, undisturbed
-from harness import ROOT, wait_for
-
-FERRYMAN = ROOT / "examples/ferryman.gta"
+from harness import FERRYMAN, wait_for
 
 
 @pytest.fixture

@@ -4,9 +4,7 @@ import subprocess
 import sys
 
 from cluster import ENDLESS, HUGE_MATCH, MIXED, Withhold, undisturbed
-from harness import ROOT, WORKLOADS, json_lines, wait_for
-
-FERRYMAN = ROOT / "examples/ferryman.gta"
+from harness import FERRYMAN, ROOT, WORKLOADS, json_lines, wait_for
 
 
 def test_processes_start_in_any_order(cluster):

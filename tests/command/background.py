@@ -8,9 +8,7 @@ import struct
 import subprocess
 import termios
 
-from harness import BINARY, ROOT, Process, Started, environment, wait_for
-
-FERRYMAN = ROOT / "examples/ferryman.gta"
+from harness import BINARY, Process, Started, environment, wait_for
 
 COUNTER = """(rule start [] (create (node :Counter {:n 0})))
 (rule tick [] (read (node c:Counter)) (set c {:n "c.n + 1"}))

@@ -6,8 +6,8 @@ import msgpack
 import pytest
 import zmq
 
-from background import ENDLESS, FERRYMAN, Coordinator
-from harness import Process, json_lines, wait_for
+from background import ENDLESS, Coordinator
+from harness import FERRYMAN, Process, json_lines, wait_for
 
 
 @pytest.fixture

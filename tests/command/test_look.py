@@ -5,9 +5,8 @@ from collections import Counter
 
 import pytest
 
-from harness import ROOT, WORKLOADS
+from harness import FERRYMAN, WORKLOADS
 
-FERRYMAN = ROOT / "examples/ferryman.gta"
 GROW = """(rule grow [] (create (node :N)))
 (rule link [] (read (node a) (node b)) (create (edge :e a b)))
 (def three (-> (newgrape) grow grow grow))

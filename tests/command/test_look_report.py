@@ -9,9 +9,8 @@ import subprocess
 import pytest
 
 from browser import CHROMIUM, Browser
-from harness import BINARY, ROOT, WORKLOADS, environment
+from harness import BINARY, FERRYMAN, WORKLOADS, environment
 
-FERRYMAN = ROOT / "examples/ferryman.gta"
 WITHOUT_GRAPHVIZ = {"PATH": "/nonexistent"}
 
 

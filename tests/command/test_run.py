@@ -2,8 +2,8 @@
 import re
 import xml.etree.ElementTree as ElementTree
 
-from background import COUNTER, FERRYMAN
-from harness import json_lines
+from background import COUNTER
+from harness import FERRYMAN, json_lines
 
 FIVE = """(rule five [] (create (node :A {:n 1}) (node :A {:n 2}) (node :A {:n 3}) (node :A {:n 4}) (node :A {:n 5})))
 (rule mark [] (read (node a:A)) (set a:Marked))

@@ -8,8 +8,8 @@ import subprocess
 
 import pytest
 
-from background import ENDLESS, FERRYMAN, Terminal
-from harness import BINARY, WORKLOADS, Process, environment
+from background import ENDLESS, Terminal
+from harness import BINARY, FERRYMAN, WORKLOADS, Process, environment
 
 
 def state(pergola, *target):

@@ -9,8 +9,8 @@ import time
 
 import pytest
 
-from background import COUNTER, ENDLESS, FERRYMAN, Coordinator
-from harness import ROOT, SANITIZED, WORKLOADS, Process, json_lines, wait_for
+from background import COUNTER, ENDLESS, Coordinator
+from harness import FERRYMAN, ROOT, SANITIZED, WORKLOADS, Process, json_lines, wait_for
 
 SAMPLE = ROOT / "tests/inputs/store"
 SAMPLE_NAUTY = "2.8.6"

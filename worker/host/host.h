@@ -77,5 +77,4 @@ static inline uint32_t item_list_seek(const ItemList *list, uint32_t item) {
   return low;
 }
 
-static inline size_t graph_items(const Graph *graph) { return (size_t)graph->node_count + graph->edge_count; }
 static inline size_t patch_writes(const Patch *patch) { return patch->nodes.count + patch->edges.count; }

@@ -80,19 +80,13 @@ static bool write_element(Buffer *text, const Subject *subject, const Listing *l
   return true;
 }
 
-static uint64_t total_graphs(const Grape *grape) {
-  uint64_t total = 0;
-  for (; grape; grape = grape->earlier) total += grape->last->size;
-  return total;
-}
-
 static bool print_text(Subject *subject, Error *error) {
   Listing listing;
   if (!listing_choose(subject, GRAPHS_AMONG_OTHERS, &listing, error)) return false;
   Buffer text = {0};
   output_text_start(subject, &text);
   buffer_print(&text, ": ");
-  words_count(&text, total_graphs(subject->grape), "graph");
+  words_count(&text, grape_total(subject->grape), "graph");
   buffer_print(&text, " in ");
   words_count(&text, subject->grape->length, "element");
   buffer_byte(&text, '\n');
@@ -132,7 +126,7 @@ static bool print_json(Subject *subject, Error *error) {
   if (!listing_choose(subject, UINT64_MAX, &listing, error)) return false;
   JsonStream stream = output_json_start(subject,
                                         json_pack("{sI sI}", "length", (json_int_t)subject->grape->length, "total",
-                                                  (json_int_t)total_graphs(subject->grape)),
+                                                  (json_int_t)grape_total(subject->grape)),
                                         listing.page);
   buffer_print(&stream.text, ", \"elements\": [");
   bool written = true;

@@ -31,7 +31,7 @@ static bool print_graph(Subject *subject, Error *error) {
   Page page;
   if (!subject_member(subject, &position, &id, error)) return false;
   const Graph *graph = archive_graph(subject->archive, id, error);
-  if (!graph || !page_choose(subject->options, graph_item_count(graph), PAGE_ITEMS, &page, error)) return false;
+  if (!graph || !page_choose(subject->options, graph_items(graph), PAGE_ITEMS, &page, error)) return false;
   Buffer text = {0};
   start_text(subject, &text);
   member_title(&text, subject->element, position, id, graph);

@@ -61,9 +61,9 @@ bool report_canvas(Report *report, Canvas *canvas, const char *description) {
 void report_listing(Report *report, const Graph *graph) {
   Buffer text = {0};
   graph_text(&text, graph, archive_kinds(report->archive), 0, LISTED_ITEMS, true);
-  if (graph_item_count(graph) > LISTED_ITEMS) {
+  if (graph_items(graph) > LISTED_ITEMS) {
     buffer_print(&text, "  … and ");
-    words_number(&text, graph_item_count(graph) - LISTED_ITEMS);
+    words_number(&text, graph_items(graph) - LISTED_ITEMS);
     buffer_print(&text, " more nodes and edges\n");
   }
   report_drain(report, "<pre>", &text, "</pre>\n");

@@ -109,9 +109,9 @@ bool members_text(Buffer *out, Archive *archive, const Element *element, uint64_
     member_title(out, element, position + i, id, graph);
     buffer_byte(out, '\n');
     graph_text(out, graph, archive_kinds(archive), 0, most_items, true);
-    if (graph_item_count(graph) <= most_items) continue;
+    if (graph_items(graph) <= most_items) continue;
     buffer_print(out, "  … and ");
-    words_number(out, graph_item_count(graph) - most_items);
+    words_number(out, graph_items(graph) - most_items);
     buffer_printf(out, " more nodes and edges: pergola show '#%" PRIu64 "'\n", id);
   }
   return true;

@@ -6,8 +6,6 @@
 
 #include "client/look/fetch/archive.h"
 
-static inline uint64_t graph_item_count(const Graph *graph) { return (uint64_t)graph->node_count + graph->edge_count; }
-
 // Lists `count` items from number `first`, where the items are each node followed by the edges that leave it. Long
 // values are cut short if `brief` is set.
 void graph_text(Buffer *out, const Graph *graph, const Kinds *kinds, uint64_t first, uint64_t count, bool brief);

@@ -137,7 +137,7 @@ static bool note_labels(Checker *c, Slice block) {
   bool ok = block_reader_open(reader, block, kinds, &header) && header.count == 1 && !header.base &&
             block_reader_advance(reader, &graph);
   uint8_t *seen = memory_new(2 * kinds->symbols.count, 1);
-  for (size_t i = 0; ok && i < (size_t)graph.node_count + graph.edge_count; i++) {
+  for (size_t i = 0; ok && i < graph_items(&graph); i++) {
     bool of_edge = i >= graph.node_count;
     Symbol label = kinds_get(kinds, of_edge ? graph.edges[i - graph.node_count].kind : graph.nodes[i])->label;
     if (label == NO_LABEL || seen[2 * label + of_edge]) continue;

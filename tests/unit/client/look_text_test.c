@@ -91,7 +91,7 @@ static void pages_hold_every_edge_once(void **state) {
       graph_add_edge(&graph, source, random_below(&seed, 12), kind_of(kinds, NULL, "edge", value_integer(e)));
     }
     Buffer text = {0};
-    for (uint64_t first = 0; first < graph_item_count(&graph); first += size)
+    for (uint64_t first = 0; first < graph_items(&graph); first += size)
       graph_text(&text, &graph, kinds, first, size, false);
     char wanted[40];
     for (uint32_t e = 0; e < graph.edge_count; e++) {
