@@ -54,6 +54,7 @@ bool command_gc(const Arguments *arguments, Signals *signals, Error *error) {
   if (!link) return false;
   signals_set_policy(signals, SIGNALS_FATAL); // a collection cannot be asked to stop, and is safe to kill
   const char *store = link_options(link)->store;
+  if (!link_contact(link, error)) return link_close(link, false, error);
   Draft *request = link_request(link, "gc");
   if (arguments->run) draft_number(request, "run", arguments->run);
   json_t *freed = link_ask_json(link, (const char *[]){"graphs", "bytes", NULL}, error);

@@ -109,6 +109,7 @@ static bool check_graphs(Link *link, uint64_t *certificates, Error *error) {
 
 // Gives the counts of what was checked.
 static json_t *check_references(Link *link, Error *error) {
+  if (!link_contact(link, error)) return NULL;
   link_request(link, "verify");
   Message *reply = link_ask(link, error);
   if (!reply) return NULL;

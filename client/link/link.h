@@ -52,7 +52,8 @@ Draft *link_request(Link *link, const char *type);
 // coordinator's error, with STATUS_UNAVAILABLE if it cannot be reached, or with STATUS_INTERRUPTED on Ctrl-C.
 Message *link_ask(Link *link, Error *error);
 // Makes sure, with a harmless request if need be, that the coordinator has answered once. Call it before drafting a
-// request that must not be left waiting for a coordinator that turns up later.
+// request that must not be left waiting for a coordinator that turns up later, or that keeps the coordinator
+// from saying anything for a long time.
 bool link_contact(Link *link, Error *error);
 // As link_ask, but gives the reply's values under the keys, whose list ends with NULL, as a new JSON object.
 json_t *link_ask_json(Link *link, const char *const *keys, Error *error);

@@ -113,6 +113,13 @@ def test_a_coordinator_cannot_choose_a_file_to_write(pergola, command):
     assert not list(pergola.directory.glob("*.json"))
 
 
+@pytest.mark.parametrize("command", ["gc", "verify"])
+def test_a_coordinator_that_is_busy_with_upkeep_is_not_taken_for_absent(pergola, command):
+    with Impostor(lambda request: {} if request["type"] == "status" else None) as impostor:
+        with Process(pergola, command, *impostor.connect) as client:
+            client.await_log("waiting up to 120 s")
+
+
 def test_a_lost_submission_is_repeated_and_a_silent_coordinator_is_waited_for(pergola):
     tokens, back = [], threading.Event()
 
