@@ -317,7 +317,7 @@ void runs_close(Runs *runs) {
   error_set(&why, STATUS_STOPPED, (Position){0}, "the coordinator is shutting down");
   runs->closing = true;
   tasks_finish(&runs->tasks, &why);
-  while (runs->live.count) forget(runs->live.items[0]);
+  for (size_t i = 0; i < runs->live.count; i++) free(runs->live.items[i]);
   notebooks_expire(runs, INFINITY);
   free(runs->live.items);
   free(runs->notebooks.items);
