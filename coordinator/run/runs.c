@@ -22,10 +22,10 @@ Run *runs_find(const Runs *runs, RunId id) {
   return NULL;
 }
 
-static void forget(Run *run) {
-  Runs *runs = run->runs;
-  for (size_t i = 0; i < runs->live.count; i++)
-    if (runs->live.items[i] == run) runs->live.items[i] = runs->live.items[--runs->live.count];
+static void forget(Runs *runs, Run *run) {
+  size_t place = 0;
+  while (runs->live.items[place] != run) place++;
+  runs->live.items[place] = runs->live.items[--runs->live.count];
   free(run);
 }
 
@@ -173,7 +173,7 @@ bool runs_resume(Runs *runs, RunId id, const RunLimits *limits, Error *error) {
         error, STATUS_INVALID,
         "run %" PRIu64 " is a notebook's cell, and later cells have built on where it stopped; run the cell again", id);
   if (!runs_can_replay(runs, &record, error)) return false;
-  if (live) forget(live);
+  if (live) forget(runs, live);
   notebook_drop(runs, id);
   set_limits(&record, limits);
   relaunch(runs, &record);
@@ -268,12 +268,20 @@ static void note_durable(Run *run, uint64_t durable) {
     run->pending_version = store_version(runs->store);
     runs->urgent = true;
   }
-  if (!run->task && !run->unsaved && durable >= run->ended_version) forget(run);
 }
 
 static void note_all_durable(Runs *runs) {
   uint64_t durable = store_durable_version(runs->store);
-  for (size_t i = runs->live.count; i--;) note_durable(runs->live.items[i], durable);
+  size_t kept = 0;
+  for (size_t i = 0; i < runs->live.count; i++) {
+    Run *run = runs->live.items[i];
+    note_durable(run, durable);
+    if (run->task || run->unsaved || durable < run->ended_version)
+      runs->live.items[kept++] = run;
+    else
+      free(run);
+  }
+  runs->live.count = kept;
   if (durable != runs->noticed_version) tasks_wake_all(runs->requests);
   runs->noticed_version = durable;
 }
