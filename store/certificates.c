@@ -33,6 +33,7 @@ static bool read_piece(Store *store, const Piece *piece, uint8_t *out, Error *er
   if (sheet == &store->value && !load_sheet(store, piece->key, &store->value, error)) return false;
   size_t known = sheet->size > piece->offset ? sheet->size - piece->offset : 0;
   if (known > piece->size) known = piece->size;
+  if (!store_has_own_scheme(store)) known = 0;
   if (known) memcpy(out, sheet->data + piece->offset, known);
   memset(out + known, 0, piece->size - known);
   return true;

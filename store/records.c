@@ -66,9 +66,7 @@ void store_delete(Store *store, RecordKey key) {
   if (name_fits(key)) store_write(store, &stored, NULL);
 }
 
-void store_delete_run(Store *store, Table table, RunId run) {
-  Key key = key_of_record((RecordKey){table, NULL, run, 0});
-  Key last = key_of_record((RecordKey){table, NULL, run, UINT64_MAX});
+void store_delete_range(Store *store, Key key, Key last) {
   Error error;
   for (bool found;; key_advance(&key)) {
     if (!store_seek(store, &key, &last, NULL, &found, &error)) break;
@@ -76,6 +74,11 @@ void store_delete_run(Store *store, Table table, RunId run) {
     store_write(store, &key, NULL);
   }
   store_doom(store, &error);
+}
+
+void store_delete_run(Store *store, Table table, RunId run) {
+  store_delete_range(store, key_of_record((RecordKey){table, NULL, run, 0}),
+                     key_of_record((RecordKey){table, NULL, run, UINT64_MAX}));
 }
 
 bool store_get(Store *store, RecordKey key, Buffer *value, bool *found, Error *error) {

@@ -21,6 +21,7 @@ struct Store {
   Directory directory;
   Database *database;
   bool writable;
+  uint64_t certificate_scheme; // this process's
   uint64_t max_bytes;
   uint64_t durable_bytes, spilled_bytes;
   Header header;
@@ -43,6 +44,10 @@ struct Store {
   IdMap run_floors; // for each run made since the store was opened, an id that none of its graphs is below
   Buffer value;     // scratch space
 };
+
+static inline bool store_has_own_scheme(const Store *store) {
+  return !store->certificate_scheme || store->certificate_scheme == store->header.certificate_scheme;
+}
 
 // header.c
 
@@ -70,6 +75,8 @@ bool store_check_room(const Store *store, uint64_t bytes, Error *error);
 
 // As database_seek, with the waiting writes.
 bool store_seek(Store *store, Key *key, const Key *last, Buffer *value, bool *found, Error *error);
+// Deletes the keys from `key` to `last`, or dooms the writes that wait.
+void store_delete_range(Store *store, Key key, Key last);
 // The write that waits for the least key at or above this one, or NULL.
 Write *store_seek_waiting(Store *store, const Key *key);
 

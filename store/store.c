@@ -1,34 +1,33 @@
 // Opening and closing a store, and its counters.
 #include "store/state.h"
 
-#include <inttypes.h>
 #include <stdlib.h>
 
-static bool check_scheme(Store *store, uint64_t scheme, Error *error) {
-  uint64_t stored = store->header.certificate_scheme;
-  if (!stored) store->header.certificate_scheme = scheme;
-  return !stored || !scheme || stored == scheme ||
-         FAIL(error, STATUS_UNAVAILABLE,
-              "the store in %s has certificate scheme %016" PRIx64 ", and this build has scheme %016" PRIx64
-              ", so their certificates cannot be compared; use the release that made the store, or a new store",
-              store->directory.path, stored, scheme);
+// Certificates are computed again when they are needed, so those of another scheme are simply dropped, in one batch
+// with the header that names the new one.
+static bool adopt_scheme(Store *store, Error *error) {
+  if (!store->header.certificate_scheme) store->header.certificate_scheme = store->certificate_scheme;
+  if (!store->writable || store_has_own_scheme(store)) return true;
+  store_delete_range(store, key_of_number(SPACE_CERTIFICATES, 0), key_of_number(SPACE_CERTIFICATES, UINT64_MAX));
+  store_note_write(store);
+  store->header.certificate_scheme = store->certificate_scheme;
+  return store_flush(store, error);
 }
 
 Store *store_open(const StoreOptions *options, Error *error) {
   Store *store = memory_new(1, sizeof *store);
   store->writable = options->writable;
+  store->certificate_scheme = options->certificate_scheme;
   store->max_bytes = options->max_bytes;
   store->committer.descriptor = -1;
   store_share_memory(store, UINT64_MAX);
   if (directory_open(&store->directory, options, error) && errand_init(&store->committer, error))
     store->database = database_open(&store->directory, options->writable, error);
-  if (!store->database || !store_read_header(store, error) ||
-      !check_scheme(store, options->certificate_scheme, error)) {
-    store_close(store);
-    return NULL;
-  }
+  bool ok = store->database && store_read_header(store, error);
   store->durable_graph_count = store->header.graph_count;
-  return store;
+  if (ok && adopt_scheme(store, error)) return store;
+  store_close(store);
+  return NULL;
 }
 
 void store_close(Store *store) {

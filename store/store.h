@@ -13,11 +13,12 @@ typedef uint64_t RunId; // from 1
 
 typedef struct {
   const char *directory;
-  bool writable;               // else it must exist already, and may have a writer in another process
-  bool must_exist;             // for a writer
-  const char *role;            // how a writer is named to a second one, such as "pergola coordinator"
-  uint64_t certificate_scheme; // 0 accepts any
-  uint64_t max_bytes;          // 0 for no limit
+  bool writable;    // else it must exist already, and may have a writer in another process
+  bool must_exist;  // for a writer
+  const char *role; // how a writer is named to a second one, such as "pergola coordinator"
+  // Certificates of another scheme read as not yet computed, and a writer drops them. 0 accepts any.
+  uint64_t certificate_scheme;
+  uint64_t max_bytes; // 0 for no limit
 } StoreOptions;
 
 // Takes a time that does not grow with the store. A second writer is refused at once, and told who holds it. A

@@ -287,7 +287,6 @@ static void note_all_durable(Runs *runs) {
 }
 
 void runs_sync(Runs *runs) {
-  if (!runs->writable) return;
   do {
     Error error;
     bool ok = store_sync(runs->store, runs->urgent, &error);

@@ -38,14 +38,13 @@ def as_text(value):
 @pytest.fixture
 def sample(pergola):
     install(pergola, (SAMPLE / "data.mdb").read_bytes())
-    nauty = subprocess.run(["pkg-config", "--modversion", "nauty"], capture_output=True, text=True).stdout.strip()
-    if nauty != SAMPLE_NAUTY and "certificate scheme" in pergola("tags", status=None).stderr:
-        pytest.skip(f"the sample's certificates are those of nauty {SAMPLE_NAUTY}")
     return pergola
 
 
 def test_the_sample_has_its_tags_and_values(sample):
-    assert sample.json("verify")[0]["certificates"] > 0
+    # Under another nauty the sample's certificates are not checked, but computed again.
+    nauty = subprocess.run(["pkg-config", "--modversion", "nauty"], capture_output=True, text=True).stdout.strip()
+    assert sample.json("verify")[0]["certificates"] > 0 or nauty != SAMPLE_NAUTY
     assert [(tag["name"], tag["total"]) for tag in sample.json("tags")] == [
         ("before the stop", 2), ("chain", 1), ("paths", 4), ("values", 2)]
     for result in sample.run('(grape "values") (plant "harvested")', "--graphs"):

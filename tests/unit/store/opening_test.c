@@ -74,23 +74,26 @@ static void a_newer_format_is_refused(void **state) {
   assert_refused(fixture, false, "newer Pergola: it has format version 2");
 }
 
-static void the_first_certificate_scheme_stays(void **state) {
+static void certificates_of_another_scheme_are_never_used(void **state) {
   Fixture *fixture = *state;
+  GraphId first = add_block(reopen(fixture, true), 1, 5, 3, NULL, 0);
+  flush(fixture->store);
   const struct {
     uint64_t scheme;
-    bool opens;
-  } turns[] = {{0, true}, {7, true}, {0, true}, {8, false}, {7, true}};
+    bool writable, known;
+  } turns[] = {{8, false, false}, {TEST_SCHEME, false, true},  {0, true, true},
+               {8, true, false},  {TEST_SCHEME, false, false}, {0, false, false}};
   for (size_t i = 0; i < COUNT_OF(turns); i++) {
-    StoreOptions options = options_for(fixture, true);
+    close_store(fixture);
+    StoreOptions options = options_for(fixture, turns[i].writable);
     options.certificate_scheme = turns[i].scheme;
     Error error;
-    fixture->store = store_open(&options, &error);
-    assert_int_equal(fixture->store != NULL, turns[i].opens);
-    if (!fixture->store) assert_unavailable(&error, "certificate scheme");
-    if (!fixture->store) continue;
-    store_new_run(fixture->store);
-    flush(fixture->store);
-    close_store(fixture);
+    Hash certificate;
+    require_success(fixture->store = store_open(&options, &error), error);
+    require_success(store_read_certificates(fixture->store, first, 1, &certificate, &error), error);
+    assert_true(hash_equal(certificate, turns[i].known ? certificate_of(first) : (Hash){0}));
+    assert_true(has_graph(fixture->store, first));
+    assert_verifies(fixture->store);
   }
 }
 
@@ -234,7 +237,7 @@ int main(void) {
       store_test(only_a_vacant_directory_becomes_a_store),
       store_test(other_files_are_refused_and_left_alone),
       store_test(a_newer_format_is_refused),
-      store_test(the_first_certificate_scheme_stays),
+      store_test(certificates_of_another_scheme_are_never_used),
       store_test(a_second_writer_is_told_who_holds_the_store),
       store_test(asking_for_the_writer_hinders_none),
       store_test(a_killed_writer_leaves_a_prefix),
