@@ -1,5 +1,6 @@
 // The pergola command. client/cli/table.c lists all that it can do.
 #include "client/cli/help.h"
+#include "client/system/address_space.h"
 #include "client/system/streams.h"
 
 static bool print_help(FILE *stream, const Command *command) {
@@ -35,6 +36,7 @@ static bool dispatch(int count, char *const *words, Signals *signals, Error *err
 
 int main(int argc, char **argv) {
   streams_reserve();
+  address_space_economise();
   Error error = {0};
   Signals *signals = signals_new(&error);
   if (!signals) {

@@ -1,5 +1,6 @@
 #include "client/system/cores.h"
 
+#include "client/system/address_space.h"
 #include "proto/base/system.h"
 
 #include <sched.h>
@@ -24,6 +25,7 @@ unsigned cores_available(void) {
   cpu_set_t allowed;
   long cores = sched_getaffinity(0, sizeof allowed, &allowed) ? sysconf(_SC_NPROCESSORS_ONLN) : CPU_COUNT(&allowed);
   if (cores < 1) return 1;
+  if (cores > address_space_threads()) cores = address_space_threads();
   uint64_t quota = quota_cores();
   return (unsigned)(quota && quota < (uint64_t)cores ? quota : (uint64_t)cores);
 }

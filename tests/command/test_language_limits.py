@@ -78,3 +78,9 @@ def test_a_flood_of_errors_on_one_line_gives_a_bounded_report(pergola):
 ], ids=["chain", "brackets", "NACs", "clauses", "defns", "steps", "sequence"])
 def test_a_program_just_inside_the_limits_runs(pergola, program):
     assert pergola.run(program, "--temp")[-1]["graphs"] == 1
+
+
+def test_threads_leave_room_for_graphs_under_a_cap_on_address_space(pergola):
+    program = RULE + "(rule b [] (read (node _)) (create (node _) (node _) (node _))) (-> (newgrape) a (->n* 9 b*))"
+    [result] = pergola.run(program, "--temp", "--workers", 8, preexec_fn=capped)
+    assert result["steps"] == [1] * 11
