@@ -49,6 +49,7 @@ static bool program_read(Program *program, const Arguments *arguments, Error *er
                                      .defines = arguments->defines.items,
                                      .keep_going = arguments->keep_going,
                                      .plain = arguments->plain};
+  if (arguments->detach) manifest_write_elsewhere(program->manifest);
   Buffer notes = {0};
   program->runnable = manifest_check(program->manifest, &program->submission, &program->findings, &notes);
   stream_drain(stderr, &notes);

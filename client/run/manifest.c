@@ -5,19 +5,22 @@
 #include "proto/base/system.h"
 #include "proto/graph/block.h"
 
+#include <errno.h>
+#include <libgen.h>
 #include <stdlib.h>
+#include <unistd.h>
 
 typedef VECTOR(NamedBytes) Gathered;
 
 struct Manifest {
   Survey *survey;
   bool checked;
+  bool writes_elsewhere;
   VECTOR(char *) outputs; // of every check so far: a cell may call a step that an earlier one declared
 
   // Of the last check.
   Arena arena;
-  Gathered files, graphs;
-  bool troubled;
+  Gathered files, graphs, unreadable, unwritable;
   Buffer *notes;
   bool sealed; // only what is gathered already may be read
 };
@@ -34,13 +37,17 @@ void manifest_destroy(Manifest *manifest) {
   free(manifest->outputs.items);
   free(manifest->files.items);
   free(manifest->graphs.items);
+  free(manifest->unreadable.items);
+  free(manifest->unwritable.items);
   arena_free(&manifest->arena);
   free(manifest);
 }
 
 const Survey *manifest_survey(const Manifest *manifest) { return manifest->survey; }
 
-bool manifest_troubled(const Manifest *manifest) { return manifest->troubled; }
+bool manifest_troubled(const Manifest *manifest) { return manifest->unreadable.count || manifest->unwritable.count; }
+
+void manifest_write_elsewhere(Manifest *manifest) { manifest->writes_elsewhere = true; }
 
 typedef bool Reader(Manifest *manifest, const char *path, Buffer *out, Error *error);
 
@@ -63,6 +70,16 @@ static void keep(Manifest *manifest, Gathered *gathered, const char *path, Slice
   vector_push(gathered, (NamedBytes){arena_string(&manifest->arena, path), slice_copy(&manifest->arena, bytes)});
 }
 
+// Notes the error as the reason, and returns false.
+static bool refuse(Manifest *manifest, Gathered *refusals, const char *path, const Error *error) {
+  Buffer reason = {0};
+  if (error->line) buffer_printf(&reason, "%s:%u:%u: ", error->file, error->line, error->column);
+  buffer_print(&reason, error->message);
+  keep(manifest, refusals, path, buffer_slice(&reason));
+  buffer_free(&reason);
+  return false;
+}
+
 // Reads each file once, however often the program names it.
 static bool gather(Manifest *manifest, Gathered *gathered, Reader *read, const char *path, Buffer *out, Error *error) {
   for (size_t i = 0; i < gathered->count; i++) {
@@ -77,9 +94,8 @@ static bool gather(Manifest *manifest, Gathered *gathered, Reader *read, const c
     keep(manifest, gathered, path, buffer_slice(&bytes));
     buffer_append(out, bytes.data, bytes.size);
   }
-  manifest->troubled |= !ok;
   buffer_free(&bytes);
-  return ok;
+  return ok || refuse(manifest, &manifest->unreadable, path, error);
 }
 
 static bool on_load(void *context, const char *path, Buffer *bytes, Error *error) {
@@ -98,12 +114,20 @@ static bool may_write(const Manifest *manifest, const char *path) {
   return false;
 }
 
+// A misspelt folder must not come to light only when a long run ends.
+static bool has_folder(const char *path, Error *error) {
+  char *copy = memory_string(path);
+  int code = access(dirname(copy), X_OK) == 0 ? 0 : errno;
+  free(copy);
+  return !code || FAIL(error, STATUS_INVALID, "cannot write %s: %s", path, strerror(code));
+}
+
 static bool on_harvest(void *context, const char *path, Error *error) {
   Manifest *manifest = context;
-  bool ok = graph_file_writable(path, error);
+  bool ok =
+      graph_file_writable(path, error) && (manifest->sealed || manifest->writes_elsewhere || has_folder(path, error));
   if (ok && !may_write(manifest, path)) vector_push(&manifest->outputs, memory_string(path));
-  manifest->troubled |= !ok;
-  return ok;
+  return ok || refuse(manifest, &manifest->unwritable, path, error);
 }
 
 static bool survey(Manifest *manifest, const Submission *submission, Findings *findings) {
@@ -113,8 +137,8 @@ static bool survey(Manifest *manifest, const Submission *submission, Findings *f
 
 bool manifest_check(Manifest *manifest, Submission *submission, Findings *findings, Buffer *notes) {
   arena_free(&manifest->arena);
-  manifest->files.count = manifest->graphs.count = 0;
-  manifest->troubled = manifest->sealed = false;
+  manifest->files.count = manifest->graphs.count = manifest->unreadable.count = manifest->unwritable.count = 0;
+  manifest->sealed = false;
   manifest->notes = notes;
   bool ok = survey(manifest, submission, findings);
   manifest->notes = NULL;
@@ -122,6 +146,10 @@ bool manifest_check(Manifest *manifest, Submission *submission, Findings *findin
   submission->file_count = manifest->files.count;
   submission->graphs = manifest->graphs.items;
   submission->graph_count = manifest->graphs.count;
+  submission->unreadable = manifest->unreadable.items;
+  submission->unreadable_count = manifest->unreadable.count;
+  submission->unwritable = manifest->unwritable.items;
+  submission->unwritable_count = manifest->unwritable.count;
   return ok;
 }
 

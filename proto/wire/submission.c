@@ -20,6 +20,8 @@ void submission_write(Draft *draft, const Submission *submission) {
   draft_bytes(draft, "program", submission->program.bytes);
   named_write(draft, "file_names", "files", submission->files, submission->file_count);
   named_write(draft, "graph_names", "graphs", submission->graphs, submission->graph_count);
+  named_write(draft, "unreadable_names", "unreadable", submission->unreadable, submission->unreadable_count);
+  named_write(draft, "unwritable_names", "unwritable", submission->unwritable, submission->unwritable_count);
   draft_array(draft, "defines", submission->define_count);
   for (size_t i = 0; i < submission->define_count; i++) draft_string(draft, NULL, submission->defines[i]);
   draft_flag(draft, "keep_going", submission->keep_going);
@@ -42,6 +44,8 @@ bool submission_read(Message *message, Submission *submission, Error *error) {
                              .after = message_number(message, "after")};
   submission->files = named_read(message, "file_names", "files", &submission->file_count);
   submission->graphs = named_read(message, "graph_names", "graphs", &submission->graph_count);
+  submission->unreadable = named_read(message, "unreadable_names", "unreadable", &submission->unreadable_count);
+  submission->unwritable = named_read(message, "unwritable_names", "unwritable", &submission->unwritable_count);
   const char **defines = arena_new(message_arena(message), submission->define_count, sizeof *defines);
   for (size_t i = 0; i < submission->define_count; i++) defines[i] = message_string_at(message, "defines", i);
   submission->defines = defines;

@@ -22,6 +22,9 @@ typedef struct {
   // What `load` and `plant` name, each under the name that the checker asks for.
   size_t file_count, graph_count;
   const NamedBytes *files, *graphs;
+  // The files that the client cannot read or write, each with the reason as text. Only `keep_going` runs with any.
+  size_t unreadable_count, unwritable_count;
+  const NamedBytes *unreadable, *unwritable;
   size_t define_count;
   const char *const *defines; // "name=value"
 

@@ -93,6 +93,16 @@ def test_files_are_relative_to_the_program(pergola):
     assert pergola.json("run", "in/read.gta")[-1]["graphs"] == 5
 
 
+@pytest.mark.parametrize("form, cause", [
+    ('(harvest (newgrape) "g.csv")', "must end in"), ('(harvest (newgrape) "no/g.json")', "cannot write no/g.json"),
+    ('(plant "g.json")', "cannot read g.json"), ('(load "no.gta")', "No such file")])
+def test_a_file_that_cannot_be_used_runs_nothing_or_fails_only_its_form(pergola, form, cause):
+    program = f'1 {form} (count (harvest (newgrape) "g.json"))'
+    assert pergola.run(program, "--temp", status=2) == []
+    before, failed, after = pergola.run(program, "--temp", "--keep-going", status=2)
+    assert cause in failed["error"] and before["value"] == after["value"] == 1
+
+
 def test_pictures_are_written_and_listed(pergola):
     pergola.write("my program.gta", FIVE + "(view (-> (newgrape) five mark))\n(mark-show) (mark-show)")
     printed = pergola("run", "my program.gta").stdout
