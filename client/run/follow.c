@@ -66,6 +66,7 @@ typedef struct {
   Audience audience;
   bool explained; // an event has said why the run fails
   bool starved;   // the audience knows that there are no workers
+  bool ended;     // the run has finished or failed, though its events may not all be passed on
   bool unheard;   // the audience failed
 } Follower;
 
@@ -99,6 +100,7 @@ static json_t *poll_to_the_end(Follower *follower, Error *error) {
     const json_t *events = json_object_get(reply, "events");
     json_t *status = json_object_get(reply, "run");
     bool more = json_is_true(json_object_get(reply, "more"));
+    follower->ended = fate_of(status) == RUN_ENDED;
     bool ok = pass_events(follower, events, error);
     if (ok && more && !json_array_size(events)) pass_progress(follower, json_object_get(status, "progress"));
     if (ok && !more) status = status ? json_incref(status) : json_object();
@@ -136,6 +138,8 @@ bool run_follow(Link *link, uint64_t run, bool owned, Audience audience, RunFate
   bool elsewhere = link_options(link)->endpoint != NULL;
   if (status) {
     *fate = fate_of(status);
+  } else if (follower.ended) {
+    *fate = RUN_ENDED;
   } else if (error->status == STATUS_INTERRUPTED || follower.unheard) {
     bool hung_up = elsewhere && signals_latest(link_signals(link)) == SIGHUP;
     *fate = owned && !hung_up ? give_up(link, run) : RUN_LEFT;

@@ -2,6 +2,8 @@
 import re
 import xml.etree.ElementTree as ElementTree
 
+import pytest
+
 from background import COUNTER
 from harness import FERRYMAN, json_lines
 
@@ -101,6 +103,13 @@ def test_a_file_that_cannot_be_used_runs_nothing_or_fails_only_its_form(pergola,
     assert pergola.run(program, "--temp", status=2) == []
     before, failed, after = pergola.run(program, "--temp", "--keep-going", status=2)
     assert cause in failed["error"] and before["value"] == after["value"] == 1
+
+
+def test_a_finished_run_whose_graphs_are_gone_is_not_said_to_go_on(pergola):
+    pergola.run("(newgrape)")
+    pergola("gc")
+    complaint = pergola("wait", 1, "--graphs", status=2).stderr
+    assert "freed" in complaint and "pergola wait" not in complaint
 
 
 def test_pictures_are_written_and_listed(pergola):
