@@ -34,7 +34,7 @@ bool notebook_run(Notebook *notebook, const char *name, Slice text, Audience aud
   bool sound = manifest_check(notebook->manifest, &submission, &findings, &notes);
   bool ok = !notes.size || announce(audience, "note", buffer_string(&notes), error);
   // Once the two differ, only the coordinator knows which names are declared.
-  if (ok && !sound && (!notebook->diverged || manifest_troubled(notebook->manifest))) {
+  if (ok && !sound && !notebook->diverged) {
     ok = refuse(audience, buffer_string(&findings.report), error);
   } else {
     ok = ok && submit(notebook, &submission, audience, error);

@@ -45,8 +45,6 @@ void manifest_destroy(Manifest *manifest) {
 
 const Survey *manifest_survey(const Manifest *manifest) { return manifest->survey; }
 
-bool manifest_troubled(const Manifest *manifest) { return manifest->unreadable.count || manifest->unwritable.count; }
-
 void manifest_write_elsewhere(Manifest *manifest) { manifest->writes_elsewhere = true; }
 
 typedef bool Reader(Manifest *manifest, const char *path, Buffer *out, Error *error);

@@ -14,8 +14,6 @@ const Survey *manifest_survey(const Manifest *manifest);
 // Checks the submission's program as survey_check does, and fills in its files and graphs, which hold until the next
 // check. What the user should know about the graph files is appended to `notes`, safe on a terminal.
 bool manifest_check(Manifest *manifest, Submission *submission, Findings *findings, Buffer *notes);
-// Whether the last check met a file that could not be read or written.
-bool manifest_troubled(const Manifest *manifest);
 // For a detached run: another command will write its files, so their folders need not exist here.
 void manifest_write_elsewhere(Manifest *manifest);
 
