@@ -1,5 +1,7 @@
 #include "store/disk/errand.h"
 
+#include "proto/base/system.h"
+
 #include <errno.h>
 #include <poll.h>
 #include <string.h>
@@ -49,12 +51,8 @@ void errand_start(Errand *errand, ErrandWork work, void *context) {
   errand->context = context;
   errand->started = true;
   errand->ended = false;
-  sigset_t all, before;
-  sigfillset(&all);
-  pthread_sigmask(SIG_SETMASK, &all, &before);
-  errand->threaded = pthread_create(&errand->thread, NULL, run, errand) == 0;
+  errand->threaded = thread_start(&errand->thread, 0, run, errand, &(Error){0});
   if (!errand->threaded) run(errand);
-  size_signal_restore(&before);
 }
 
 bool errand_ended(Errand *errand, int milliseconds) {
