@@ -68,8 +68,6 @@ bool store_advance(Store *store, bool flush, Error *error);
 // Fits the waiting writes to a memory budget, and returns the part of it that they may take.
 uint64_t store_share_memory(Store *store, uint64_t budget);
 bool store_check_writable(const Store *store, Error *error);
-// Fails if so many more bytes would pass `max_bytes`.
-bool store_check_room(const Store *store, uint64_t bytes, Error *error);
 
 // records.c
 

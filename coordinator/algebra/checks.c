@@ -36,7 +36,8 @@ static bool take_found(void *record, const Outcome *outcome, Error *error) {
 
 static bool find(Context *context, void *user, Buffer *record, Error *error) {
   const Check *check = user;
-  return context_pass(context, &(Stage){.kind = STAGE_FIND, .tests = check->tests},
+  return store_check_room(context_store(context), 0, error) &&
+         context_pass(context, &(Stage){.kind = STAGE_FIND, .tests = check->tests},
                       (PassPlan){.members = check->members, .take = take_found, .user = record}, error);
 }
 

@@ -81,6 +81,8 @@ typedef struct {
 
 static bool record_element(Context *context, void *user, Buffer *record, Error *error) {
   const ElementJob *job = user;
+  // A loop that stores no graph still makes the journal grow.
+  if (!store_check_room(context->setup.store, 0, error)) return false;
   Element *element = element_new();
   uint64_t remark = 0;
   bool ok = job->work(context, job->user, element, &remark, error);

@@ -82,6 +82,12 @@ def test_max_store(pergola):
     assert pergola.json("resume", "--graphs") == undisturbed(*WIDE)
 
 
+@pytest.mark.parametrize("step", ["fine", "(->?* fine cut) cut"])
+def test_max_store_stops_a_loop_that_stores_no_graph(pergola, step):
+    program = f"(constraint fine [] (NAC (node :X))) (-> (newgrape) (->n* 1000000000000 {step}))"
+    assert "--max-store" in pergola("run", "-", "--max-store", "100K", stdin=program, status=3).stderr
+
+
 def test_a_store_that_cannot_grow_stops_the_run_but_not_the_coordinator(cluster):
     unlimited = resource.RLIM_INFINITY
     coordinator = cluster.start_coordinator()
