@@ -1,6 +1,7 @@
 #include "coordinator/loop/router.h"
 
 #include "coordinator/loop/gate.h"
+#include "proto/base/text.h"
 
 #include <stdlib.h>
 #include <sys/socket.h>
@@ -31,8 +32,8 @@ static bool path_is_free(const char *path, Error *error) {
 
 static bool bind_endpoint(Router *router, const char *endpoint, Error *error) {
   static const char ipc[] = "ipc://", localhost[] = "tcp://localhost:";
-  if (strncmp(endpoint, ipc, strlen(ipc)) == 0 && !path_is_free(endpoint + strlen(ipc), error)) return false;
-  if (strncmp(endpoint, localhost, strlen(localhost)) == 0)
+  if (text_starts_with(endpoint, ipc) && !path_is_free(endpoint + strlen(ipc), error)) return false;
+  if (text_starts_with(endpoint, localhost))
     snprintf(router->endpoint, sizeof router->endpoint, "tcp://127.0.0.1:%s", endpoint + strlen(localhost));
   else
     snprintf(router->endpoint, sizeof router->endpoint, "%s", endpoint);
@@ -69,7 +70,7 @@ void router_destroy(Router *router) {
 }
 
 const char *router_endpoint(const Router *router) { return router->endpoint; }
-bool router_is_private(const Router *router) { return strncmp(router->endpoint, "inproc:", strlen("inproc:")) == 0; }
+bool router_is_private(const Router *router) { return text_starts_with(router->endpoint, "inproc:"); }
 Traffic router_traffic(const Router *router) { return router->traffic; }
 
 bool router_receive(Router *router, const int wakers[2], double seconds, Envelope *envelope, Message **message) {
@@ -88,14 +89,9 @@ bool router_admits(const Router *router, const Envelope *envelope, Role role) {
   return !router->gate || gate_user_has_role(envelope->user, role);
 }
 
-static bool send_frame(Router *router, Slice frame, int flags) {
-  while (zmq_send(router->socket, frame.data, frame.size, flags | ZMQ_DONTWAIT) < 0)
-    if (zmq_errno() != EINTR) return false;
-  return true;
-}
-
 bool router_send(Router *router, const Route *route, Slice message) {
-  if (!send_frame(router, route_slice(route), ZMQ_SNDMORE) || !send_frame(router, message, 0)) return false;
+  if (!socket_send(router->socket, route_slice(route), true) || !socket_send(router->socket, message, false))
+    return false;
   router->traffic.bytes_out += message.size;
   return true;
 }

@@ -9,6 +9,9 @@ size_t utf8_read(Slice text, uint32_t *code_point);
 void utf8_write(Buffer *out, uint32_t code_point);
 // Well formed, and free of NUL.
 bool text_valid(Slice text);
+static inline bool text_starts_with(const char *text, const char *prefix) {
+  return strncmp(text, prefix, strlen(prefix)) == 0;
+}
 // In code points.
 size_t text_length(const char *text);
 // Replaces each malformed byte with '?', such as those that cutting a string leaves.

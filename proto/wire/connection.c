@@ -1,6 +1,7 @@
 #include "proto/wire/connection.h"
 
 #include "proto/base/system.h"
+#include "proto/base/text.h"
 #include "proto/wire/socket.h"
 
 #include <inttypes.h>
@@ -56,8 +57,7 @@ static bool dial(Connection *connection, Error *error) {
     zmq_setsockopt(socket, ZMQ_CURVE_PUBLICKEY, address->keys->public_key.text, sizeof(Key));
     zmq_setsockopt(socket, ZMQ_CURVE_SECRETKEY, address->keys->secret_key.text, sizeof(Key));
   }
-  if (strncmp(address->endpoint, "inproc:", strlen("inproc:")) != 0 && !watch_handshakes(connection, name, error))
-    return false;
+  if (!text_starts_with(address->endpoint, "inproc:") && !watch_handshakes(connection, name, error)) return false;
   return zmq_connect(socket, address->endpoint) == 0 ||
          FAIL(error, STATUS_INVALID, "cannot connect to %s: %s", address->endpoint, zmq_strerror(zmq_errno()));
 }
@@ -105,11 +105,7 @@ void connection_reset(Connection *connection) {
   if (!dial(connection, &ignored)) hang_up(connection);
 }
 
-bool connection_send(Connection *connection, Slice message) {
-  while (zmq_send(connection->socket, message.data, message.size, ZMQ_DONTWAIT) < 0)
-    if (zmq_errno() != EINTR) return false;
-  return true;
-}
+bool connection_send(Connection *connection, Slice message) { return socket_send(connection->socket, message, false); }
 
 Message *connection_await(Connection *connection, int milliseconds, int wake) {
   for (bool waited = false;; waited = true) {

@@ -1,6 +1,7 @@
 #include "proto/wire/socket.h"
 
 #include "proto/base/limits.h"
+#include "proto/base/text.h"
 
 #include <arpa/inet.h>
 #include <math.h>
@@ -8,8 +9,6 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <zmq.h>
-
-static bool starts_with(const char *text, const char *prefix) { return strncmp(text, prefix, strlen(prefix)) == 0; }
 
 static bool is_loopback(const char *host) {
   struct in_addr address;
@@ -24,9 +23,9 @@ static bool is_port(const char *text) {
 
 bool address_check(const Address *address, Error *error) {
   const char *endpoint = address->endpoint;
-  if (starts_with(endpoint, "inproc://") || (starts_with(endpoint, "ipc://") && endpoint[strlen("ipc://")]))
+  if (text_starts_with(endpoint, "inproc://") || (text_starts_with(endpoint, "ipc://") && endpoint[strlen("ipc://")]))
     return true;
-  const char *start = starts_with(endpoint, "tcp://") ? endpoint + strlen("tcp://") : NULL;
+  const char *start = text_starts_with(endpoint, "tcp://") ? endpoint + strlen("tcp://") : NULL;
   const char *colon = start ? strrchr(start, ':') : NULL;
   char host[256];
   if (!colon || colon == start || colon - start >= (ptrdiff_t)sizeof host || !is_port(colon + 1))
@@ -56,6 +55,12 @@ void *socket_new(const Address *address, int type, Error *error) {
   socket_set_number(socket, ZMQ_TCP_KEEPALIVE, 1);
   socket_set_number(socket, ZMQ_TCP_KEEPALIVE_IDLE, 60);
   return socket;
+}
+
+bool socket_send(void *socket, Slice frame, bool more) {
+  while (zmq_send(socket, frame.data, frame.size, ZMQ_DONTWAIT | (more ? ZMQ_SNDMORE : 0)) < 0)
+    if (zmq_errno() != EINTR) return false;
+  return true;
 }
 
 static void release_frame(void *frame) {

@@ -21,6 +21,9 @@ typedef struct {
   size_t size;   // of the message
 } Envelope;
 
+// Never blocks. False if the frame could not be queued.
+bool socket_send(void *socket, Slice frame, bool more);
+
 // Takes the next message without waiting, and returns false if there is none. *message is NULL if it was malformed.
 // A ROUTER socket passes an envelope, and a DEALER socket NULL.
 bool socket_receive(void *socket, Envelope *envelope, Message **message);
