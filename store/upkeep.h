@@ -28,6 +28,7 @@ bool store_compact(const char *directory, bool *compacted, Error *error);
 
 typedef struct {
   uint64_t blocks, graphs, records;
+  GraphId end; // graphs from this one on were added after the check began
 } Verified;
 
 // Checks every checksum and block header, and that all is there that tags and harvested graphs refer to, and the

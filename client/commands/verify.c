@@ -18,8 +18,8 @@ typedef struct {
   Certifier *certifier;
   Kinds *kinds;
   Graph graph;
-  GraphId held; // which graph `graph` is, or 0
-  GraphId next;
+  GraphId held;      // which graph `graph` is, or 0
+  GraphId next, end; // a writer may add graphs faster than they can be checked, so later ones are left out
   uint64_t certificates;
 } Verifier;
 
@@ -79,23 +79,24 @@ static bool check_batch(Verifier *verifier, bool *more, Error *error) {
   if (!reply) return false;
   size_t count = message_length(reply, "blocks");
   bool ok = link_sound(reply, error);
-  for (size_t i = 0; ok && i < count; i++) {
+  for (size_t i = 0; ok && i < count && verifier->next < verifier->end; i++) {
     Block block = {message_number_at(reply, "firsts", i), message_bytes_at(reply, "blocks", i)};
     Slice certificates = message_bytes_at(reply, "certificates", i);
     ok = link_sound(reply, error) && check_block(verifier, block, certificates, error);
   }
-  *more = count > 0;
+  *more = count > 0 && verifier->next < verifier->end;
   message_destroy(reply);
   return ok;
 }
 
-static bool check_graphs(Link *link, uint64_t *certificates, Error *error) {
+static bool check_graphs(Link *link, GraphId end, uint64_t *certificates, Error *error) {
   Verifier verifier = {.link = link,
                        .bases = block_cache_new(link),
                        .reader = block_reader_new(),
                        .certifier = certifier_new(signals_pending(link_signals(link))),
                        .kinds = kinds_new(),
-                       .next = 1};
+                       .next = 1,
+                       .end = end};
   bool ok = true;
   for (bool more = true; ok && more;) ok = check_batch(&verifier, &more, error);
   *certificates = verifier.certificates;
@@ -108,7 +109,7 @@ static bool check_graphs(Link *link, uint64_t *certificates, Error *error) {
 }
 
 // Gives the counts of what was checked.
-static json_t *check_references(Link *link, Error *error) {
+static json_t *check_references(Link *link, GraphId *end, Error *error) {
   if (!link_contact(link, error)) return NULL;
   link_request(link, "verify");
   Message *reply = link_ask(link, error);
@@ -116,6 +117,7 @@ static json_t *check_references(Link *link, Error *error) {
   json_t *counts =
       json_pack("{sI sI sI}", "blocks", (json_int_t)message_number(reply, "blocks"), "graphs",
                 (json_int_t)message_number(reply, "graphs"), "records", (json_int_t)message_number(reply, "records"));
+  *end = message_number(reply, "end");
   bool comparable = message_number(reply, "scheme") == certificate_scheme();
   bool ok = link_sound(reply, error) &&
             (comparable || FAIL(error, STATUS_UNAVAILABLE,
@@ -143,9 +145,10 @@ static void print_verified(const json_t *verified) {
 bool command_verify(const Arguments *arguments, Signals *signals, Error *error) {
   Link *link = target_open(arguments, (Needs){.use = STORE_READ}, signals, error);
   if (!link) return false;
-  json_t *verified = check_references(link, error);
+  GraphId end = 0;
+  json_t *verified = check_references(link, &end, error);
   uint64_t certificates = 0;
-  bool ok = verified && check_graphs(link, &certificates, error);
+  bool ok = verified && check_graphs(link, end, &certificates, error);
   if (ok) json_object_set_new(verified, "certificates", json_integer((json_int_t)certificates));
   if (ok && arguments->json) output_json(verified);
   if (ok && !arguments->json) print_verified(verified);

@@ -169,6 +169,7 @@ bool serve_verify(Request *request, Error *error) {
   draft_number(&request->reply, "blocks", verified.blocks);
   draft_number(&request->reply, "graphs", verified.graphs);
   draft_number(&request->reply, "records", verified.records);
+  draft_number(&request->reply, "end", verified.end);
   draft_number(&request->reply, "scheme", scheduler_pool(runs->scheduler)->options.certificate_scheme);
   free(whole.items);
   return ok;

@@ -111,7 +111,7 @@ bool store_verify(Store *store, const RunId *runs, size_t run_count, Pace pace, 
   Watch watch = {pace, false};
   if (!database_check(store->database, error) || !refresh(store, error)) return false;
   for (;;) {
-    *verified = (Verified){0};
+    *verified = (Verified){.end = store->header.next_graph};
     Verifier verifier = {store, {watch_tick, &watch}, store->header, {.store = store}, {0}, UINT64_MAX, verified};
     bool sound = check_references(&verifier, runs, run_count, error) && check_records(&verifier, error);
     marks_free(&verifier.marks);

@@ -45,10 +45,10 @@ struct Checker {
   size_t effort; // about one for each form checked and each term made, which bounds both time and memory
 
   // Of the top-level form in hand.
-  const Frame *frame;  // NULL outside any `defn`
-  const char *trial;   // the name of the `defn` whose body is being checked by itself
-  unsigned depth;      // of calls
-  bool too_large;      // a limit was passed and reported, so that the rest of the form is skipped
+  const Frame *frame; // NULL outside any `defn`
+  const char *trial;  // the name of the `defn` whose body is being checked by itself
+  unsigned depth;     // of calls
+  bool too_large;     // a limit was passed and reported, so that the rest of the form is skipped
   bool makes_grape;
   Term unknown;
 };
