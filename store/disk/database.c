@@ -177,7 +177,10 @@ bool database_size(Database *database, DatabaseSize *size, Error *error) {
   Reading reading;
   Key first = key_of_space(SPACE_HEADER);
   if (!begin_reading(database, &first, &reading, error)) return false;
-  *size = (DatabaseSize){mdb_txn_id(reading.transaction.handle) == 0, transaction_bytes(reading.transaction)};
+  MDB_stat tree = {0};
+  mdb_stat(reading.transaction.handle, reading.transaction.tree, &tree);
+  *size = (DatabaseSize){mdb_txn_id(reading.transaction.handle) == 0, transaction_bytes(reading.transaction),
+                         tree.ms_entries};
   return end_reading(database, &reading, true, error);
 }
 

@@ -23,6 +23,7 @@ bool database_commit(Database *database, const Batch *batch, Error *error);
 typedef struct {
   bool is_new;    // nothing was ever committed
   uint64_t bytes; // of the pages in use
+  uint64_t records;
 } DatabaseSize;
 
 bool database_size(Database *database, DatabaseSize *size, Error *error);

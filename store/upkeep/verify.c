@@ -75,15 +75,33 @@ static bool check_references(Verifier *verifier, const RunId *runs, size_t run_c
          check_definitions(verifier, TABLE_SCHEMAS, &marks->schemas, error);
 }
 
-// Reading a record checks it. The walk has read the segments.
+// The records that a run adds to, one after another: its own in one table, or all the sheets of certificates.
+static Key series_of(Key key) {
+  key.size = key.bytes[0] >= SPACE_TABLES && key.size > 9 ? 9 : 1;
+  return key;
+}
+
+// Reading a record checks it. The walk has read the segments. A run may add records faster than they are read, so a
+// series is left once it has outgrown all that the store held at the start.
 static bool check_records(Verifier *verifier, Error *error) {
   Store *store = verifier->store;
   Key key = key_of_space(SPACE_SEGMENTS + 1), last = key_of_space(SPACE_END);
+  DatabaseSize start;
+  if (!database_size(store->database, &start, error)) return false;
+  uint64_t most = start.records + store->version - store->durable_version, in_series = 0;
+  Key series = {0};
   size_t work = 0;
   for (bool found;; key_advance(&key)) {
     if (!store_seek(store, &key, &last, &store->value, &found, error)) return false;
     if (!found) return true;
     verifier->verified->records += key.bytes[0] >= SPACE_TABLES;
+    Key previous = series;
+    series = series_of(key);
+    in_series = slice_equal(key_slice(&previous), key_slice(&series)) ? in_series + 1 : 0;
+    if (in_series > most) {
+      key = series;
+      key_add_number(&key, UINT64_MAX);
+    }
     work += BYTES_PER_SEEK + store->value.size;
     if (work >= BYTES_PER_TICK && !pace_tick(verifier->pace, error)) return false;
     work %= BYTES_PER_TICK;

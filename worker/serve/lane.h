@@ -22,8 +22,8 @@ typedef struct Lane Lane;
 
 Lane *lane_new(Crew *crew, bool logs, Error *error);
 void lane_destroy(Lane *lane);
-// The body of the lane's thread. It returns once the crew is stopping.
-void *lane_work(void *lane);
+// The body of the thread of the Lane that is its argument. It returns once the crew is stopping.
+void *lane_work(void *argument);
 // For the watcher, several times a second, and once more when the crew is stopping.
 void lane_tend(Lane *lane);
 // Safe from any thread.

@@ -154,6 +154,30 @@ static void verifying_lets_other_work_run(void **state) {
   assert_int_equal(verified.graphs, 0);
 }
 
+typedef struct {
+  Store *store;
+  uint64_t written;
+} Scribe;
+
+// Several times as many records as a check reads between two ticks.
+static bool write_in_tick(void *context, Error *error) {
+  Scribe *scribe = context;
+  for (int i = 0; i < 3000; i++)
+    store_put(scribe->store, (RecordKey){TABLE_JOURNAL, .number = 1, .index = scribe->written++},
+              slice_of_string("entry"));
+  return scribe->written < 100000 || FAIL(error, STATUS_STOPPED, "it is chasing the writer");
+}
+
+static void verifying_ends_beside_a_faster_writer(void **state) {
+  Scribe scribe = {reopen(*state, true), 0};
+  Verified verified;
+  Error error;
+  write_in_tick(&scribe, &error);
+  flush(scribe.store);
+  require_success(store_verify(scribe.store, NULL, 0, (Pace){write_in_tick, &scribe}, &verified, &error), error);
+  assert_true(verified.records >= 3000 && scribe.written > verified.records);
+}
+
 static int collect_and_compact(Fixture *fixture, int pipe) {
   Store *store = reopen(fixture, true);
   tell(pipe, 1);
@@ -247,6 +271,7 @@ int main(void) {
       store_test(a_collection_keeps_exactly_what_is_needed),
       store_test(verifying_names_what_is_missing),
       store_test(verifying_lets_other_work_run),
+      store_test(verifying_ends_beside_a_faster_writer),
       store_test(collecting_and_compacting_are_safe_to_kill),
       store_test(compaction_waits_for_a_store_that_nobody_has_open),
       store_test(a_snapshot_is_a_store),
