@@ -160,7 +160,7 @@ typedef struct {
 } Scribe;
 
 // Several times as many records as a check reads between two ticks.
-static bool write_in_tick(void *context, Error *error) {
+static bool outwrite_in_tick(void *context, Error *error) {
   Scribe *scribe = context;
   for (int i = 0; i < 3000; i++)
     store_put(scribe->store, (RecordKey){TABLE_JOURNAL, .number = 1, .index = scribe->written++},
@@ -172,9 +172,9 @@ static void verifying_ends_beside_a_faster_writer(void **state) {
   Scribe scribe = {reopen(*state, true), 0};
   Verified verified;
   Error error;
-  write_in_tick(&scribe, &error);
+  outwrite_in_tick(&scribe, &error);
   flush(scribe.store);
-  require_success(store_verify(scribe.store, NULL, 0, (Pace){write_in_tick, &scribe}, &verified, &error), error);
+  require_success(store_verify(scribe.store, NULL, 0, (Pace){outwrite_in_tick, &scribe}, &verified, &error), error);
   assert_true(verified.records >= 3000 && scribe.written > verified.records);
 }
 
