@@ -209,7 +209,7 @@ static inline Entry entry_of(const uint8_t *certificates, size_t place, Tag tag)
 __attribute__((always_inline)) static inline void prefetch(const Index *index, Entry entry) {
   const char *home = (const char *)table_home(&part_of(index, entry.high)->table, entry.high);
   __builtin_prefetch(home);
-  __builtin_prefetch(home + 2 * sizeof(Entry) - 1); // most probes end within two slots
+  __builtin_prefetch(home + 64); // nearly all probes end within the next cache line
 }
 
 // One call of index_add.
