@@ -17,14 +17,24 @@
 enum {
   FIRST_SHARD_MEMBERS = 16, // while a stage's cost is unknown
   MAX_OUTPUTS = 1 << 17,
-  PIECES_A_SEAT = 4, // cut and not yet merged: the credit that bounds the coordinator's memory
+  MOST_EXTRA_DEPTH = 8,
 };
 
 static bool is_shared(const Scheduler *scheduler) { return scheduler->passes.count > 1; }
 
+// A seat that is far away gets more shards rather than longer ones, since it is idle at the end of each step for as
+// long as the last one's messages take. While runs share it, it has one shard at a time.
 static double shard_seconds(const Scheduler *scheduler, const Seat *seat) {
-  double seconds = (is_shared(scheduler) ? SHARED_SHARD_SECONDS : SHARD_SECONDS) + 2 * seat->round_trip;
+  double seconds =
+      is_shared(scheduler) ? SHARED_SHARD_SECONDS + 2 * seat->round_trip : SHARD_SECONDS + seat->round_trip / 4;
   return fmin(seconds, LONGEST_SHARD_SECONDS);
+}
+
+// How many shards the seat may have that it has not answered: enough to last until the next ones arrive.
+static size_t depth_of(const Scheduler *scheduler, const Seat *seat) {
+  return is_shared(scheduler)
+             ? 1
+             : 2 + (size_t)fmin(2 * seat->round_trip / shard_seconds(scheduler, seat), MOST_EXTRA_DEPTH);
 }
 
 // Equal pieces, as many for each seat, so that the seats finish the step together.
@@ -67,7 +77,7 @@ static Piece *piece_in_hand(const Seat *seat) {
   return NULL;
 }
 
-// A busy seat may have one shard in reserve, so that it never waits for the coordinator. That would only delay another
+// A busy seat may have shards in reserve, so that it never waits for the coordinator. That would only delay another
 // run, or a shard behind one that is taking long, and would blur the blame for a death.
 static bool has_room(const Scheduler *scheduler, const Seat *seat, double now) {
   if (seat->broken || seat->host->reserved) return false;
@@ -75,8 +85,8 @@ static bool has_room(const Scheduler *scheduler, const Seat *seat, double now) {
   if (!busy_with) return true;
   size_t unanswered = 0;
   for (size_t i = 0; i < seat->pieces.count; i++) unanswered += seat->pieces.items[i]->state == PIECE_SENT;
-  size_t depth = is_shared(scheduler) ? 1 : 2 + (seat->round_trip > SHARD_SECONDS / 4);
-  return unanswered < depth && !busy_with->suspect && now < attempt_on(busy_with, seat)->since + STUCK_SECONDS;
+  return unanswered < depth_of(scheduler, seat) && !busy_with->suspect &&
+         now < attempt_on(busy_with, seat)->since + STUCK_SECONDS;
 }
 
 static bool is_better_seat(const Seat *seat, const Seat *than, const Share *share) {
@@ -153,7 +163,10 @@ static bool dispatch_one(Scheduler *scheduler, Pass *pass, double now) {
 void scheduler_dispatch(Scheduler *scheduler) {
   if (scheduler->passes.count == 0) return;
   double now = clock_now();
-  size_t window = PIECES_A_SEAT * (scheduler->pool.seats.count + 1);
+  // The pieces that a pass may have cut and not yet merged: the credit that bounds the coordinator's memory.
+  size_t window = 4;
+  for (size_t i = 0; i < scheduler->pool.seats.count; i++)
+    window += 2 * depth_of(scheduler, scheduler->pool.seats.items[i]);
   reserve_hosts(&scheduler->pool);
   for (size_t i = 0; i < scheduler->passes.count; i++) scheduler->passes.items[i]->passed_over = false;
   for (;;) {
