@@ -1,6 +1,7 @@
 """Runs a program on a new coordinator and one worker process, over TCP."""
 import json
 import re
+import time
 from dataclasses import dataclass
 from typing import Any
 
@@ -16,6 +17,14 @@ class Hosts:
     on_coordinator: tuple[str, ...] = ()  # what goes before a command to run it there
     on_worker: tuple[str, ...] = ()
     flags: tuple[str, ...] = ()
+    sampled: bool = False  # ask for the status all along, which takes a little of a core
+
+
+@dataclass(frozen=True)
+class Sample:
+    time: float
+    worker_cpu: float
+    members: int  # of the step in hand
 
 
 @dataclass(frozen=True)
@@ -26,6 +35,7 @@ class ClusterRun:
     worker_cpu: float
     client_cpu: float
     wire_bytes: int  # of messages, in both directions
+    samples: list[Sample]
 
 
 def run_once(runner: Runner, program: Program, threads: int, hosts: Hosts) -> ClusterRun:
@@ -44,12 +54,17 @@ def run_once(runner: Runner, program: Program, threads: int, hosts: Hosts) -> Cl
         with Process([*hosts.on_worker, runner.binary, "worker", "--threads", str(threads), *connect]) as worker:
             worker.wait_until(lambda: sum(w["threads"] for w in status()["workers"]) == threads, "the worker to join")
             before = status()["coordinator"]
-            output, client = run([*here, "submit", *program.arguments(), *connect])
+            samples = []
+            with Process([*here, "submit", *program.arguments(), *connect]) as submit:
+                while hosts.sampled and submit.runs_after(0.1):
+                    members = sum(r.get("progress", {}).get("members", 0) for r in status()["runs"])
+                    samples.append(Sample(time.monotonic(), worker.cpu_seconds(), members))
+                client, output = submit.finish(), submit.output()
             after = status()["coordinator"]
             worker_cpu = worker.terminate().cpu_seconds
     spent = {key: after[key] - before[key] for key in ("cpu_seconds", "bytes_in", "bytes_out")}
     return ClusterRun(client.seconds, checked_line(program, output)["derived"], spent["cpu_seconds"], worker_cpu,
-                      client.cpu_seconds, spent["bytes_in"] + spent["bytes_out"])
+                      client.cpu_seconds, spent["bytes_in"] + spent["bytes_out"], samples)
 
 
 def median_run(runner: Runner, program: Program, threads: int, hosts: Hosts) -> ClusterRun:

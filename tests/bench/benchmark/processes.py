@@ -73,8 +73,16 @@ class Process:
             if name in self._memory:
                 self._memory[name] = max(self._memory[name], int(value.split()[0]) * 1024)
 
+    def cpu_seconds(self) -> float:
+        """So far."""
+        fields = Path(f"/proc/{self._child.pid}/stat").read_text().rpartition(")")[2].split()
+        return (int(fields[11]) + int(fields[12])) / os.sysconf("SC_CLK_TCK")
+
+    def runs_after(self, seconds: float) -> bool:
+        return not select.select([self._ended], [], [], seconds)[0]
+
     def _has_ended(self) -> bool:
-        return bool(select.select([self._ended], [], [], POLL_SECONDS)[0])
+        return not self.runs_after(POLL_SECONDS)
 
     def wait_until(self, condition: Callable[[], object], what: str) -> None:
         deadline = time.monotonic() + 30
