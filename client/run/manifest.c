@@ -17,6 +17,7 @@ struct Manifest {
   bool checked;
   bool writes_elsewhere;
   VECTOR(char *) outputs; // of every check so far: a cell may call a step that an earlier one declared
+  Buffer remarks;
 
   // Of the last check.
   Arena arena;
@@ -39,6 +40,7 @@ void manifest_destroy(Manifest *manifest) {
   free(manifest->graphs.items);
   free(manifest->unreadable.items);
   free(manifest->unwritable.items);
+  buffer_free(&manifest->remarks);
   arena_free(&manifest->arena);
   free(manifest);
 }
@@ -182,3 +184,5 @@ bool manifest_harvest(Manifest *manifest, Link *link, Presenter *presenter, uint
   return FAIL(error, STATUS_UNAVAILABLE,
               "refusing to write `%s`: the coordinator asks for it, but the program does not", path ? path : "");
 }
+
+const char *manifest_remarks(Manifest *manifest) { return buffer_string(&manifest->remarks); }

@@ -21,3 +21,5 @@ void manifest_write_elsewhere(Manifest *manifest);
 // the run's program and checks that.
 bool manifest_harvest(Manifest *manifest, Link *link, Presenter *presenter, uint64_t run, const json_t *event,
                       Error *error);
+// What the file that was written last could not hold, as lines that are safe on a terminal; or "".
+const char *manifest_remarks(Manifest *manifest);

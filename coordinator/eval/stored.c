@@ -40,6 +40,9 @@ bool plant_block(Evaluator *e, Slice block, Datum *result) {
   return true;
 }
 
+bool plant_term(Evaluator *e, const Term *planted, Datum *result);
+bool plant_term(Evaluator *e, const Term *planted, Datum *result) { return plant_block(e, planted->block, result); }
+
 static bool first_graph(const Grape *grape, const char *user, GraphId *id, Error *error) {
   if (!grape->last->size) return FAIL(error, STATUS_FAILED, "`%s` needs a graph, but this grape has none left", user);
   *id = element_graph(grape->last, 0);
@@ -158,6 +161,7 @@ static Harvest *find_harvest(Session *session, const char *path) {
   return NULL;
 }
 
+bool graph_harvest(Evaluator *e, const Grape *grape, const char *name, const char *path);
 bool graph_harvest(Evaluator *e, const Grape *grape, const char *name, const char *path) {
   GraphId id;
   if (!first_graph(grape, "harvest", &id, e->error)) return false;
@@ -177,6 +181,11 @@ bool graph_harvest(Evaluator *e, const Grape *grape, const char *name, const cha
   buffer_free(&value);
   element_release(alone);
   return ok;
+}
+
+bool harvest_value(Evaluator *e, Datum value, const char *name, const char *file);
+bool harvest_value(Evaluator *e, Datum value, const char *name, const char *file) {
+  return require_type(value.type, TYPE_GRAPES, "harvest", e->error) && graph_harvest(e, value.grape, name, file);
 }
 
 // As from a file, the graph comes back as a start graph, without its past.
