@@ -22,6 +22,9 @@ typedef struct {
 // that no root can appear while it works.
 bool store_collect(Store *store, const Collection *collection, Freed *freed, Error *error);
 
+// The run that made a graph, or 0 if the graph is gone.
+bool store_maker_of(Store *store, GraphId graph, RunId *maker, Error *error);
+
 // Gives free pages back to the file system if no other process has the store open, and says whether it could. Safe to
 // kill. Call it on a store that this process has closed.
 bool store_compact(const char *directory, bool *compacted, Error *error);

@@ -27,6 +27,7 @@ typedef struct {
   const Submission *submission;
   Context *context;
   Error *error;
+  Rerun rerun;
   Position form;       // of the top-level form in hand
   unsigned step_depth; // of steps that call back into the evaluator
 } Evaluator;

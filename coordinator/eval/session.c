@@ -143,8 +143,8 @@ static bool run_form_by_form(Evaluator *e) {
   return !failed;
 }
 
-bool session_run(Session *session, const Submission *submission, Context *context, Error *error) {
-  Evaluator evaluator = {session, submission, context, .error = error};
+bool session_run(Session *session, const Submission *submission, Rerun rerun, Context *context, Error *error) {
+  Evaluator evaluator = {session, submission, context, .error = error, .rerun = rerun};
   // The client has fetched what the previous cell showed it.
   session->held.count = session->harvests.count = 0;
   return submission->keep_going ? run_form_by_form(&evaluator) : run_whole(&evaluator);

@@ -3,6 +3,7 @@
 #pragma once
 
 #include "coordinator/algebra/context.h"
+#include "coordinator/eval/rerun.h"
 #include "proto/wire/submission.h"
 
 typedef struct Session Session;
@@ -18,7 +19,7 @@ bool session_check(const Session *session, const Submission *submission, Buffer 
 // Runs a submission's forms in order, emitting their events, and copies what it needs to keep. A form that fails with
 // STATUS_FAILED or STATUS_INVALID gets an "error" event. Returns false with the error that ended the run or, under
 // `keep_going`, with the first one. The forms that finished stay in the session.
-bool session_run(Session *session, const Submission *submission, Context *context, Error *error);
+bool session_run(Session *session, const Submission *submission, Rerun rerun, Context *context, Error *error);
 
 // Adds to `roots` every member that a name or `_` needs, or that an event told a client to fetch.
 typedef VECTOR(Span) SpanVector;

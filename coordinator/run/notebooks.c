@@ -5,6 +5,8 @@
 #include <inttypes.h>
 #include <stdlib.h>
 
+#define RERUN_WAIT_SECONDS 0.05
+
 // NULL if it is not in memory.
 static Session *remove_notebook(Runs *runs, RunId last_cell) {
   for (size_t i = 0; i < runs->notebooks.count; i++) {
@@ -53,26 +55,53 @@ bool notebook_cells(Runs *runs, RunId last_cell, RunIds *cells, Error *error) {
 
 static bool can_follow(Runs *runs, RunId cell, RunRecord *record, Error *error) {
   const Run *live = runs_find(runs, cell);
-  return runs_record(runs, cell, record, error) && runs_can_replay(runs, record, error) &&
+  return runs_record(runs, cell, record, error) && runs_can_replay(record, error) &&
          (!live || !live->task || FAIL(error, STATUS_INVALID, "run %" PRIu64 " is still running", cell));
+}
+
+static bool free_nothing(void *owner, const Span *roots, size_t root_count, bool everything, Freed *freed,
+                         Error *error) {
+  (void)owner, (void)roots, (void)root_count, (void)everything, (void)error;
+  *freed = (Freed){0};
+  return true;
+}
+
+// A cell that has lost its journal does its work again, for its names alone: what it reported and tagged stays.
+static bool replay(Runs *runs, const RunRecord *record, Task *task, Session *session, Error *error) {
+  Submission submission;
+  Message *message = submission_get(runs->store, record->id, &submission, error);
+  if (!message) return false;
+  Share share = {.task = task};
+  ContextSetup setup = runs_context_setup(runs, record->id, &share, &(Progress){0});
+  setup.plain = submission.plain;
+  setup.replay_only = !record->restarted;
+  setup.stored_events = UINT64_MAX;
+  setup.rollback = free_nothing;
+  setup.stop_in_form = record->stopped_in_form;
+  // Only its journal knew where such a cell was when its process died.
+  if (record->restarted && !record->stopped_in_form && record->state != RUN_FINISHED && record->state != RUN_FAILED)
+    setup.stop_in_form = 1;
+  Context *context = context_new(&setup);
+  // A cell that failed or was stopped does so again, at the same place, and keeps what it had declared.
+  bool ok = session_run(session, &submission, (Rerun){.keeps_names = true}, context, error) ||
+            error->status != STATUS_UNAVAILABLE;
+  context_destroy(context);
+  share_free(&share);
+  message_destroy(message);
+  return ok && pace_tick(task_pace(task), error);
 }
 
 static bool replay_cell(Runs *runs, RunId cell, Task *task, Session *session, Error *error) {
   RunRecord record;
   if (!can_follow(runs, cell, &record, error)) return false;
-  Submission submission;
-  Message *message = submission_get(runs->store, cell, &submission, error);
-  if (!message) return false;
-  ContextSetup setup = runs_context_setup(runs, cell, &(Share){.task = task}, &(Progress){0});
-  setup.plain = submission.plain;
-  setup.replay_only = true;
-  setup.stop_in_form = record.stopped_in_form;
-  Context *context = context_new(&setup);
-  // A cell that failed or was stopped does so again, at the same place, and keeps what it had declared.
-  bool ok = session_run(session, &submission, context, error) || error->status != STATUS_UNAVAILABLE;
-  context_destroy(context);
-  message_destroy(message);
-  return ok && pace_tick(task_pace(task), error);
+  runs_renew_journal(runs, &record);
+  if (!record.restarted) return replay(runs, &record, task, session, error);
+  while (runs->rerunning_cell)
+    if (!task_sleep(task, clock_now() + RERUN_WAIT_SECONDS, error)) return false;
+  runs->rerunning_cell = true;
+  bool ok = replay(runs, &record, task, session, error);
+  runs->rerunning_cell = false;
+  return ok;
 }
 
 bool notebook_take(Runs *runs, RunId last_cell, Task *task, Session **session, Error *error) {

@@ -17,11 +17,11 @@ json_t *record_json(const RunRecord *record) {
 void record_put(Store *store, const RunRecord *record) {
   json_t *json = record_json(record);
   json_object_update_new(
-      json, json_pack("{sI sI sI sI sb sI sI sf sf}", "order", (json_int_t)record->order_version, "journal",
-                      (json_int_t)record->journal_version, "after", (json_int_t)record->after, "stopped_in_form",
-                      (json_int_t)record->stopped_in_form, "superseded", record->superseded, "max_graphs",
-                      (json_int_t)record->max_graphs, "shard_size", (json_int_t)record->shard_size, "deadline",
-                      record->deadline, "timeout", record->timeout));
+      json, json_pack("{sb sI sI sI sI sb sI sI sf sf}", "restarted", record->restarted, "order",
+                      (json_int_t)record->order_version, "journal", (json_int_t)record->journal_version, "after",
+                      (json_int_t)record->after, "stopped_in_form", (json_int_t)record->stopped_in_form, "superseded",
+                      record->superseded, "max_graphs", (json_int_t)record->max_graphs, "shard_size",
+                      (json_int_t)record->shard_size, "deadline", record->deadline, "timeout", record->timeout));
   Buffer text = {0};
   json_text(&text, json);
   store_put(store, (RecordKey){TABLE_RUNS, .number = record->id}, buffer_slice(&text));
@@ -48,6 +48,7 @@ static bool parse_record(RunId id, Slice text, RunRecord *record, Error *error) 
                         .rolled_back = json_is_true(json_object_get(json, "rolled_back")),
                         .order_version = number_of(json, "order"),
                         .journal_version = number_of(json, "journal"),
+                        .restarted = json_is_true(json_object_get(json, "restarted")),
                         .after = number_of(json, "after"),
                         .stopped_in_form = number_of(json, "stopped_in_form"),
                         .superseded = json_is_true(json_object_get(json, "superseded")),

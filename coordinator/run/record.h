@@ -19,6 +19,7 @@ typedef struct {
   bool rolled_back; // `rollback` may have freed graphs of the grapes that it reported
 
   uint64_t order_version, journal_version; // under which its journal can be replayed
+  bool restarted;                          // it lost a journal that did not fit, and ran again from its submission
   RunId after;
   uint64_t stopped_in_form; // from 1, or 0 if it was not stopped
   bool superseded;          // a later cell has built on where it stopped, so it must stay there

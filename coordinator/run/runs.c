@@ -50,7 +50,9 @@ static bool execute(Run *run, Error *error) {
   Submission submission;
   Message *message = submission_get(runs->store, run->record.id, &submission, error);
   if (!message) return false;
-  bool ok = run->session || notebook_take(runs, submission.after, run->task, &run->session, error);
+  RunIds cells = {0};
+  bool ok = (!run->record.restarted || notebook_cells(runs, run->record.id, &cells, error)) &&
+            (run->session || notebook_take(runs, submission.after, run->task, &run->session, error));
   if (ok) {
     ContextSetup setup = runs_context_setup(runs, run->record.id, &run->share, &run->progress);
     setup.plain = submission.plain;
@@ -58,7 +60,7 @@ static bool execute(Run *run, Error *error) {
     setup.stored_events = run->durable_events;
     setup.owner = run;
     Context *context = context_new(&setup);
-    ok = session_run(run->session, &submission, context, error);
+    ok = session_run(run->session, &submission, (Rerun){cells.count, cells.items, false}, context, error);
     context_destroy(context);
     // After a store failure the session may name graphs that are gone.
     if (submission.notebook && !run->lost_writes && (ok || error->status != STATUS_UNAVAILABLE))
@@ -67,6 +69,7 @@ static bool execute(Run *run, Error *error) {
       session_destroy(run->session);
     run->session = NULL;
   }
+  free(cells.items);
   message_destroy(message);
   return ok;
 }
@@ -143,22 +146,32 @@ RunId runs_submit(Runs *runs, const Message *message, const Submission *submissi
   return record.id;
 }
 
-bool runs_can_replay(const Runs *runs, const RunRecord *record, Error *error) {
-  if (record->collected)
-    return FAIL(error, STATUS_INVALID, "the graphs of run %" PRIu64 " have been freed; run its program again",
-                record->id);
-  return (record->order_version == runs->order_version && record->journal_version == JOURNAL_VERSION) ||
-         FAIL(error, STATUS_UNAVAILABLE,
-              "run %" PRIu64 " was begun by a release that orders graphs differently; finish it with that release, or "
-              "run its program again",
-              record->id);
+bool runs_can_replay(const RunRecord *record, Error *error) {
+  return !record->collected || FAIL(error, STATUS_INVALID,
+                                    "the graphs of run %" PRIu64 " have been freed; run its program again", record->id);
+}
+
+bool runs_renew_journal(Runs *runs, RunRecord *record) {
+  if (record->order_version == runs->order_version && record->journal_version == JOURNAL_VERSION) return false;
+  store_delete_run(runs->store, TABLE_JOURNAL, record->id);
+  record->order_version = runs->order_version;
+  record->journal_version = JOURNAL_VERSION;
+  record->restarted = true;
+  record_put(runs->store, record);
+  if (runs->service)
+    log_event("run %" PRIu64 " starts again from its submission: its journal is of another release", record->id);
+  return true;
 }
 
 // Its events are counted at once, so that a client never sees fewer than before.
 static void relaunch(Runs *runs, const RunRecord *record) {
   Run *run = launch(runs, record);
+  if (runs_renew_journal(runs, &run->record)) { // this release may report other things, or in another order
+    store_delete_run(runs->store, TABLE_EVENTS, record->id);
+    store_delete_run(runs->store, TABLE_GRAPES, record->id);
+  }
   Error error;
-  if (!count_stored_events(run, &error) || !runs_can_replay(runs, record, &error)) task_stop(run->task, &error);
+  if (!count_stored_events(run, &error)) task_stop(run->task, &error);
   if (runs->service) log_event("run %" PRIu64 " resumed: %s", record->id, record->name);
 }
 
@@ -172,7 +185,7 @@ bool runs_resume(Runs *runs, RunId id, const RunLimits *limits, Error *error) {
     return FAIL(
         error, STATUS_INVALID,
         "run %" PRIu64 " is a notebook's cell, and later cells have built on where it stopped; run the cell again", id);
-  if (!runs_can_replay(runs, &record, error)) return false;
+  if (!runs_can_replay(&record, error)) return false;
   if (live) forget(runs, live);
   notebook_drop(runs, id);
   set_limits(&record, limits);

@@ -45,8 +45,9 @@ struct Runs {
   Tasks tasks;
   VECTOR(Run *) live;
   VECTOR(Notebook) notebooks;
-  bool urgent;  // somebody has begun to wait for what was written so far
-  bool closing; // runs that stop now stay in progress, for the next coordinator
+  bool rerunning_cell; // some task is running an earlier cell again; one at a time, since it writes that cell's journal
+  bool urgent;         // somebody has begun to wait for what was written so far
+  bool closing;        // runs that stop now stay in progress, for the next coordinator
   uint64_t noticed_version;
   uint64_t failures; // batches that the store lost
   Error failure;     // the latest
@@ -79,8 +80,10 @@ bool runs_record(Runs *runs, RunId id, RunRecord *record, Error *error);
 // The same for every run, oldest first.
 bool runs_list(Runs *runs, RunRecords *records, Error *error);
 
-// Whether this release can replay the run's journal, and its graphs are still there.
-bool runs_can_replay(const Runs *runs, const RunRecord *record, Error *error);
+// Fails if `gc` has freed the run's graphs.
+bool runs_can_replay(const RunRecord *record, Error *error);
+// If another release wrote the run's journal, drops it and marks the run as restarted. Returns whether it did.
+bool runs_renew_journal(Runs *runs, RunRecord *record);
 // To be called when the store reports that it lost a batch.
 void runs_suffer_store_failure(Runs *runs, const Error *failure);
 
