@@ -40,6 +40,14 @@ static const Option OPTIONS[OPTION_COUNT] = {
     .help = "The Nth page of a long listing, from 1."},
   [OPTION_PAGE_SIZE] = {"--page-size", INPUT_NUMBER, "N", FIELD(look.page_size),
     .help = "How many entries a page holds."},
+  [OPTION_HIDE] = {"--hide", INPUT_TEXT, "NAME,...", FIELD(look.hide),
+    .help = "Leave the nodes and edges with these labels, and the attributes with these keys, out of pictures."},
+  [OPTION_PLACE] = {"--place", INPUT_TEXT, "X,Y", FIELD(look.place),
+    .help = "Draw each node where these two attributes say."},
+  [OPTION_MAX_NODES] = {"--max-nodes", INPUT_NUMBER, "N", FIELD(look.max_nodes),
+    .help = "Cut a picture of a graph down only beyond N nodes (default: 150, and fewer among other graphs)."},
+  [OPTION_IDS] = {"--ids", INPUT_TEXT, "KEY", FIELD(look.ids),
+    .help = "Write this attribute of each node as its id."},
   [OPTION_RUN] = {"--run", INPUT_NUMBER, "RUN", FIELD(run),
     .help = "Discard this stopped run too. It can then no longer be resumed."},
   [OPTION_ADD] = {"--add", INPUT_CHOICE, "worker|client", FIELD(add),
@@ -89,6 +97,7 @@ static const Option OPTIONS[OPTION_COUNT] = {
 #define EITHER (TAKES(STORE) | CLUSTER)
 #define NOTEBOOK (OWNER | TAKES(TEMP) | TAKES(WORKERS) | CLUSTER | LIMITS)
 #define CHOICE (TAKES(OUTPUT) | TAKES(MEMBER) | TAKES(ELEMENT))
+#define DRAWING (TAKES(HIDE) | TAKES(PLACE) | TAKES(MAX_NODES))
 #define PAGES (TAKES(JSON) | TAKES(PAGE) | TAKES(PAGE_SIZE))
 
 #define SUBJECT {"SUBJECT", INPUT_TEXT, false}
@@ -112,26 +121,27 @@ static const Command COMMANDS[] = {
     "With --install, registers the kernel, so that JupyterLab and VS Code offer Pergola notebooks. Jupyter then "
     "starts it with a connection file. If the store is in use, it works in a temporary one.", NULL},
 
-  {"show", SUBJECT, EITHER | CHOICE | PAGES, command_show,
+  {"show", SUBJECT, EITHER | CHOICE | PAGES | DRAWING, command_show,
     "print or draw a result's graphs",
-    "Prints the graphs of a result, a page at a time, or draws them to a .svg, .png or .dot file." ABOUT_SUBJECT,
+    "Prints the graphs of a result, a page at a time, or draws them to a .svg, .png, .pdf or .dot file." ABOUT_SUBJECT,
     "Results"},
-  {"trace", SUBJECT, EITHER | CHOICE | PAGES, command_trace,
+  {"trace", SUBJECT, EITHER | CHOICE | PAGES | DRAWING, command_trace,
     "print or draw how a graph was reached",
     "Prints each derivation from the start graph: the rule, what it matched, and what it changed. With -o it draws "
-    "them to a .svg, .png or .dot file." ABOUT_SUBJECT, NULL},
+    "them to a .svg, .png, .pdf or .dot file." ABOUT_SUBJECT, NULL},
   {"history", SUBJECT, EITHER | TAKES(OUTPUT) | TAKES(ELEMENT) | PAGES, command_history,
     "print or draw a result's elements",
-    "Prints the elements of a grape and the derivations between them, or draws them to a .svg, .png or .dot file."
-    ABOUT_SUBJECT, NULL},
-  {"report", SUBJECT, EITHER | CHOICE, command_report,
+    "Prints the elements of a grape and the derivations between them, or draws them to a .svg, .png, .pdf or .dot "
+    "file." ABOUT_SUBJECT, NULL},
+  {"report", SUBJECT, EITHER | CHOICE | DRAWING, command_report,
     "write a web page about a run",
     "Writes one self-contained HTML page with a run's rules, its steps, its results and a trace. Without -o it goes to "
     "standard output, or to report-RUN.html if that is a terminal." ABOUT_SUBJECT, NULL},
-  {"export", SUBJECT, EITHER | CHOICE | TAKES(JSON), command_export,
-    "write a graph to a file",
-    "Writes one graph of a result to a .graphml, .json or .dot file, or with --json to standard output as node-link "
-    "JSON." ABOUT_SUBJECT, NULL},
+  {"export", SUBJECT, EITHER | CHOICE | TAKES(JSON) | TAKES(IDS), command_export,
+    "write graphs to files",
+    "Writes one graph of a result to a .graphml, .json, .csv or .dot file, or with --json to standard output as "
+    "node-link JSON. A .jsonl, .g6, .s6 or .d6 file takes all the graphs, and a name with {} in it gives a file for "
+    "each." ABOUT_SUBJECT, NULL},
 
   {"coordinator", {0}, OWNER | TAKES(LISTEN) | TAKES(WORKER_TIMEOUT) | SECURITY, command_coordinator,
     "serve a store to workers and clients",

@@ -209,7 +209,9 @@ static bool show_event(Console *console, uint64_t run, const json_t *event, Erro
   }
   if (field_is(event, "event", "harvest")) {
     if (!manifest_harvest(console->manifest, console->link, console->presenter, run, event, error)) return false;
-    if (!options->quiet) say("wrote %s", field_text(event, "file"));
+    if (options->quiet || json_object_get(event, "more")) return true;
+    if (*manifest_remarks(console->manifest)) stream_lines(stderr, manifest_remarks(console->manifest));
+    say("wrote %s", field_text(event, "file"));
   }
   if (field_is(event, "event", "print")) {
     buffer_printf(&console->text, "%s\n", text);
