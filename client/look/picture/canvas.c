@@ -34,6 +34,8 @@ static const struct {
     [ROLE_CREATED] = {"created", "+ ", "#11692f", "#1a8a3f", "#e7f7ec", "solid", 1, true},
     [ROLE_FORBIDDEN] = {"forbidden", "✕ ", "#6b35a8", "#8250c4", "#f6f0fd", "solid", 1.3, false},
     [ROLE_REQUIRED] = {"required", "⇒ ", "#0b52b5", "#1668dc", "#eaf2fe", "solid", 2, false},
+    [ROLE_LEVEL] = {NULL, "", "#0b6470", "#1593a3", "#eefafb", "solid", 1.3, false},
+    [ROLE_GROUP] = {NULL, "", "#55601a", "#87962b", "#f9fbea", "solid", 1.3, false},
 };
 
 // Graphviz reads backslashes even in HTML-like labels, and shows no line feed or tab.
@@ -120,7 +122,7 @@ static void write_label(Buffer *out, Card *card, int margin) {
 static const char *stroke_of(Canvas *canvas, const Card *card) {
   canvas->roles |= 1U << card->role;
   canvas->has_optional |= card->optional && card->role != ROLE_AROUND;
-  return card->optional ? "dashed" : LOOKS[card->role].stroke;
+  return card->walk ? "\"bold,dashed\"" : card->optional ? "dashed" : LOOKS[card->role].stroke;
 }
 
 static void start_statement(Canvas *canvas) {
@@ -154,8 +156,12 @@ void canvas_text(Canvas *canvas, uint32_t node, Card *card) {
 
 static void draw_line(Canvas *canvas, uint32_t source, uint32_t target, Card *card, const char *more) {
   const char *colour = LOOKS[card->role].outline;
-  buffer_printf(&canvas->edges, "  n%" PRIu32 " -> n%" PRIu32 " [style=%s penwidth=%g %scolor=\"%s", source, target,
-                stroke_of(canvas, card), LOOKS[card->role].width, more, colour);
+  buffer_printf(&canvas->edges, "  n%" PRIu32 " -> n%" PRIu32 " [style=%s penwidth=%g %s%scolor=\"%s", source, target,
+                stroke_of(canvas, card), LOOKS[card->role].width,
+                card->undirected ? "dir=none "
+                : card->walk     ? "arrowhead=veevee "
+                                 : "",
+                more, colour);
   if (LOOKS[card->role].doubled) buffer_printf(&canvas->edges, ":%s", colour);
   buffer_print(&canvas->edges, "\" ");
   end_statement(&canvas->edges, card, EDGE_MARGIN);
@@ -173,7 +179,7 @@ void canvas_edge(Canvas *canvas, uint32_t source, uint32_t target, Card *card) {
 
 void canvas_edge_through(Canvas *canvas, uint32_t source, uint32_t target, Card *card) {
   uint32_t middle = canvas_numbers(canvas, 1);
-  Card line = {.role = card->role, .optional = card->optional};
+  Card line = {.role = card->role, .optional = card->optional, .undirected = card->undirected, .walk = card->walk};
   canvas_text(canvas, middle, card);
   draw_line(canvas, source, middle, &line, "arrowhead=none ");
   draw_line(canvas, middle, target, &line, "");

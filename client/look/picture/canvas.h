@@ -14,14 +14,17 @@ typedef enum {
   ROLE_CREATED,
   ROLE_FORBIDDEN,
   ROLE_REQUIRED,
+  ROLE_LEVEL,
+  ROLE_GROUP,
   ROLE_COUNT
 } Role;
 
-// The text on a node, an edge, a box or the whole picture. Set `role` and `optional`, and leave the rest zero. Write a
+// The text on a node, an edge, a box or the whole picture. Set `role` and the flags, and leave the rest zero. Write a
 // line into `line`, then add it; it is escaped, and cut short if it is long. Drawing a card frees it.
 typedef struct {
   Role role;
   bool optional;
+  bool undirected, walk; // of an edge: it is a link, or stands for a path
   Buffer line;
 
   Buffer rows;
