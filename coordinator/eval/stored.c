@@ -73,6 +73,7 @@ typedef struct {
   RecordKey key;
   Slice value;
   bool replace;
+  const Rerun *rerun;
 } Naming;
 
 static bool is_named(Context *context, RecordKey key, bool *found, Error *error) {
@@ -86,7 +87,9 @@ static bool put_name(Context *context, void *user, Buffer *record, Error *error)
   (void)record;
   const Naming *naming = user;
   bool found = false;
+  if (naming->rerun->keeps_names) return true;
   if (!naming->replace && !is_named(context, naming->key, &found, error)) return false;
+  if (!rerun_reclaim(naming->rerun, context_store(context), naming->key, naming->value, &found, error)) return false;
   if (found)
     return FAIL(error, STATUS_FAILED,
                 "the tag \"%s\" is in use; put :replace after it to move it, or `uncommit` it first", naming->key.name);
@@ -97,7 +100,7 @@ static bool put_name(Context *context, void *user, Buffer *record, Error *error)
 bool tag_commit(Evaluator *e, const char *tag, const Grape *grape, bool replace) {
   Buffer value = {0};
   grape_encode(&value, grape);
-  Naming naming = {{TABLE_TAGS, .name = tag}, buffer_slice(&value), replace};
+  Naming naming = {{TABLE_TAGS, .name = tag}, buffer_slice(&value), replace, &e->rerun};
   bool ok = require_store_name(tag, e->error) && journalled_effect(e, put_name, &naming);
   buffer_free(&value);
   return ok;
@@ -136,11 +139,11 @@ bool tag_recall(Evaluator *e, const char *tag, Datum *result) {
 }
 
 static bool delete_name(Context *context, void *user, Buffer *record, Error *error) {
-  const RecordKey *key = user;
+  const Naming *naming = user;
   bool found;
-  if (!is_named(context, *key, &found, error)) return false;
+  if (!is_named(context, naming->key, &found, error)) return false;
   if (!found) return true;
-  store_delete(context_store(context), *key);
+  if (!naming->rerun->keeps_names) store_delete(context_store(context), naming->key);
   buffer_byte(record, 1);
   return true;
 }
@@ -148,7 +151,8 @@ static bool delete_name(Context *context, void *user, Buffer *record, Error *err
 bool tag_forget(Evaluator *e, const char *tag, Datum *result) {
   Buffer record = {0};
   bool ok = require_store_name(tag, e->error) &&
-            context_journalled(e->context, delete_name, &(RecordKey){TABLE_TAGS, .name = tag}, &record, e->error);
+            context_journalled(e->context, delete_name, &(Naming){{TABLE_TAGS, .name = tag}, .rerun = &e->rerun},
+                               &record, e->error);
   if (ok && !record.size) emit_text(e, "note", "there was no tag \"%s\" to forget", tag);
   *result = datum_of_value(value_boolean(record.size > 0));
   buffer_free(&record);
@@ -177,7 +181,8 @@ bool graph_harvest(Evaluator *e, const Grape *grape, const char *name, const cha
   element_add(alone, id, 1, 0);
   Buffer value = {0};
   encode_as_grape(&value, alone);
-  bool ok = journalled_effect(e, put_name, &(Naming){{TABLE_GRAPHS, .name = name}, buffer_slice(&value), true});
+  bool ok =
+      journalled_effect(e, put_name, &(Naming){{TABLE_GRAPHS, .name = name}, buffer_slice(&value), true, &e->rerun});
   buffer_free(&value);
   element_release(alone);
   return ok;
