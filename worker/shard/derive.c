@@ -77,7 +77,7 @@ static Flow apply_match(void *context, const Valuation *match) {
   const PreparedBranch *branch = attempt->prepared;
   attempt->paused = attempt->pass->full;
   if (attempt->paused)
-    return pass_pause(attempt->pass, (Bookmark){place_of(attempt), attempt->matches, match->bindings},
+    return pass_pause(attempt->pass, (Bookmark){place_of(attempt), attempt->matches, .bindings = match->bindings},
                       branch->effect.handle_count);
   if (!apply(attempt->pass, branch, match->bindings, 1)) return FLOW_FAILED;
   return ++attempt->matches >= branch->branch->limit ? FLOW_DONE : FLOW_ON;

@@ -1,6 +1,5 @@
 #include "worker/shard/pass.h"
 
-#include "proto/base/limits.h"
 #include "proto/base/system.h"
 
 // The clock is read about this often, going by the pace so far, but at least once in so much work.
@@ -23,7 +22,7 @@ Flow pass_pause(Pass *pass, Bookmark bookmark, uint32_t handle_count) {
   return FLOW_DONE;
 }
 
-static bool read_bookmark(Pass *pass, uint32_t *bindings) {
+static bool read_bookmark(Pass *pass, Arena *arena) {
   const Stage *stage = &pass->prepared->stage;
   Cursor in = cursor_over(pass->shard->resume);
   Bookmark *from = &pass->from;
@@ -32,7 +31,9 @@ static bool read_bookmark(Pass *pass, uint32_t *bindings) {
   uint32_t count = cursor_count(&in);
   if (in.failed) return false;
   Call call = stage->kind == STAGE_QUERY ? stage->query : stage->branches[from->branch].rule;
-  if (count && count != call.definition->pattern.item_count) return false;
+  if (count && count < call.definition->pattern.item_count) return false;
+  uint32_t *bindings = arena_new(arena, count, sizeof *bindings);
+  from->binding_count = count;
   for (uint32_t i = 0; i < count; i++) bindings[i] = cursor_below(&in, UINT32_MAX) - 1U;
   from->bindings = count ? bindings : NULL;
   return cursor_finished(&in);
@@ -79,8 +80,8 @@ static Flow do_member(Pass *pass) {
 void pass_run(Pass *pass) {
   Runtime *runtime = &pass->workspace->runtime;
   Loader *loader = &pass->workspace->loader;
-  uint32_t bindings[LIMIT_PATTERN_ITEMS];
-  if (pass->shard->resume.size && !read_bookmark(pass, bindings))
+  Arena arena = {0};
+  if (pass->shard->resume.size && !read_bookmark(pass, &arena))
     runtime_fail(runtime, STATUS_INVALID, (Position){0}, "malformed shard: it resumes at no place in its stage");
   Flow flow = runtime->failed ? FLOW_FAILED : FLOW_ON;
   for (size_t i = 0; i < pass->shard->range_count && flow == FLOW_ON; i++) {
@@ -99,4 +100,5 @@ void pass_run(Pass *pass) {
     }
   }
   pass->from = (Bookmark){0};
+  arena_free(&arena);
 }

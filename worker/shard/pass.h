@@ -10,6 +10,7 @@ typedef struct {
   uint32_t branch;
   uint64_t earlier_matches; // of that branch
   const uint32_t *bindings; // NULL for the start of the branch
+  uint32_t binding_count;   // of a bookmark that was read
 } Bookmark;
 
 typedef struct {
