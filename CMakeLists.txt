@@ -40,9 +40,31 @@ endif()
 find_package(Threads REQUIRED)
 find_package(PkgConfig REQUIRED)
 pkg_search_module(MSGPACK REQUIRED IMPORTED_TARGET msgpack-c msgpack)
-foreach(module libzmq libxxhash jansson lmdb nauty expat libedit libsodium)
+pkg_search_module(nauty REQUIRED IMPORTED_TARGET nauty libnauty)
+foreach(module libzmq libxxhash jansson lmdb expat libedit libsodium)
   pkg_check_modules(${module} REQUIRED IMPORTED_TARGET ${module})
 endforeach()
+
+include(CheckCSourceCompiles)
+# Stops with the reason unless the program links. A failure is not remembered, so that mending its cause is enough.
+function(pergola_require name libraries program reason)
+  set(CMAKE_REQUIRED_LIBRARIES ${libraries})
+  check_c_source_compiles("${program}" ${name})
+  if(NOT ${name})
+    unset(${name} CACHE)
+    message(FATAL_ERROR "${reason}")
+  endif()
+endfunction()
+
+pergola_require(PERGOLA_HAS_GLIBC "" "#include <gnu/libc-version.h>
+  int main(void) { return !gnu_get_libc_version(); }"
+  "Pergola needs the GNU C library, glibc. Another, such as musl, will not do.")
+# The linker refuses to take a thread-local variable for a plain one, so the library must agree with its header.
+pergola_require(PERGOLA_HAS_THREAD_LOCAL_NAUTY PkgConfig::nauty "#include <nauty.h>
+  _Static_assert(HAVE_TLS, \"\");
+  int main(void) { return labelorg; }"
+  "This nauty is not thread-local, so it would crash when two threads use it. Install Debian's or Ubuntu's package, or \
+configure nauty with --enable-tls and name the folder of its .pc file in PKG_CONFIG_PATH.")
 
 # Each folder is a library, and links only what it may use.
 function(pergola_folder folder)
@@ -54,6 +76,7 @@ function(pergola_folder folder)
 endfunction()
 
 pergola_folder(proto PkgConfig::libzmq PkgConfig::MSGPACK PkgConfig::libxxhash PkgConfig::jansson Threads::Threads m)
+target_link_options(pergola_proto INTERFACE LINKER:--wrap=free) # for proto/base/account.c
 pergola_folder(store pergola_proto PkgConfig::lmdb)
 pergola_folder(worker pergola_proto PkgConfig::nauty)
 pergola_folder(coordinator pergola_proto pergola_store)

@@ -1,5 +1,6 @@
 #include "proto/base/memory.h"
 
+#include "proto/base/account.h"
 #include "proto/base/error.h"
 
 #include <stdio.h>
@@ -21,12 +22,15 @@ static size_t product(size_t count, size_t size) {
 void *memory_new(size_t count, size_t size) {
   void *memory = calloc(product(count, size), 1);
   if (!memory) memory_exhausted();
+  account_charge(memory, count * size);
   return memory;
 }
 
 void *memory_resize(void *old, size_t count, size_t size) {
+  if (old) account_credit(old);
   void *memory = realloc(old, product(count, size));
   if (!memory) memory_exhausted();
+  account_charge(memory, count * size);
   return memory;
 }
 

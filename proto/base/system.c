@@ -1,5 +1,6 @@
 #include "proto/base/system.h"
 
+#include "proto/base/cgroup.h"
 #include "proto/base/text.h"
 
 #include <errno.h>
@@ -20,6 +21,12 @@ double clock_now(void) {
   return (double)now.tv_sec + (double)now.tv_nsec * 1e-9;
 }
 
+double clock_unix(void) {
+  struct timespec now;
+  clock_gettime(CLOCK_REALTIME, &now);
+  return (double)now.tv_sec + (double)now.tv_nsec * 1e-9;
+}
+
 uint64_t random_id(void) {
   uint64_t bits = 0;
   while (bits >> 1 == 0)
@@ -29,20 +36,12 @@ uint64_t random_id(void) {
 }
 
 uint64_t memory_allowed(void) {
-  static const char *const group_limits[] = {"/sys/fs/cgroup/memory.max",
-                                             "/sys/fs/cgroup/memory/memory.limit_in_bytes"};
   uint64_t least = (uint64_t)sysconf(_SC_PHYS_PAGES) * (uint64_t)sysconf(_SC_PAGESIZE);
   struct rlimit limit;
   if (getrlimit(RLIMIT_AS, &limit) == 0 && limit.rlim_cur < least) least = limit.rlim_cur;
   if (getrlimit(RLIMIT_DATA, &limit) == 0 && limit.rlim_cur < least) least = limit.rlim_cur;
-  for (size_t i = 0; i < COUNT_OF(group_limits); i++) {
-    Buffer text = {0};
-    Error absent;
-    uint64_t bytes = file_read(group_limits[i], 1 << 16, &text, &absent) ? strtoull(buffer_string(&text), NULL, 10) : 0;
-    if (bytes && bytes < least) least = bytes;
-    buffer_free(&text);
-  }
-  return least;
+  uint64_t group = cgroup_limits("").memory;
+  return group < least ? group : least;
 }
 
 bool thread_start(pthread_t *thread, size_t stack_bytes, void *(*body)(void *), void *argument, Error *error) {

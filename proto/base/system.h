@@ -8,6 +8,8 @@
 
 // Seconds on a clock that never jumps.
 double clock_now(void);
+// Seconds since 1970, for times that must hold in another process.
+double clock_unix(void);
 // For tokens and ids, never for results. Not 0, and below 2^63.
 uint64_t random_id(void);
 
