@@ -127,6 +127,7 @@ bool database_seek(Database *database, Key *key, Slice last, Buffer *value, bool
 typedef struct {
   const Batch *batch;
   Patrol patrol;
+  bool splits_by_size; // see make_room
   Error *error;
 } Commit;
 
@@ -155,11 +156,26 @@ static int apply(Transaction transaction, const Write *write) {
   return 0;
 }
 
+// Before 0.9.30, LMDB makes room for a small record by splitting its page in the middle, by count, and fails with
+// MDB_PAGE_FULL if one half holds all the large ones. For a record above a sixteenth of a page it splits by size. So
+// this puts such a record under the key, and the real one then takes its place.
+static int make_room(Transaction transaction, const Write *write) {
+  MDB_stat tree;
+  int code = mdb_stat(transaction.handle, transaction.tree, &tree);
+  if (code || write->deletes) return code;
+  MDB_val key = lmdb_value(write->key), value = {tree.ms_psize / 8, NULL};
+  code = mdb_put(transaction.handle, transaction.tree, &key, &value, MDB_RESERVE);
+  if (!code) memset(value.mv_data, 0, value.mv_size);
+  return code;
+}
+
 static int write_batch(void *context, Transaction transaction) {
   Commit *commit = context;
   int code = check_pages(commit, mdb_txn_id(transaction.handle) - 1) ? 0 : REPORTED;
-  for (const Write *write = commit->batch->first[0]; write && !code; write = write->next[0])
-    code = apply(transaction, write);
+  for (const Write *write = commit->batch->first[0]; write && !code; write = write->next[0]) {
+    if (commit->splits_by_size) code = make_room(transaction, write);
+    if (!code) code = apply(transaction, write);
+  }
   return code;
 }
 
@@ -168,6 +184,8 @@ bool database_commit(Database *database, const Batch *batch, Error *error) {
   if (!patrol_start(&commit.patrol, &database->guard, error)) return false;
   int code = directory_sync_names(database->directory);
   if (!code) code = environment_write(database->environment, batch->bytes, write_batch, &commit);
+  commit.splits_by_size = code == MDB_PAGE_FULL;
+  if (commit.splits_by_size) code = environment_write(database->environment, batch->bytes, write_batch, &commit);
   if (code) return code != REPORTED && CANNOT(error, name_of(database), "write", code);
   patrol_committed(&commit.patrol);
   return true;
