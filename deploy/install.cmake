@@ -27,6 +27,6 @@ set(CPACK_DEBIAN_PACKAGE_SECTION science)
 set(CPACK_DEBIAN_PACKAGE_DESCRIPTION "Pergola runs graph rewriting programs, written in the Graph Transformation
 control Algebra, on one machine or on a cluster.")
 set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
-set(CPACK_DEBIAN_PACKAGE_RECOMMENDS graphviz)
+set(CPACK_DEBIAN_PACKAGE_RECOMMENDS "graphviz, libgvplugin-neato-layout8 | libgvc6")
 set(CPACK_DEBIAN_PACKAGE_SUGGESTS "bash-completion, jupyter-notebook")
 include(CPack)

@@ -30,7 +30,7 @@ class Site:
         pergola("keygen", self.keys)
         (self.directory / "bin").mkdir()
         (self.directory / "bin/pergola").symlink_to(BINARY)
-        hosts = pergola.write("hosts", f"127.0.0.1 localhost {HOST_NAMES}\n")
+        hosts = pergola.write("hosts", f"127.0.0.1 localhost {HOST_NAMES}\n::1 localhost only-six\n")
         prepare = 'ip link set lo up && mount --bind "$0" /etc/hosts && echo ready && exec cat'
         self.holder = subprocess.Popen(["unshare", "--net", "--mount", "sh", "-c", prepare, hosts],
                                        stdin=subprocess.PIPE, stdout=subprocess.PIPE)
@@ -47,7 +47,7 @@ class Site:
     def mount(self, name, keys=()):
         """A new directory, with the keys that are given as pairs of a file's name and its name there."""
         directory = self.directory / name
-        directory.mkdir()
+        directory.mkdir(exist_ok=True)
         for source, target in keys:
             shutil.copy(self.keys / source, directory / target)
         return directory
@@ -172,13 +172,16 @@ def test_kubernetes_command_lines(site):
                        moved(coordinator["livenessProbe"]["exec"]["command"], at_coordinator))
 
 
-def slurm_job(site, number, *arguments, workers=True):
+def slurm_job(site, number, *arguments, workers=True, address="node1"):
     """srun is played by a script that runs its command once, here, or else only waits as if for nodes."""
     srun = site.directory / "bin/srun"
     srun.write_text('#!/usr/bin/env bash\nwhile [[ $1 == --* ]]; do shift; done\nexec '
                     + ('"$@"' if workers else "sleep 600"))
-    srun.chmod(0o755)
-    return site.start(DEPLOY / "slurm/pergola.sbatch", *arguments, SLURM_JOB_ID=str(number), SLURMD_NODENAME="node1",
+    scontrol = site.directory / "bin/scontrol"
+    scontrol.write_text(f'#!/bin/sh\necho "NodeName=$3 Arch=x86_64\n   NodeAddr={address} NodeHostName=other"')
+    for script in (srun, scontrol):
+        script.chmod(0o755)
+    return site.start(DEPLOY / "slurm/pergola.sbatch", *arguments, SLURM_JOB_ID=str(number), SLURMD_NODENAME="n-1",
                       SLURM_TMPDIR=str(site.mount(f"scratch{number}")))
 
 
@@ -189,15 +192,36 @@ def test_slurm_job_saves_its_store_and_cleans_up(site, pergola):
     output_of(slurm_job(site, 2, pergola.write("wrong.gta", "(expect {:graphs 2} (newgrape))")), status=1)
 
 
-def test_slurm_job_that_runs_out_of_time_is_resumed(site, pergola):
-    job = slurm_job(site, 1, WORKLOADS / "simple-graphs.gta", "-D", "n=6", workers=False)
+def stop_slurm_job(site, pergola, number, *arguments):
+    job = slurm_job(site, 1, *arguments, workers=False)
 
     def submitted():
         stores = site.directory.glob("scratch1/*/store")
         return any("simple-graphs" in pergola("status", "--store", store, status=None).stdout for store in stores)
 
     wait_for(submitted, "the submission")
-    job.send_signal(signal.SIGUSR1)
+    job.send_signal(number)
     output_of(job, status=4)
+
+
+def test_slurm_job_that_runs_out_of_time_is_resumed(site, pergola):
+    stop_slurm_job(site, pergola, signal.SIGUSR1, WORKLOADS / "simple-graphs.gta", "-D", "n=6")
     [result] = json_lines(output_of(slurm_job(site, 2, "--resume", "pergola-1/store", "--json")))
     assert sum(result["steps"]) == 156
+
+
+def test_slurm_job_that_is_requeued_goes_on(site, pergola):
+    arguments = [WORKLOADS / "simple-graphs.gta", "-D", "n=6", "--timeout", 100, "--json"]
+    stop_slurm_job(site, pergola, signal.SIGTERM, *arguments)
+    [result] = json_lines(output_of(slurm_job(site, 1, *arguments, address="only-six")))
+    assert sum(result["steps"]) == 156
+    assert [run["state"] for run in pergola.json("status", "--store", "pergola-1/store")[0]["runs"]] == ["finished"]
+    assert "\n#SBATCH --no-kill\n" in (DEPLOY / "slurm/pergola.sbatch").read_text()
+
+
+@pytest.mark.parametrize("listen, host", [("[::1]", "only-six"), ("127.0.0.1", "localhost")])
+def test_a_host_name_is_reached_at_its_ipv4_address_or_else_its_ipv6_one(site, listen, host):
+    site.start("pergola", "coordinator", "--listen", f"tcp://{listen}:7470")
+    cluster = ["--connect", f"tcp://{host}:7470", "--insecure"]
+    site.start("pergola", "worker", *cluster)
+    assert json_lines(output_of(site.start("pergola", "submit", FERRYMAN, "--json", *cluster)))[0]["derived"] == 27
