@@ -30,7 +30,8 @@ static const Signature SIGNATURES[FUNCTION_TOTAL] = {
     [FUNCTION_SCHEMA_LIST] = {"schema-list", "(schema-list g)", 1, 1, TYPE_GRAPES, 0, TYPE_LIST},
     [FUNCTION_ANY] = {"_any?", "(_any? g)", 1, 1, TYPE_GRAPES, 0, TYPE_LIST},
     [FUNCTION_PLANT] = {"plant", "(plant \"file\")", 1, 1, TYPE_STRING, 0, TYPE_GRAPE},
-    [FUNCTION_HARVEST] = {"harvest", "(harvest g \"file\")", 2, 2, TYPE_GRAPES, TYPE_STRING, TYPE_GRAPES},
+    [FUNCTION_HARVEST] = {"harvest", "(harvest g \"file\")", 2, 2, TYPE_GRAPES | TYPE_LIST | TYPE_ROW, TYPE_STRING,
+                          TYPE_GRAPES | TYPE_LIST | TYPE_ROW},
 };
 
 const Signature *function_signature(Function function) { return &SIGNATURES[function]; }

@@ -54,7 +54,7 @@ typedef enum {
   FUNCTION_SCHEMA_LIST,
   FUNCTION_ANY,
   FUNCTION_PLANT,   // from the store; a file becomes a TERM_PLANTED
-  FUNCTION_HARVEST, // into the store; with a third argument, into the file that this is the path of
+  FUNCTION_HARVEST, // into the store; with a third argument, into the file that this JSON object describes
   FUNCTION_TOTAL
 } Function;
 

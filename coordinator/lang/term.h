@@ -14,7 +14,7 @@ typedef enum {
   TERM_LAST,     // `_`
   TERM_LET,      // puts operand 0 in `slot` while it evaluates operand 1
   TERM_ONCE,     // operand 0, which is evaluated the first time and then kept in `slot`
-  TERM_PLANTED,  // a grape of the start graph in `block`
+  TERM_PLANTED,  // a grape of the start graphs in `block` and in the blocks of the operands
   TERM_FUNCTION, // `function` of the operands
   TERM_APPLY,    // a grape, then the TERM_STEPs to apply to it
   TERM_QUERY,    // a grape, then a TERM_CALL

@@ -27,7 +27,7 @@ typedef struct {
 
 typedef struct {
   const char *path;
-  Slice block; // empty for a file that is harvested
+  Slice block; // all of its blocks, each after its size; empty for a file that is harvested
 } GraphFile;
 
 struct Checker {
@@ -199,6 +199,15 @@ Term *check_namespace(Checker *c, Invocation *call);
 
 Term *check_defn(Checker *c, Invocation *call);
 Term *check_defn_call(Checker *c, Invocation *call, const Defn *defn);
+
+// options.c
+
+// Takes `:key value ...` off the end of the invocation, if the function has options.
+Forms take_options(Invocation *call, Function function);
+// A constant with the options as a JSON object. It becomes the function's last operand.
+Term *check_options(Checker *c, const Term *function, Forms forms);
+// A path as a file wrote it, made relative to what that file's own name is relative to.
+const char *checker_path(Checker *c, const Term *written, const char *extension);
 
 // files.c
 

@@ -80,6 +80,7 @@ Term *check_function(Checker *c, Invocation *call) {
   const Form *last = call->arguments.count ? &call->arguments.items[call->arguments.count - 1] : NULL;
   bool replace = function == FUNCTION_COMMIT && last && form_is_keyword(last, "replace");
   call->arguments.count -= replace;
+  Forms options = take_options(call, function);
   if (!check_argument_count(c, call, signature->least, signature->most == ANY_NUMBER ? UINT32_MAX : signature->most,
                             signature->usage))
     return &c->unknown;
@@ -96,6 +97,7 @@ Term *check_function(Checker *c, Invocation *call) {
              declares ? check_expression(c, argument, true)
                       : check_value(c, argument, term->count ? signature->others : signature->first, call->name));
   }
+  if (options.count) term_add(c, term, check_options(c, term, options));
   if (c->too_large) return &c->unknown;
   term = finished(c, term, call);
   if (replace) term_add(c, term, term_constant(c, value_boolean(true), last->position));
