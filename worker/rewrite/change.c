@@ -195,21 +195,27 @@ static void finish_edges(Change *change) {
   patch->edges.count = count;
 }
 
-static void note_deleted(const Ledger *ledger, uint32_t count, uint32_t *destinations) {
-  for (uint32_t item = 0; item < count; item++) destinations[item] = item;
-  for (size_t i = 0; i < ledger->gone.count; i++) destinations[ledger->gone.items[i]] = NO_ITEM;
+static void note_deleted(const Ledger *ledger, Moves *moves) {
+  for (size_t i = 0; i < ledger->gone.count; i++) {
+    moves->places.items[ledger->gone.items[i]] = NO_ITEM;
+    vector_push(&moves->left, ledger->gone.items[i]);
+  }
 }
 
-static void note_moved(const Ledger *ledger, uint32_t count, uint32_t new_count, uint32_t *destinations) {
-  for (uint32_t item = new_count; item < count; item++)
-    if (destinations[item] != NO_ITEM) destinations[item] = place_of_old(ledger, new_count, item);
+static void note_moved(const Ledger *ledger, uint32_t count, uint32_t new_count, Moves *moves) {
+  for (uint32_t item = new_count; item < count; item++) {
+    if (moves->places.items[item] == NO_ITEM) continue;
+    moves->places.items[item] = place_of_old(ledger, new_count, item);
+    vector_push(&moves->left, item);
+  }
+  sort_by_number(moves->left.items, moves->left.count, sizeof(uint32_t));
 }
 
 void change_finish(Change *change, const Destinations *destinations) {
   const Graph *graph = &change->host->graph;
   if (destinations) {
-    note_deleted(&change->nodes, graph->node_count, destinations->nodes);
-    note_deleted(&change->edges, graph->edge_count, destinations->edges);
+    note_deleted(&change->nodes, destinations->nodes);
+    note_deleted(&change->edges, destinations->edges);
   }
   finish_nodes(change);
   finish_edges(change);

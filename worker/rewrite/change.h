@@ -63,9 +63,14 @@ static inline void change_add_edge(Change *change, Edge edge, uint32_t place) {
 // How many new items wait for a place.
 static inline size_t change_growth(const Change *change) { return change->new_nodes.count + change->new_edges.count; }
 
-// Where each of the host's nodes and edges went, or NO_ITEM. The caller provides the arrays.
+// Where each of the host's nodes, or each of its edges, went. The caller starts each item at its own number.
 typedef struct {
-  uint32_t *nodes, *edges;
+  VECTOR(uint32_t) places; // by item; NO_ITEM if it was deleted
+  VECTOR(uint32_t) left;   // the items that were deleted or moved, in order
+} Moves;
+
+typedef struct {
+  Moves *nodes, *edges;
 } Destinations;
 
 // Leaves the result in `patch`. `destinations` may be NULL.

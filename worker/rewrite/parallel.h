@@ -4,7 +4,7 @@
 #include "worker/rewrite/effect.h"
 
 // All zeros is ready for match_set_start.
-typedef struct {
+typedef struct MatchSet {
   const Effect *effect;
   uint32_t node_count;
   size_t count;

@@ -17,43 +17,79 @@ bool lineage_of(Archive *archive, GraphId id, GraphIds *lineage, Error *error) {
   return true;
 }
 
+static int compare_effects(const void *a, const void *b) {
+  const Effect *x = a, *y = b;
+  uint64_t p = (uint64_t)x->before << 32 | x->after, q = (uint64_t)y->before << 32 | y->after;
+  return x->is_edge != y->is_edge ? x->is_edge - y->is_edge : (p > q) - (p < q);
+}
+
+static void note_change(Replay *replay, Effect effect) {
+  if (item_kind(replay->before, effect.is_edge, effect.before) !=
+      item_kind(&replay->occurrence.child, effect.is_edge, effect.after))
+    vector_push(&replay->effects[EFFECT_CHANGED], effect);
+}
+
+// It looks only at the items that left their places and at the places that the patch writes.
 static void find_effects(Replay *replay, bool is_edge) {
-  const Graph *before = replay->before, *after = &replay->occurrence.child;
-  const uint32_t *map = is_edge ? replay->occurrence.edge_map : replay->occurrence.node_map;
-  uint32_t before_count = is_edge ? before->edge_count : before->node_count;
-  uint32_t after_count = is_edge ? after->edge_count : after->node_count;
-  uint8_t *inherited = memory_new(after_count / 8 + 1, 1);
-  for (uint32_t item = 0; item < before_count; item++) {
-    Effect effect = {is_edge, item, map[item]};
-    if (effect.after == NO_ITEM) {
-      vector_push(&replay->effects[EFFECT_DELETED], effect);
+  const Moves *moves = &replay->occurrence.moves[is_edge];
+  const Patch *patch = &replay->occurrence.change.patch;
+  uint32_t before_count = is_edge ? replay->before->edge_count : replay->before->node_count;
+  uint32_t after_count = is_edge ? patch->edge_count : patch->node_count;
+  IdMap refilled = {0};                      // the places that another item moved to, plus 1
+  for (size_t i = moves->left.count; i--;) { // the moved items are the last ones
+    Effect effect = {is_edge, moves->left.items[i], moves->places.items[moves->left.items[i]]};
+    if (effect.after != NO_ITEM) {
+      id_map_insert(&refilled, effect.after + 1);
+      note_change(replay, effect);
       continue;
     }
-    bit_set(inherited, effect.after);
-    if (item_kind(before, is_edge, item) != item_kind(after, is_edge, effect.after))
-      vector_push(&replay->effects[EFFECT_CHANGED], effect);
+    vector_push(&replay->effects[EFFECT_DELETED], effect);
+    if (effect.before < after_count && !id_map_find(&refilled, effect.before + 1))
+      vector_push(&replay->effects[EFFECT_CREATED], (Effect){is_edge, NO_ITEM, effect.before});
   }
-  for (uint32_t item = 0; item < after_count; item++)
-    if (!bit_get(inherited, item)) vector_push(&replay->effects[EFFECT_CREATED], (Effect){is_edge, NO_ITEM, item});
-  free(inherited);
+  id_map_free(&refilled);
+  for (size_t i = 0; i < (is_edge ? patch->edges.count : patch->nodes.count); i++) {
+    uint32_t item = is_edge ? patch->edges.items[i].index : patch->nodes.items[i].index;
+    if (item >= before_count)
+      vector_push(&replay->effects[EFFECT_CREATED], (Effect){is_edge, NO_ITEM, item});
+    else if (moves->places.items[item] == item)
+      note_change(replay, (Effect){is_edge, item, item});
+  }
+}
+
+static bool find_occurrence(Archive *archive, const Derivation *derivation, bool follows, Replay *replay,
+                            Error *error) {
+  Kinds *kinds = archive_kinds(archive);
+  if (follows) return occurrence_follow(kinds, replay->rule, derivation, &replay->occurrence, error);
+  occurrence_free(&replay->occurrence);
+  const Graph *parent = archive_graph(archive, derivation->parent, error);
+  return parent && occurrence_replay(parent, kinds, replay->rule, derivation, &replay->occurrence, error);
 }
 
 bool replay_of(Archive *archive, GraphId child, Replay *replay, Error *error) {
-  *replay = (Replay){.child = child, .kinds = archive_kinds(archive)};
+  *replay = (Replay){0};
+  return replay_next(archive, child, replay, error);
+}
+
+bool replay_next(Archive *archive, GraphId child, Replay *replay, Error *error) {
   Derivation derivation;
   if (!archive_derivation(archive, child, &derivation, error) ||
-      !archive_call(archive, derivation.call, &replay->rule, error))
+      !archive_call(archive, derivation.call, &replay->rule, error) ||
+      !find_occurrence(archive, &derivation, replay->child && replay->child == derivation.parent, replay, error))
     return false;
   replay->parent = derivation.parent;
-  replay->before = archive_graph(archive, derivation.parent, error);
-  if (!replay->before ||
-      !occurrence_replay(replay->before, archive_kinds(archive), replay->rule, &derivation, &replay->occurrence, error))
-    return false;
+  replay->child = child;
+  replay->kinds = archive_kinds(archive);
+  replay->before = &replay->occurrence.parent.graph;
   replay->handle_count = replay->rule.definition->pattern.item_count;
   replay->match_count = replay->handle_count ? derivation.binding_count / replay->handle_count : 1;
   replay->bindings = derivation.bindings;
+  for (size_t type = 0; type < EFFECT_TYPE_COUNT; type++) replay->effects[type].count = 0;
   find_effects(replay, false);
   find_effects(replay, true);
+  for (size_t type = 0; type < EFFECT_TYPE_COUNT; type++)
+    if (replay->effects[type].count)
+      qsort(replay->effects[type].items, replay->effects[type].count, sizeof(Effect), compare_effects);
   return true;
 }
 

@@ -31,6 +31,8 @@ typedef struct {
 
 // The derivation that made a graph, which must have a parent. The caller frees the replay in any case.
 bool replay_of(Archive *archive, GraphId child, Replay *replay, Error *error);
+// The same into a replay that is all zeros or was filled without failing. Along a lineage it costs only the change.
+bool replay_next(Archive *archive, GraphId child, Replay *replay, Error *error);
 void replay_free(Replay *replay);
 
 static inline KindId item_kind(const Graph *graph, bool is_edge, uint32_t item) {
