@@ -41,7 +41,7 @@ find_package(Threads REQUIRED)
 find_package(PkgConfig REQUIRED)
 pkg_search_module(MSGPACK REQUIRED IMPORTED_TARGET msgpack-c msgpack)
 pkg_search_module(nauty REQUIRED IMPORTED_TARGET nauty libnauty)
-foreach(module libzmq libxxhash jansson lmdb expat libedit libsodium)
+foreach(module libzmq libzstd libxxhash jansson lmdb expat libedit libsodium)
   pkg_check_modules(${module} REQUIRED IMPORTED_TARGET ${module})
 endforeach()
 
@@ -75,7 +75,8 @@ function(pergola_folder folder)
   target_link_libraries(pergola_${folder} PUBLIC ${ARGN})
 endfunction()
 
-pergola_folder(proto PkgConfig::libzmq PkgConfig::MSGPACK PkgConfig::libxxhash PkgConfig::jansson Threads::Threads m)
+pergola_folder(proto PkgConfig::libzmq PkgConfig::MSGPACK PkgConfig::libxxhash PkgConfig::libzstd
+               PkgConfig::jansson Threads::Threads m)
 target_link_options(pergola_proto INTERFACE LINKER:--wrap=free) # for proto/base/account.c
 pergola_folder(store pergola_proto PkgConfig::lmdb)
 pergola_folder(worker pergola_proto PkgConfig::nauty)

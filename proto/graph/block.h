@@ -38,7 +38,9 @@ typedef struct {
 // Fills the error for a block that cannot be read, and returns false.
 bool block_damaged(GraphId id, Error *error);
 
-// False if the header is malformed.
+void block_write_header(Buffer *out, BlockHeader header);
+// Both are false if the header is malformed.
+bool block_read_header(Cursor *in, BlockHeader *header);
 bool block_header(Slice block, BlockHeader *header);
 // Fills parents[0 .. count), and calls[] too unless it is NULL, without decoding a graph. False if malformed.
 bool block_parents(Slice block, GraphId parents[BLOCK_MAX_GRAPHS], CallId calls[BLOCK_MAX_GRAPHS]);

@@ -21,7 +21,7 @@ struct BlockReader {
   Patch patch;
 };
 
-static bool read_header(Cursor *in, BlockHeader *header) {
+bool block_read_header(Cursor *in, BlockHeader *header) {
   header->count = cursor_below(in, BLOCK_MAX_GRAPHS + 1);
   header->base = cursor_varint(in);
   header->base_cost = cursor_varint(in);
@@ -46,13 +46,13 @@ static bool next_in_lineage(Lineage *lineage, GraphId *parent, CallId *call) {
 
 bool block_header(Slice block, BlockHeader *header) {
   Cursor in = cursor_over(block);
-  return read_header(&in, header);
+  return block_read_header(&in, header);
 }
 
 bool block_parents(Slice block, GraphId parents[BLOCK_MAX_GRAPHS], CallId calls[BLOCK_MAX_GRAPHS]) {
   Cursor in = cursor_over(block);
   BlockHeader header;
-  if (!read_header(&in, &header)) return false;
+  if (!block_read_header(&in, &header)) return false;
   Lineage lineage = read_lineage(&in);
   CallId unwanted;
   for (uint32_t i = 0; i < header.count; i++)
@@ -74,7 +74,7 @@ bool block_reader_open(BlockReader *reader, Slice block, Kinds *kinds, BlockHead
   Cursor *in = &reader->patches;
   *in = cursor_over(block);
   reader->dictionary.count = 0;
-  if (!read_header(in, header)) return cursor_fail(in);
+  if (!block_read_header(in, header)) return cursor_fail(in);
   reader->lineage = read_lineage(in);
   reader->bindings = cursor_over(cursor_sized(in));
   for (uint32_t left = cursor_count(in); left; left--) {

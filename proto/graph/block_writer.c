@@ -103,11 +103,15 @@ size_t block_writer_size(const BlockWriter *writer) {
          writer->bindings.size + writer->patches.size;
 }
 
+void block_write_header(Buffer *out, BlockHeader header) {
+  buffer_varint(out, header.count);
+  buffer_varint(out, header.base);
+  buffer_varint(out, header.base_cost);
+}
+
 void block_writer_finish(BlockWriter *writer, Buffer *out) {
   assert(writer->header.count > 0);
-  buffer_varint(out, writer->header.count);
-  buffer_varint(out, writer->header.base);
-  buffer_varint(out, writer->header.base_cost);
+  block_write_header(out, writer->header);
   buffer_varint(out, writer->calls.count);
   buffer_append(out, writer->calls.items, writer->calls.count * sizeof(CallId));
   buffer_sized(out, buffer_slice(&writer->lineage));
