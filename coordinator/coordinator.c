@@ -15,14 +15,13 @@
 #define DEFAULT_WORKER_TIMEOUT 5.0
 #define WATCH_SECONDS 0.05
 
-#define LONG_TURN_SECONDS 100e-6
-
-enum { MESSAGES_A_TURN = 1024 };
+enum { MESSAGES_A_TURN = 32 };
 
 struct Coordinator {
   CoordinatorOptions options;
   Store *store;
   Router *router;
+  Team *team;
   Scheduler *scheduler;
   Runs runs;
   Desk desk;
@@ -77,9 +76,8 @@ static bool receive_message(Coordinator *coordinator, double seconds) {
   return true;
 }
 
-// Looking for a message that is not there costs system calls, so one is enough unless the turns are getting long.
-static void receive_messages(Coordinator *coordinator, bool busy) {
-  bool more = receive_message(coordinator, seconds_to_spare(coordinator)) && busy;
+static void receive_messages(Coordinator *coordinator) {
+  bool more = receive_message(coordinator, seconds_to_spare(coordinator));
   for (size_t count = 1; more && count < MESSAGES_A_TURN; count++) more = receive_message(coordinator, 0);
 }
 
@@ -91,23 +89,25 @@ static void watch(Coordinator *coordinator, double now) {
   desk_watch(&coordinator->desk, now);
 }
 
-// Returns whether it was long.
-static bool turn(Coordinator *coordinator) {
+static void turn(Coordinator *coordinator) {
   double now = clock_now();
   if (now >= coordinator->watched + WATCH_SECONDS) watch(coordinator, now);
+  team_collect(coordinator->team);
   // Once before the runs' turns too, so that workers do not wait while a run merges.
   scheduler_dispatch(coordinator->scheduler);
   tasks_turn(&coordinator->desk.tasks);
   tasks_turn(&coordinator->runs.tasks);
   scheduler_dispatch(coordinator->scheduler);
   runs_sync(&coordinator->runs);
-  return clock_now() > now + LONG_TURN_SECONDS;
 }
 
 bool coordinator_serve(Coordinator *coordinator, Error *error) {
   bool ok = !coordinator->options.service || runs_recover(&coordinator->runs, error);
   coordinator->watched = clock_now();
-  while (ok && !coordinator->stopping) receive_messages(coordinator, turn(coordinator));
+  while (ok && !coordinator->stopping) {
+    turn(coordinator);
+    if (!coordinator->stopping) receive_messages(coordinator);
+  }
   desk_close(&coordinator->desk);
   runs_close(&coordinator->runs);
   return ok && (!coordinator->runs.writable || store_flush(coordinator->store, error));
@@ -123,20 +123,22 @@ const char *coordinator_endpoint(const Coordinator *coordinator) { return router
 Coordinator *coordinator_new(const CoordinatorOptions *options, Error *error) {
   Coordinator *coordinator = memory_new(1, sizeof *coordinator);
   coordinator->options = *options;
-  coordinator->wake = eventfd(0, EFD_CLOEXEC);
+  address_use_threads(&options->listen, options->threads > 1 ? options->threads / 2 : 1);
+  coordinator->wake = eventfd(0, EFD_CLOEXEC | EFD_NONBLOCK);
   bool ok = coordinator->wake >= 0 || FAIL(error, STATUS_UNAVAILABLE, "cannot start: %s", strerror(errno));
   if (!ok || !address_check(&options->listen, error) || !(coordinator->store = store_open(&options->store, error)) ||
       !(coordinator->router = router_new(&options->listen, options->service, error))) {
     coordinator_destroy(coordinator);
     return NULL;
   }
-  coordinator->scheduler =
-      scheduler_new(coordinator->store, &(PoolOptions){.router = coordinator->router,
-                                                       .certificate_scheme = options->store.certificate_scheme,
-                                                       .order_version = options->order_version,
-                                                       .timeout = options->worker_timeout > 0 ? options->worker_timeout
-                                                                                              : DEFAULT_WORKER_TIMEOUT,
-                                                       .logs = options->service});
+  coordinator->team = team_new(options->threads - (options->threads > 0), coordinator->wake);
+  coordinator->scheduler = scheduler_new(
+      coordinator->store, coordinator->team,
+      &(PoolOptions){.router = coordinator->router,
+                     .certificate_scheme = options->store.certificate_scheme,
+                     .order_version = options->order_version,
+                     .timeout = options->worker_timeout > 0 ? options->worker_timeout : DEFAULT_WORKER_TIMEOUT,
+                     .logs = options->service});
   coordinator->runs = (Runs){.store = coordinator->store,
                              .scheduler = coordinator->scheduler,
                              .requests = &coordinator->desk.tasks,
@@ -154,6 +156,7 @@ Coordinator *coordinator_new(const CoordinatorOptions *options, Error *error) {
 void coordinator_destroy(Coordinator *coordinator) {
   if (!coordinator) return;
   scheduler_destroy(coordinator->scheduler);
+  team_destroy(coordinator->team);
   router_destroy(coordinator->router);
   if (coordinator->store) store_close(coordinator->store);
   if (coordinator->wake >= 0) close(coordinator->wake);

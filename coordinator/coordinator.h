@@ -9,6 +9,7 @@ typedef struct {
   StoreOptions store; // if it is not writable, only requests that read are served
   uint64_t order_version;
   uint64_t memory;       // bytes for the certificate index; 0 for half of what the process may use
+  unsigned threads;      // the most that run programs and probe the index; half as many again move bytes
   double worker_timeout; // seconds of silence after which a worker counts as lost; 0 for the default
   // A service for others: it logs, resumes the runs that were in progress, and refuses `deleteall`.
   bool service;

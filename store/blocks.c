@@ -36,17 +36,17 @@ void store_forget_segments(Store *store) {
 }
 
 bool store_add_block(Store *store, RunId owner, Slice block, const Hash *certificates, GraphId *first, Error *error) {
-  BlockHeader header;
+  uint32_t count = packed_count(block);
   if (!store_check_writable(store, error)) return false;
-  if (!block_header(block, &header)) return FAIL(error, STATUS_UNAVAILABLE, "a malformed block cannot be stored");
-  if (!store_check_room(store, block.size + (certificates ? header.count * sizeof(Hash) : 0), error)) return false;
+  if (!count) return FAIL(error, STATUS_UNAVAILABLE, "a malformed block cannot be stored");
+  if (!store_check_room(store, block.size + (certificates ? count * sizeof(Hash) : 0), error)) return false;
   *first = store->header.next_graph;
-  if (certificates && !store_write_certificates(store, *first, header.count, certificates, error)) return false;
+  if (certificates && !store_write_certificates(store, *first, count, certificates, error)) return false;
   store_note_write(store);
-  segment_add(&store->open_segment, (SegmentEntry){{*first, block}, header.count, owner});
+  segment_add(&store->open_segment, (SegmentEntry){{*first, block}, count, owner});
   if (segment_is_full(&store->open_segment)) store_seal_segment(store);
-  store->header.next_graph += header.count;
-  store->header.graph_count += header.count;
+  store->header.next_graph += count;
+  store->header.graph_count += count;
   return true;
 }
 
@@ -94,7 +94,13 @@ static bool seek_block(Store *store, GraphId id, SegmentEntry *entry, Error *err
   return true;
 }
 
-bool store_find_block(Store *store, GraphId id, Block *block, Error *error) {
+bool store_unpack(Store *store, Block *block, Error *error) {
+  if (store->unpacked.capacity > CACHE_BYTES) buffer_free(&store->unpacked);
+  return block_unpack(&store->packer, *block, &store->unpacked, &block->bytes) ||
+         DAMAGED(error, store->directory.path, "the block of graph %" PRIu64 " is malformed", block->first);
+}
+
+bool store_find_packed(Store *store, GraphId id, Block *block, Error *error) {
   SegmentEntry entry;
   if (!seek_block(store, id, &entry, error)) return false;
   *block = entry.block;
@@ -105,13 +111,17 @@ bool store_find_block(Store *store, GraphId id, Block *block, Error *error) {
   return false;
 }
 
+bool store_find_block(Store *store, GraphId id, Block *block, Error *error) {
+  return store_find_packed(store, id, block, error) && store_unpack(store, block, error);
+}
+
 bool store_next_block(Store *store, GraphId id, Block *block, Error *error) {
   SegmentEntry entry;
   if (!seek_block(store, id, &entry, error)) return false;
   if (entry.count && entry.block.first < id && !seek_block(store, entry.block.first + entry.count, &entry, error))
     return false;
   *block = entry.block;
-  return true;
+  return !entry.count || store_unpack(store, block, error);
 }
 
 static bool find_block(void *context, GraphId id, Block *block, Error *error) {

@@ -5,7 +5,8 @@
 #include <stdio.h>
 
 #define MAGIC "pergola store"
-enum { FORMAT_VERSION = 1 };
+// Each version holds all that the one before could, so an older store needs only the new number, with its next batch.
+enum { FORMAT_VERSION = 2 };
 
 static bool decode(Store *store, Slice bytes, Error *error) {
   const char *directory = store->directory.path;
@@ -17,14 +18,14 @@ static bool decode(Store *store, Slice bytes, Error *error) {
     return FAIL(error, STATUS_UNAVAILABLE,
                 "the store in %s was made by a newer Pergola: it has format version %" PRIu64
                 ", and this release reads "
-                "version %d",
+                "up to version %d",
                 directory, format, FORMAT_VERSION);
   Header header;
   header.certificate_scheme = cursor_fixed64(&in);
   header.next_graph = cursor_varint(&in);
   header.graph_count = cursor_varint(&in);
   header.last_run = cursor_varint(&in);
-  if (!cursor_finished(&in) || format != FORMAT_VERSION || header.graph_count >= header.next_graph)
+  if (!cursor_finished(&in) || format == 0 || header.graph_count >= header.next_graph)
     return DAMAGED(error, directory, "its header is malformed");
   store->header = header;
   return true;

@@ -41,8 +41,7 @@ bool segment_survey(Segment *segment) {
   SegmentEntry entry = {0};
   segment->block_count = 0;
   while (segment_next(&in, &entry)) {
-    BlockHeader header;
-    if (!block_header(entry.block.bytes, &header) || header.count != entry.count) return false;
+    if (packed_count(entry.block.bytes) != entry.count) return false;
     if (segment->block_count++ == 0) segment->first = entry.block.first;
     segment->end = entry.block.first + entry.count;
   }

@@ -1,6 +1,7 @@
 // A segment: blocks with rising ids, packed into one value so that small blocks waste neither keys nor pages.
 #pragma once
 
+#include "proto/graph/packed.h"
 #include "store/store.h"
 
 // All zeros is empty.
@@ -11,7 +12,7 @@ typedef struct {
 } Segment;
 
 typedef struct {
-  Block block;
+  Block block; // packed
   uint32_t count;
   RunId owner;
 } SegmentEntry;

@@ -42,7 +42,9 @@ struct Store {
 
   Segment cache[CACHED_SEGMENTS]; // the most recently used first
   IdMap run_floors; // for each run made since the store was opened, an id that none of its graphs is below
-  Buffer value;     // scratch space
+  Packer packer;
+  Buffer unpacked; // the block that was read last
+  Buffer value;    // scratch space
 };
 
 static inline bool store_has_own_scheme(const Store *store) {
@@ -82,6 +84,8 @@ Write *store_seek_waiting(Store *store, const Key *key);
 
 // Moves the open segment, if it has blocks, into the batch.
 void store_seal_segment(Store *store);
+// Makes a packed block plain, until the next call.
+bool store_unpack(Store *store, Block *block, Error *error);
 void store_forget_segments(Store *store);
 // Overwrites *segment with the first sealed one that ends above `id`. It has no blocks if there is none.
 bool store_read_segment(Store *store, GraphId id, Segment *segment, Error *error);

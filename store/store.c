@@ -39,6 +39,8 @@ void store_close(Store *store) {
   batch_clear(&store->committing);
   store_forget_segments(store);
   buffer_free(&store->open_segment.bytes);
+  packer_free(&store->packer);
+  buffer_free(&store->unpacked);
   buffer_free(&store->value);
   id_map_free(&store->run_floors);
   free(store);

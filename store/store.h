@@ -50,12 +50,13 @@ bool store_flush(Store *store, Error *error);
 
 // Graphs.
 
-// Copies a block whose header is sound and numbers its graphs from *first. `certificates` holds one for each graph, or
-// is NULL. Fails, losing nothing, if the store would pass `max_bytes`.
+// Copies a packed block whose header is sound and numbers its graphs from *first. `certificates` holds one for each
+// graph, or is NULL. Fails, losing nothing, if the store would pass `max_bytes`.
 bool store_add_block(Store *store, RunId owner, Slice block, const Hash *certificates, GraphId *first, Error *error);
-// The block that holds a graph. Its bytes hold until the next call on the store.
+// The block that holds a graph, as it was added or plain. Its bytes hold until the next call on the store.
+bool store_find_packed(Store *store, GraphId id, Block *block, Error *error);
 bool store_find_block(Store *store, GraphId id, Block *block, Error *error);
-// The first block whose first graph is at or above `id`; block->first is 0 if there is none.
+// The first plain block whose first graph is at or above `id`; block->first is 0 if there is none.
 bool store_next_block(Store *store, GraphId id, Block *block, Error *error);
 BlockSource store_block_source(Store *store);
 

@@ -1,6 +1,7 @@
 #include "worker/engine.h"
 
 #include "proto/base/system.h"
+#include "worker/certify/label/nauty_order.h"
 #include "worker/shard/pass.h"
 
 #include <stdlib.h>
@@ -38,13 +39,11 @@ void engine_forget(Engine *engine) {
   engine->workspace = workspace_new(engine->stop);
 }
 
-void engine_drop(Engine *engine, Offer *offer) {
-  (void)engine;
-  offer_destroy(offer);
-}
+void engine_drop(Offer *offer) { offer_destroy(offer); }
+void engine_leave_thread(void) { nauty_release(); }
 
 static void start_answer(Engine *engine, const Workspace *workspace, Origin origin) {
-  if (engine->output.bytes.capacity > BYTES_KEPT) output_free(&engine->output);
+  if (engine->output.bytes.capacity + engine->output.plain.capacity > BYTES_KEPT) output_free(&engine->output);
   output_start(&engine->output, workspace->runtime.kinds, origin);
   engine->data.size = engine->resume.size = 0;
 }
@@ -61,8 +60,8 @@ static bool report(Runtime *runtime, GraphId graph, bool on_successor, Answer *a
 }
 
 static Origin origin_of(const Shard *shard, const Loader *loader) {
-  if (shard->range_count != 1 || shard->ranges[0].count != 1) return (Origin){0};
-  return (Origin){true, loader_base_cost(loader, shard->ranges[0].first)};
+  if (shard->range_count != 1 || shard->ranges[0].count != 1) return (Origin){.compress = shard->compress};
+  return (Origin){true, loader_base_cost(loader, shard->ranges[0].first), shard->compress};
 }
 
 // Points the answer at what a pass without a failure has made.
@@ -116,7 +115,7 @@ bool engine_answer(Engine *engine, const Shard *shard, Answer *answer, Offer **o
     runtime_fail(&workspace->runtime, STATUS_INVALID, (Position){0}, "malformed shard: its stage cannot be read");
 
   *offer = answer->certificates.size ? pass.offer : NULL;
-  if (pass.offer && !*offer) engine_drop(engine, pass.offer);
+  if (pass.offer && !*offer) engine_drop(pass.offer);
   answer->microseconds = microseconds_since(pass.start);
   return report(&workspace->runtime, pass.member, pass.failed_on_successor, answer);
 }
@@ -127,7 +126,7 @@ bool engine_finish(Engine *engine, Offer *offer, Slice verdict, Answer *answer) 
   start_answer(engine, offer->workspace, offer->origin);
   if (offer_build(offer, verdict, &engine->output, &answer->goal)) output_finish(&engine->output, answer);
   bool answered = report(&offer->workspace->runtime, 0, false, answer);
-  engine_drop(engine, offer);
+  engine_drop(offer);
   answer->microseconds = microseconds_since(start);
   return answered;
 }

@@ -1,4 +1,5 @@
-// Answers shards. An engine belongs to one thread and keeps only caches, so no answer depends on what it did before.
+// Answers shards. An engine is for one thread at a time and keeps only caches, so no answer depends on what it did
+// before.
 #pragma once
 
 #include "proto/wire/shard.h"
@@ -24,4 +25,7 @@ void engine_forget(Engine *engine);
 bool engine_answer(Engine *engine, const Shard *shard, Answer *answer, Offer **offer);
 // Builds the successors whose bits are set, and frees the offer even when it returns false.
 bool engine_finish(Engine *engine, Offer *offer, Slice verdict, Answer *answer);
-void engine_drop(Engine *engine, Offer *offer);
+// Its engine must be idle.
+void engine_drop(Offer *offer);
+// For a thread that has used any engine, before it ends.
+void engine_leave_thread(void);

@@ -1,11 +1,11 @@
-// A worker: threads that each connect to the coordinator and answer its shards, through any fault on the way.
+// A worker: threads that answer a coordinator's shards, through any fault on the way.
 #pragma once
 
 #include "proto/wire/connection.h"
 
 typedef struct Worker Worker;
 
-// Starts the threads, with all signals blocked. What the address points to must outlive the worker.
+// Its threads take no signals. What the address points to must outlive the worker.
 Worker *worker_start(const Address *address, unsigned threads, bool logs, Error *error);
 // Whether it has given up because the coordinator refuses it, and why.
 bool worker_refused(Worker *worker, Error *error);

@@ -33,6 +33,7 @@ typedef enum {
   OPTION_STORE,
   OPTION_TEMP,
   OPTION_WORKERS,
+  OPTION_COORDINATOR_THREADS,
   OPTION_MEMORY,
   OPTION_MAX_STORE,
   OPTION_LISTEN,
@@ -62,7 +63,7 @@ typedef struct Arguments {
   bool json, graphs, quiet, keep_going, detach, plain, install, temp, insecure, man, bash, help;
   const char *pictures, *add, *out, *prefix, *store, *listen, *connect, *keys;
   uint64_t run; // --run, or the operand if that is a run
-  uint64_t workers, threads, memory, max_store;
+  uint64_t workers, threads, coordinator_threads, memory, max_store;
   double worker_timeout;
   RunLimits limits;
   LookOptions look;

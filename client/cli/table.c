@@ -64,6 +64,8 @@ static const Option OPTIONS[OPTION_COUNT] = {
     .help = "Use a temporary store, and keep nothing."},
   [OPTION_WORKERS] = {"--workers", INPUT_THREADS, "N", FIELD(workers),
     .help = "Worker threads in this process (default: one for each core)."},
+  [OPTION_COORDINATOR_THREADS] = {"--coordinator-threads", INPUT_THREADS, "N", FIELD(coordinator_threads),
+    .help = "The most threads that the coordinator uses (default: half the cores, up to 16)."},
   [OPTION_MEMORY] = {"--memory", INPUT_SIZE, "SIZE", FIELD(memory),
     .help = "Memory for the certificate index, such as 64M or 2G (default: half of what there is)."},
   [OPTION_MAX_STORE] = {"--max-store", INPUT_SIZE, "SIZE", FIELD(max_store),
@@ -91,7 +93,7 @@ static const Option OPTIONS[OPTION_COUNT] = {
 #define PROGRAM (TAKES(DEFINE) | TAKES(KEEP_GOING) | TAKES(PLAIN))
 #define RESULTS (TAKES(JSON) | TAKES(GRAPHS) | TAKES(QUIET) | TAKES(PICTURES))
 #define LIMITS (TAKES(MAX_GRAPHS) | TAKES(TIMEOUT) | TAKES(SHARD_SIZE))
-#define OWNER (TAKES(STORE) | TAKES(MEMORY) | TAKES(MAX_STORE))
+#define OWNER (TAKES(STORE) | TAKES(COORDINATOR_THREADS) | TAKES(MEMORY) | TAKES(MAX_STORE))
 #define SECURITY (TAKES(KEYS) | TAKES(INSECURE))
 #define CLUSTER (TAKES(CONNECT) | SECURITY)
 #define EITHER (TAKES(STORE) | CLUSTER)

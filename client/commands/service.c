@@ -42,6 +42,7 @@ static bool coordinate(const Arguments *arguments, const Address *address, Signa
                                           .role = "pergola coordinator",
                                           .max_bytes = arguments->max_store},
                                 .memory = arguments->memory,
+                                .threads = (unsigned)arguments->coordinator_threads,
                                 .worker_timeout = arguments->worker_timeout,
                                 .service = true};
   Host *host = host_start(&options, 0, error);

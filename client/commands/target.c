@@ -10,7 +10,7 @@
 #include <inttypes.h>
 
 #define STORE_NAMED (TAKES(STORE) | TAKES(TEMP))
-#define ONLY_HERE (STORE_NAMED | TAKES(WORKERS) | TAKES(MEMORY) | TAKES(MAX_STORE))
+#define ONLY_HERE (STORE_NAMED | TAKES(WORKERS) | TAKES(COORDINATOR_THREADS) | TAKES(MEMORY) | TAKES(MAX_STORE))
 #define ONLY_ELSEWHERE (TAKES(CONNECT) | TAKES(KEYS) | TAKES(INSECURE) | TAKES(DETACH))
 
 static const char *first_name(OptionSet options) { return option_get((OptionId)__builtin_ctzll(options))->name; }
@@ -39,6 +39,7 @@ bool target_choose(const Arguments *arguments, Needs needs, LinkOptions *options
   }
   *options = (LinkOptions){.use = needs.use,
                            .command = arguments->command->name,
+                           .coordinator_threads = (unsigned)arguments->coordinator_threads,
                            .memory = arguments->memory,
                            .max_store = arguments->max_store};
   if (!arguments->temp) options->store = arguments->store ? arguments->store : DEFAULT_STORE;

@@ -1,5 +1,6 @@
 #include "client/link/host.h"
 
+#include "client/system/cores.h"
 #include "proto/base/system.h"
 #include "worker/serve.h"
 
@@ -10,6 +11,7 @@
 
 // Programs nest, and a thread's default stack follows `ulimit -s`.
 enum { STACK_BYTES = 8 << 20 };
+enum { MOST_DEFAULT_THREADS = 16 };
 
 struct Host {
   CoordinatorOptions options;
@@ -26,11 +28,18 @@ static void *serve(void *context) {
   return NULL;
 }
 
+// The index is at most a fifth of a search's work, and each of its threads reads all that is offered.
+static unsigned default_threads(void) {
+  unsigned half = (cores_available() + 1) / 2;
+  return half < MOST_DEFAULT_THREADS ? half : MOST_DEFAULT_THREADS;
+}
+
 Host *host_start(const CoordinatorOptions *options, unsigned workers, Error *error) {
   Host *host = memory_new(1, sizeof *host);
   host->options = *options;
   host->options.store.certificate_scheme = worker_certificate_scheme();
   host->options.order_version = worker_order_version();
+  if (!options->threads) host->options.threads = default_threads();
   host->coordinator = coordinator_new(&host->options, error);
   if (!host->coordinator || !thread_start(&host->thread, STACK_BYTES, serve, host, error)) {
     if (host->coordinator) coordinator_destroy(host->coordinator);

@@ -5,8 +5,8 @@
 
 typedef struct Host Host;
 
-// Fills in the certificate scheme and the order version. `workers` may be 0. What the options point to must outlive
-// the host.
+// Fills in the certificate scheme, the order version, and `threads` if it is 0. `workers` may be 0. What the options
+// point to must outlive the host.
 Host *host_start(const CoordinatorOptions *options, unsigned workers, Error *error);
 const char *host_endpoint(const Host *host);
 // Fails once the coordinator or the workers have given up.

@@ -58,6 +58,7 @@ static bool start_here(Link *link, Error *error) {
                                               .must_exist = options->use != STORE_CREATE,
                                               .role = link->role,
                                               .max_bytes = options->max_store},
+                                    .threads = options->coordinator_threads,
                                     .memory = options->memory};
   link->host = host_start(&coordinator, options->workers, error);
   return link->host != NULL;

@@ -23,7 +23,8 @@ typedef struct {
   // Or, if `endpoint` is NULL, a store here.
   const char *store; // NULL for a temporary one, which goes when the link is closed
   StoreUse use;
-  const char *command; // such as "run": a second writer is told who holds the store
+  const char *command;          // such as "run": a second writer is told who holds the store
+  unsigned coordinator_threads; // 0 for the default
   uint64_t memory, max_store;
   unsigned workers; // threads
 } LinkOptions;

@@ -1,8 +1,7 @@
 #include "coordinator/algebra/checks.h"
 
-#include "coordinator/algebra/operators.h"
-
 typedef struct {
+  Workshop *workshop;
   TestList tests;
   const Element *members;
 } Check;
@@ -17,15 +16,15 @@ static bool take_passing(void *result, const Outcome *outcome, Error *error) {
   return true;
 }
 
-static bool filter(Context *context, void *user, Element *result, uint64_t *remark, Error *error) {
+static bool filter(void *user, Element *result, uint64_t *remark, Error *error) {
   const Check *check = user;
   (void)remark;
-  return context_pass(context, &(Stage){.kind = STAGE_FILTER, .tests = check->tests},
-                      (PassPlan){.members = check->members, .take = take_passing, .user = result}, error);
+  return workshop_pass(check->workshop, (Stage){.kind = STAGE_FILTER, .tests = check->tests},
+                       (PassPlan){.members = check->members, .take = take_passing, .user = result}, error);
 }
 
-bool keep_passing(Context *context, const Step *step, Grape **grape, Error *error) {
-  return narrow_last(context, step, filter, &(Check){step->tests, (*grape)->last}, grape, error);
+bool check_members(Workshop *workshop, TestList tests, const Element *members, Element **passing, Error *error) {
+  return journal_element(workshop->journal, filter, &(Check){workshop, tests, members}, passing, NULL, error);
 }
 
 static bool take_found(void *record, const Outcome *outcome, Error *error) {
@@ -34,22 +33,43 @@ static bool take_found(void *record, const Outcome *outcome, Error *error) {
   return true;
 }
 
-static bool find(Context *context, void *user, Buffer *record, Error *error) {
+static bool find(void *user, Buffer *record, Error *error) {
   const Check *check = user;
-  return store_check_room(context_store(context), 0, error) &&
-         context_pass(context, &(Stage){.kind = STAGE_FIND, .tests = check->tests},
-                      (PassPlan){.members = check->members, .take = take_found, .user = record}, error);
+  return store_check_room(check->workshop->store, 0, error) &&
+         workshop_pass(check->workshop, (Stage){.kind = STAGE_FIND, .tests = check->tests},
+                       (PassPlan){.members = check->members, .take = take_found, .user = record}, error);
 }
 
-bool any_passes(Context *context, const Step *search, const Element *element, bool *found, Error *error) {
-  if (element == context->goal_element && search->tests.tests == context->goal_test) {
-    *found = context->goal_found;
-    return true;
-  }
-  context_begin_step(context, step_place(search));
+bool check_any(Workshop *workshop, TestList tests, const Element *members, bool *found, Error *error) {
   Buffer record = {0};
-  bool ok = context_journalled(context, find, &(Check){search->tests, element}, &record, error);
+  bool ok = journal_record(workshop->journal, find, &(Check){workshop, tests, members}, &record, error);
   *found = record.size > 0;
   buffer_free(&record);
   return ok;
+}
+
+typedef struct {
+  RowVisitor row;
+  void *user;
+} Rows;
+
+static bool take_rows(void *user, const Outcome *outcome, Error *error) {
+  const Rows *rows = user;
+  Walk walk = walk_outcome(outcome);
+  uint64_t next = 0;
+  GraphId graph = 0;
+  for (Cursor in = cursor_over(outcome->answer->data); cursor_left(&in);) {
+    uint64_t member = cursor_varint(&in);
+    Slice json = cursor_sized(&in);
+    for (; next <= member && !in.failed; next++)
+      if (!(graph = walk_next(&walk))) cursor_fail(&in);
+    if (in.failed || member + 1 != next) return FAIL(error, STATUS_UNAVAILABLE, "a worker sent malformed rows");
+    if (!rows->row(rows->user, outcome->place + member, graph, json, error)) return false;
+  }
+  return true;
+}
+
+bool query_members(Workshop *workshop, Call query, const Element *members, RowVisitor row, void *user, Error *error) {
+  return workshop_pass(workshop, (Stage){.kind = STAGE_QUERY, .query = query},
+                       (PassPlan){.members = members, .take = take_rows, .user = &(Rows){row, user}}, error);
 }

@@ -1,9 +1,14 @@
-// Tests on the members of an element.
+// Tests and queries on the members of an element.
 #pragma once
 
-#include "coordinator/algebra/state.h"
+#include "coordinator/algebra/workshop.h"
 
-// Keeps the members of the last element that pass all the step's tests.
-bool keep_passing(Context *context, const Step *step, Grape **grape, Error *error);
-// Whether a member passes a search's test. Members after the first that does are not tried.
-bool any_passes(Context *context, const Step *search, const Element *element, bool *found, Error *error);
+// A new element with the members that pass all the tests. It is journalled.
+bool check_members(Workshop *workshop, TestList tests, const Element *members, Element **passing, Error *error);
+// Whether a member passes them. Members after the first that does are not tried. It is journalled.
+bool check_any(Workshop *workshop, TestList tests, const Element *members, bool *found, Error *error);
+
+// Calls `row` for each match of the query in each member, in order, with the member's place and graph, and the JSON
+// text that STAGE_QUERY gives. Not journalled. `row` may fail the query.
+typedef bool (*RowVisitor)(void *user, uint64_t place, GraphId graph, Slice json, Error *error);
+bool query_members(Workshop *workshop, Call query, const Element *members, RowVisitor row, void *user, Error *error);

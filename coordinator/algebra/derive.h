@@ -1,7 +1,7 @@
 // The stage that derives: rules, with the checks and the `dist` that were fused into it.
 #pragma once
 
-#include "coordinator/algebra/state.h"
+#include "coordinator/algebra/scopes.h"
 
 typedef enum {
   DISTINCT_NO,
@@ -9,21 +9,25 @@ typedef enum {
   DISTINCT_IN_GRAPE,   // dist
 } Distinctness;
 
-// What it points to must outlive the Derivations made from it.
-typedef struct {
-  Stage stage; // without `schema` and `distinct`
+// The owner frees the commission.
+typedef struct Deriver {
+  Commission commission; // of a STAGE_DERIVE
   Distinctness distinctness;
   // To blame if nothing is left: the rules, the checks after them (no name if there are none), and `dist`.
   StepPlace rules, checks, dist;
-} DerivationPlan;
+} Deriver;
 
-typedef struct Derivations Derivations;
+Branch branch_of_rule(Journal *journal, const Step *rule);
+// For a STEP_DERIVE by itself. The branch must outlive it.
+Deriver deriver_of_rule(const Step *rule, const Branch *branch);
 
-Branch branch_of_rule(Context *context, const Step *rule);
+// What a stage found out beside its graphs.
+typedef struct {
+  Goal goal;
+  bool derived, passed; // any rule applied; any successor passed the checks
+} StageNews;
 
-Derivations *derivations_new(Context *context, const DerivationPlan *plan);
-// For a STEP_DERIVE by itself.
-Derivations *derivations_of_rule(Context *context, const Step *rule);
-void derivations_destroy(Derivations *derivations);
-// Appends the successors of the last element. It fits a StepCall.
-bool derivations_apply(void *derivations, Grape **grape, Error *error);
+// A new grape with the successors of the last element appended. It is journalled.
+bool derive_successors(Scopes *scopes, Deriver *deriver, Grape *grape, Grape **result, StageNews *news, Error *error);
+// What is to blame that these members had no successors. The name may lie in `text`.
+StepPlace deriver_culprit(const Deriver *deriver, const Element *members, StageNews news, Buffer *text);

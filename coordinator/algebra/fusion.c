@@ -1,14 +1,13 @@
 #include "coordinator/algebra/fusion.h"
 
 #include "coordinator/algebra/derive.h"
-#include "coordinator/algebra/operators.h"
 
 #include <stdlib.h>
 
 struct Fusion {
-  Context *context;
+  Journal *journal;
   Arena arena;
-  VECTOR(Derivations *) stages;
+  VECTOR(Deriver *) derivers;
   Step step;
 };
 
@@ -79,7 +78,7 @@ static bool add_checked_branches(Fusion *fusion, const Step *step, BranchList *b
 // Whether the step is a rule, or an alternative in which each way leads through exactly one.
 static bool add_branches(Fusion *fusion, const Step *step, BranchList *branches, StepPlace *checks) {
   if (step->kind == STEP_DERIVE && !step->local_distinct) {
-    vector_push(branches, branch_of_rule(fusion->context, step));
+    vector_push(branches, branch_of_rule(fusion->journal, step));
     return true;
   }
   bool fused = step->kind == STEP_ALTERNATIVE && step->step_count > 0;
@@ -88,29 +87,32 @@ static bool add_branches(Fusion *fusion, const Step *step, BranchList *branches,
   return fused;
 }
 
-static Step stage_step(Fusion *fusion, const Step *original, Derivations *stage, bool per_graph) {
-  vector_push(&fusion->stages, stage);
-  return (Step){STEP_CALL, original->name, original->position, .call = {derivations_apply, stage, per_graph}};
+static Step stage_step(Fusion *fusion, const Step *original, Deriver deriver) {
+  Deriver *kept = arena_copy(&fusion->arena, &deriver, 1, sizeof deriver);
+  vector_push(&fusion->derivers, kept);
+  return (Step){STEP_STAGE, original->name, original->position, .deriver = kept};
 }
 
 // Takes rules with the checks and the `dist` after them, if that is what stands at *at. The goal of the search that
 // the list is a round of rides along if nothing else follows.
 static bool take_stage(Fusion *fusion, const StepList *list, size_t *at, const Test *goal, Step *fused) {
   const Step *first = list->items[*at];
-  DerivationPlan plan = {.rules = step_place(first)};
+  Deriver plan = {.rules = step_place(first)};
+  Stage *stage = &plan.commission.stage;
   BranchList branches = {0};
   bool ok = add_branches(fusion, first, &branches, &plan.checks);
   if (ok) {
     ++*at;
-    plan.stage.branch_count = (uint32_t)branches.count;
-    plan.stage.branches = arena_copy(&fusion->arena, branches.items, branches.count, sizeof(Branch));
-    plan.stage.tests = take_checks(fusion, list, at, &plan.checks);
+    stage->branch_count = (uint32_t)branches.count;
+    stage->branches = arena_copy(&fusion->arena, branches.items, branches.count, sizeof(Branch));
+    stage->tests = take_checks(fusion, list, at, &plan.checks);
     if (*at < list->count && list->items[*at]->kind == STEP_DISTINCT) {
       plan.distinctness = DISTINCT_IN_GRAPE;
+      stage->distinct = true;
       plan.dist = step_place(list->items[(*at)++]);
     }
-    plan.stage.goal = *at == list->count ? goal : NULL;
-    *fused = stage_step(fusion, first, derivations_new(fusion->context, &plan), plan.distinctness == DISTINCT_NO);
+    stage->goal = *at == list->count ? goal : NULL;
+    *fused = stage_step(fusion, first, plan);
   }
   free(branches.items);
   return ok;
@@ -120,7 +122,10 @@ static Step fuse_sequence(Fusion *fusion, Step holder, const Step *steps, size_t
 
 static Step fuse_inside(Fusion *fusion, const Step *step) {
   Step fused = *step;
-  if (step->kind == STEP_DERIVE) return stage_step(fusion, step, derivations_of_rule(fusion->context, step), false);
+  if (step->kind == STEP_DERIVE) {
+    Branch branch = branch_of_rule(fusion->journal, step);
+    return stage_step(fusion, step, deriver_of_rule(step, arena_copy(&fusion->arena, &branch, 1, sizeof branch)));
+  }
   if (step->kind == STEP_LOOP || step->kind == STEP_REPEAT || step->kind == STEP_SEARCH)
     return fuse_sequence(fusion, fused, step->steps, step->step_count,
                          step->kind == STEP_SEARCH ? step->tests.tests : NULL);
@@ -145,17 +150,17 @@ static Step fuse_sequence(Fusion *fusion, Step holder, const Step *steps, size_t
   return holder;
 }
 
-Fusion *fusion_new(Context *context, const Step *step) {
+Fusion *fusion_new(Journal *journal, const Step *step) {
   Fusion *fusion = memory_new(1, sizeof *fusion);
-  fusion->context = context;
+  fusion->journal = journal;
   fusion->step = fuse_sequence(fusion, (Step){.kind = STEP_SEQUENCE}, step, 1, NULL);
   return fusion;
 }
 
 void fusion_destroy(Fusion *fusion) {
   if (!fusion) return;
-  for (size_t i = 0; i < fusion->stages.count; i++) derivations_destroy(fusion->stages.items[i]);
-  free(fusion->stages.items);
+  for (size_t i = 0; i < fusion->derivers.count; i++) commission_free(&fusion->derivers.items[i]->commission);
+  free(fusion->derivers.items);
   arena_free(&fusion->arena);
   free(fusion);
 }

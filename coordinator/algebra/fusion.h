@@ -2,11 +2,11 @@
 // `(|| r1 r2) c1! c2!- dist` becomes one pass, and what it drops is never stored. The result is the same.
 #pragma once
 
-#include "coordinator/algebra/state.h"
+#include "coordinator/algebra/journal.h"
 
 typedef struct Fusion Fusion;
 
 // The step must outlive the fusion.
-Fusion *fusion_new(Context *context, const Step *step);
+Fusion *fusion_new(Journal *journal, const Step *step);
 void fusion_destroy(Fusion *fusion); // NULL is fine
 const Step *fusion_step(const Fusion *fusion);

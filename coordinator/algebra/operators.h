@@ -1,16 +1,29 @@
 // The meaning of each step, operator by operator. Fusion is tested against this.
 #pragma once
 
-#include "coordinator/algebra/state.h"
+#include "coordinator/algebra/applier.h"
+#include "coordinator/algebra/scopes.h"
 
-// As context_apply, without fusing.
-bool apply_step(Context *context, const Step *step, Grape **grape, Error *error);
+// What the operators remember from one step to the next. The owner sets the first two fields, and zeroes the rest.
+typedef struct {
+  Workshop *workshop;
+  Scopes *scopes;
+  Held held;
 
-static inline StepPlace step_place(const Step *step) { return (StepPlace){step->name, step->position}; }
+  // What the stage that made this element found out about the goal of the search that it was part of.
+  struct {
+    Element *element;
+    const Test *test;
+    bool found;
+  } goal;
 
-// A step that keeps some of the last element's members, which `work` picks. It is journalled.
-bool narrow_last(Context *context, const Step *step, ElementWork work, void *user, Grape **grape, Error *error);
+  StepPlace emptied_by; // the step that last turned an element with members into one without; no name if none has
+  Kinds *names;         // interns its text, which outlives the step
+} Algebra;
 
-// Both take over the reference to the element, and replace *grape.
-void grape_append(Grape **grape, Element *element);
-void grape_replace_last(Grape **grape, Element *element);
+void algebra_free(Algebra *algebra);
+// Call this before the steps that were applied are freed.
+void algebra_forget_goal(Algebra *algebra);
+
+// Replaces *grape, whose reference the caller owns, with the result. After a failure it is still some grape to release.
+bool apply_step(Algebra *algebra, const Step *step, Grape **grape, Error *error);

@@ -1,7 +1,6 @@
 #include "coordinator/algebra/select.h"
 
 #include "coordinator/algebra/members.h"
-#include "coordinator/algebra/operators.h"
 
 #include <stdlib.h>
 
@@ -13,9 +12,9 @@ typedef struct {
 
 // The best so far are kept with the members that came since, so memory grows with `count` and not with the element.
 typedef struct {
+  Workshop *workshop;
   const Step *step;
   const Element *members;
-  Pace pace;
   size_t stride;
   Buffer candidates;
 } Selection;
@@ -34,7 +33,7 @@ static bool keep_best(Selection *selection, Error *error) {
   if (count <= selection->step->count) return true;
   selection->candidates.size = selection->step->count * selection->stride;
   return sort_paced(selection->candidates.data, count, selection->stride, compare_candidates, selection,
-                    selection->pace, error);
+                    workshop_pace(selection->workshop), error);
 }
 
 static bool take_measures(void *user, const Outcome *outcome, Error *error) {
@@ -53,34 +52,27 @@ static bool take_measures(void *user, const Outcome *outcome, Error *error) {
   return selection->candidates.size / selection->stride / 2 <= selection->step->count || keep_best(selection, error);
 }
 
-static bool select_members(Context *context, void *user, Element *result, uint64_t *remark, Error *error) {
+static bool select_members(void *user, Element *result, uint64_t *remark, Error *error) {
   Selection *selection = user;
   const Step *step = selection->step;
   (void)remark;
   Stage stage = {.kind = STAGE_MEASURE, .measure_count = step->measure_count, .measures = step->measures};
-  if (!context_pass(context, &stage,
-                    (PassPlan){.members = selection->members, .take = take_measures, .user = selection}, error) ||
+  if (!workshop_pass(selection->workshop, stage,
+                     (PassPlan){.members = selection->members, .take = take_measures, .user = selection}, error) ||
       !keep_best(selection, error))
     return false;
   size_t count = selection->candidates.size / selection->stride;
   Member *members = memory_new(count, sizeof *members);
   for (size_t i = 0; i < count; i++)
     memcpy(&members[i], selection->candidates.data + i * selection->stride, sizeof *members);
-  bool ok = add_by_rank(result, members, count, selection->pace, error);
+  bool ok = add_by_rank(result, members, count, workshop_pace(selection->workshop), error);
   free(members);
   return ok;
 }
 
-bool keep_greatest(Context *context, const Step *step, Grape **grape, Error *error) {
-  const Element *members = (*grape)->last;
-  if (step->measure_count == 0) {
-    if (members->size && step->count == 0) context_note_emptied(context, step_place(step));
-    grape_replace_last(grape, element_prefix(members, step->count));
-    return true;
-  }
-  Selection selection = {
-      step, members, context_pace(context), sizeof(Candidate) + step->measure_count * sizeof(Value), {0}};
-  bool ok = narrow_last(context, step, select_members, &selection, grape, error);
+bool select_greatest(Workshop *workshop, const Step *step, const Element *members, Element **kept, Error *error) {
+  Selection selection = {workshop, step, members, sizeof(Candidate) + step->measure_count * sizeof(Value), {0}};
+  bool ok = journal_element(workshop->journal, select_members, &selection, kept, NULL, error);
   buffer_free(&selection.candidates);
   return ok;
 }

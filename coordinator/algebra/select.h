@@ -1,7 +1,8 @@
-// `select` and `first`.
+// `select` by measures.
 #pragma once
 
-#include "coordinator/algebra/state.h"
+#include "coordinator/algebra/workshop.h"
 
-// Keeps the step's `count` members with the greatest measures, in the order that they had. Ties go to the earlier.
-bool keep_greatest(Context *context, const Step *step, Grape **grape, Error *error);
+// A new element with the step's `count` members that have the greatest measures, in the order that they had. Ties go
+// to the earlier. It is journalled.
+bool select_greatest(Workshop *workshop, const Step *step, const Element *members, Element **kept, Error *error);

@@ -17,6 +17,7 @@ typedef enum {
   STEP_LOOP,   // `steps` are one round
   STEP_SEARCH, // `tests` holds the one goal; `steps` are one round
   STEP_REPEAT, // `count` rounds of `steps`
+  STEP_STAGE,  // `deriver`: rules and what was fused with them
   STEP_CALL,   // `call`: a step that the algebra cannot see into
 } StepKind;
 
@@ -24,7 +25,6 @@ typedef enum {
 typedef struct {
   bool (*apply)(void *context, Grape **grape, Error *error);
   void *context;
-  bool per_graph; // it treats each member by itself, and keeps their order
 } StepCall;
 
 typedef struct Step {
@@ -39,5 +39,14 @@ typedef struct Step {
   uint32_t step_count, measure_count;
   const struct Step *steps;
   const Measure *measures;
+  struct Deriver *deriver;
   StepCall call;
 } Step;
+
+// A step as messages name it.
+typedef struct {
+  const char *name;
+  Position position;
+} StepPlace;
+
+static inline StepPlace step_place(const Step *step) { return (StepPlace){step->name, step->position}; }

@@ -1,18 +1,18 @@
 #include "coordinator/algebra/union.h"
 
+#include "coordinator/algebra/derive.h"
 #include "coordinator/algebra/members.h"
-#include "coordinator/algebra/operators.h"
 
 #include <stdlib.h>
 
-static bool is_per_graph(const Step *step) {
+bool is_per_graph(const Step *step) {
   switch (step->kind) {
   case STEP_CHECK:
   case STEP_CONSTRAIN:
   case STEP_UNCONSTRAIN:
   case STEP_CUT: return true;
   case STEP_DERIVE: return !step->local_distinct;
-  case STEP_CALL: return step->call.per_graph;
+  case STEP_STAGE: return step->deriver->distinctness == DISTINCT_NO;
   case STEP_SEQUENCE:
   case STEP_ALTERNATIVE:
   case STEP_REPEAT:
@@ -30,20 +30,20 @@ static void add_all(Element *to, const Element *from) {
 }
 
 // *fruitful counts the branches that left a graph.
-static bool run_branches(Context *context, const Step *alternative, Grape *grape, Element *all, size_t *fruitful,
+static bool run_branches(Applier applier, const Step *alternative, Grape *grape, Element *all, size_t *fruitful,
                          Error *error) {
   bool ok = true;
-  vector_push(&context->held_grapes, grape);
-  vector_push(&context->held_unions, all);
+  vector_push(&applier.held->grapes, grape);
+  vector_push(&applier.held->elements, all);
   for (uint32_t i = 0; ok && i < alternative->step_count; i++) {
     Grape *branch = grape_retain(grape);
-    ok = apply_step(context, &alternative->steps[i], &branch, error);
+    ok = applier.apply(applier.context, &alternative->steps[i], &branch, error);
     add_all(all, branch->last);
     *fruitful += branch->last->size > 0;
     grape_release(branch);
   }
-  context->held_grapes.count--;
-  context->held_unions.count--;
+  applier.held->grapes.count--;
+  applier.held->elements.count--;
   return ok;
 }
 
@@ -71,10 +71,11 @@ static bool parent_of(Store *store, Generation *cached, GraphId *graph, Error *e
 }
 
 typedef struct {
+  Workshop *workshop;
   const Element *origins, *by_branch;
 } Regrouping;
 
-static bool regroup(Context *context, void *user, Element *result, uint64_t *remark, Error *error) {
+static bool regroup(void *user, Element *result, uint64_t *remark, Error *error) {
   const Regrouping *job = user;
   (void)remark;
   Places origins = places_of(job->origins);
@@ -84,10 +85,10 @@ static bool regroup(Context *context, void *user, Element *result, uint64_t *rem
   for (uint64_t i = 0, walked = 0; ok && i < job->by_branch->size; i++) {
     GraphId graph = members[i].graph;
     for (size_t depth = 0; ok && !places_find(&origins, graph, &members[i].rank); depth++)
-      ok = parent_of(context_store(context), &cache[depth % GENERATIONS], &graph, error) &&
-           (++walked % 1024 || pace_tick(context_pace(context), error));
+      ok = parent_of(job->workshop->store, &cache[depth % GENERATIONS], &graph, error) &&
+           (++walked % 1024 || pace_tick(workshop_pace(job->workshop), error));
   }
-  ok = ok && add_by_rank(result, members, job->by_branch->size, context_pace(context), error);
+  ok = ok && add_by_rank(result, members, job->by_branch->size, workshop_pace(job->workshop), error);
   free(cache);
   free(members);
   free(origins.stretches);
@@ -95,13 +96,15 @@ static bool regroup(Context *context, void *user, Element *result, uint64_t *rem
 }
 
 // No graph stands twice among the origins.
-static bool add_by_member(Context *context, const Step *alternative, Element *origins, Element *all, Error *error) {
+static bool add_by_member(Workshop *workshop, Applier applier, const Step *alternative, Element *origins, Element *all,
+                          Error *error) {
   Grape *grape = grape_new(NULL, origins);
   Element *by_branch = element_new(), *by_member = NULL;
   size_t fruitful = 0;
-  bool ok = run_branches(context, alternative, grape, by_branch, &fruitful, error);
+  bool ok = run_branches(applier, alternative, grape, by_branch, &fruitful, error);
   if (ok && fruitful > 1 && origins->size > 1)
-    ok = context_element(context, regroup, &(Regrouping){origins, by_branch}, &by_member, NULL, error);
+    ok = journal_element(workshop->journal, regroup, &(Regrouping){workshop, origins, by_branch}, &by_member, NULL,
+                         error);
   add_all(all, by_member ? by_member : by_branch);
   element_release(by_member);
   element_release(by_branch);
@@ -111,32 +114,33 @@ static bool add_by_member(Context *context, const Step *alternative, Element *or
 
 // A graph's lineage cannot tell two members with one graph apart, so those are run separately: a stretch of members
 // with one schema holds each graph once.
-static bool add_by_stretch(Context *context, const Step *alternative, const Element *origins, Element *all,
-                           Error *error) {
+static bool add_by_stretch(Workshop *workshop, Applier applier, const Step *alternative, const Element *origins,
+                           Element *all, Error *error) {
   bool ok = true;
   for (const Span *span = origins->spans.items, *end = span + origins->spans.count; ok && span < end;) {
     Element *stretch = element_new();
     for (SchemaId schema = span->schema; span < end && span->schema == schema; span++)
       element_add(stretch, span->first, span->count, schema);
-    ok = add_by_member(context, alternative, stretch, all, error);
+    ok = add_by_member(workshop, applier, alternative, stretch, all, error);
     element_release(stretch);
   }
   return ok;
 }
 
-bool union_of_branches(Context *context, const Step *alternative, Grape *grape, Element **all, Error *error) {
+bool union_of_branches(Workshop *workshop, Applier applier, const Step *alternative, Grape *grape, Element **all,
+                       Error *error) {
   *all = element_new();
   bool ok;
   if (is_per_graph(alternative)) {
     Places places = places_of(grape->last);
     free(places.stretches);
-    ok = places.repeats ? add_by_stretch(context, alternative, grape->last, *all, error)
-                        : add_by_member(context, alternative, grape->last, *all, error);
+    ok = places.repeats ? add_by_stretch(workshop, applier, alternative, grape->last, *all, error)
+                        : add_by_member(workshop, applier, alternative, grape->last, *all, error);
     (*all)->duplicates = 0;
   } else {
-    ok = run_branches(context, alternative, grape, *all, &(size_t){0}, error);
+    ok = run_branches(applier, alternative, grape, *all, &(size_t){0}, error);
   }
-  if (ok && drop_repeats(all, context_pace(context), error)) return true;
+  if (ok && drop_repeats(all, workshop_pace(workshop), error)) return true;
   element_release(*all);
   return false;
 }

@@ -1,7 +1,7 @@
 // The runs of one store: starting, stopping and resuming them, and what clients may be told of them.
 #pragma once
 
-#include "coordinator/algebra/state.h"
+#include "coordinator/algebra/context.h"
 #include "coordinator/eval/session.h"
 #include "coordinator/run/record.h"
 

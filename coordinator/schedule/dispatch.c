@@ -1,63 +1,37 @@
-// Decides which piece goes to which seat, and how large it is. None of this can change a result.
 #include "coordinator/schedule/dispatch.h"
 
+#include "coordinator/schedule/sizing.h"
 #include "proto/base/limits.h"
 #include "proto/base/system.h"
 
-#include <math.h>
+#include <stdlib.h>
 
-// A shard should take long enough to hide the messages around it, and not so long that another run has to wait.
-#define SHARD_SECONDS 0.02
-#define SHARED_SHARD_SECONDS 0.002
-#define LONGEST_SHARD_SECONDS 0.5
-#define LEAST_WORTH_SENDING_SECONDS 20e-6
-#define STUCK_SECONDS 1.0
+#define LEAST_CHARGE_SECONDS 20e-6
+#define BACKUP_SECONDS 1.0
 #define SHUNNED_SECONDS 30.0
 
-enum {
-  FIRST_SHARD_MEMBERS = 16, // while a stage's cost is unknown
-  MAX_OUTPUTS = 1 << 17,
-  MOST_EXTRA_DEPTH = 8,
-};
+// Compressing adds up to a third to the workers' time. That pays once they can outrun a disk, or the store is large.
+enum { COMPRESSING_THREADS = 8, COMPRESSED_STORE_BYTES = 256 << 20 };
 
-static bool is_shared(const Scheduler *scheduler) { return scheduler->passes.count > 1; }
-
-// A seat that is far away gets more shards rather than longer ones, since it is idle at the end of each step for as
-// long as the last one's messages take. While runs share it, it has one shard at a time.
-static double shard_seconds(const Scheduler *scheduler, const Seat *seat) {
-  double seconds =
-      is_shared(scheduler) ? SHARED_SHARD_SECONDS + 2 * seat->round_trip : SHARD_SECONDS + seat->round_trip / 4;
-  return fmin(seconds, LONGEST_SHARD_SECONDS);
+void dispatcher_free(Dispatcher *dispatcher) {
+  packing_free(&dispatcher->packing);
+  free(dispatcher->passes.items);
 }
 
-// How many shards the seat may have that it has not answered: enough to last until the next ones arrive.
-static size_t depth_of(const Scheduler *scheduler, const Seat *seat) {
-  return is_shared(scheduler)
-             ? 1
-             : 2 + (size_t)fmin(2 * seat->round_trip / shard_seconds(scheduler, seat), MOST_EXTRA_DEPTH);
-}
+static bool is_shared(const Dispatcher *dispatcher) { return dispatcher->passes.count > 1; }
 
-// Equal pieces, as many for each seat, so that the seats finish the step together.
-static uint64_t piece_size(const Scheduler *scheduler, const Pass *pass, const Seat *seat) {
-  if (pass->share->shard_size) return pass->share->shard_size;
-  double members = (double)pass->plan->members->size, seats = (double)scheduler->pool.seats.count;
-  Cost cost = *pass->cost;
-  if (cost.seconds == 0) return (uint64_t)fmin(FIRST_SHARD_MEMBERS, ceil(members / seats));
-  double largest = fmin(shard_seconds(scheduler, seat) / cost.seconds, MAX_OUTPUTS / 2.0 / (cost.outputs + 1));
-  double pieces = seats * ceil(members / seats / largest);
-  pieces = fmin(pieces, floor(members * cost.seconds / LEAST_WORTH_SENDING_SECONDS));
-  return (uint64_t)ceil(members / fmax(pieces, 1));
-}
-
-void send_shard(Scheduler *scheduler, Piece *piece, Attempt *attempt, Seat *seat) {
-  Share *share = piece->pass->share;
-  Shard shard = {.ticket = ++scheduler->tickets,
+void send_shard(Dispatcher *dispatcher, Piece *piece, Sending *sending, Seat *seat) {
+  Draft *draft = &dispatcher->pool->draft;
+  Shard shard = {.ticket = ++dispatcher->tickets,
                  .max_outputs = MAX_OUTPUTS,
-                 .max_microseconds = (uint64_t)(1e6 * (0.05 + 4 * shard_seconds(scheduler, seat)))};
+                 .max_microseconds = (uint64_t)(1e6 * (0.05 + 4 * shard_seconds(seat, is_shared(dispatcher)))),
+                 .compress = dispatcher->pool->threads >= COMPRESSING_THREADS ||
+                             store_bytes(dispatcher->store) >= COMPRESSED_STORE_BYTES,
+                 .run = piece->row->share->number};
   Error error;
-  bool ok = pack_shard(&scheduler->packing, scheduler->store, piece, &shard, &error);
-  if (ok) shard_write(&scheduler->pool.draft, &shard);
-  if (ok && scheduler->pool.draft.bytes.size > LIMIT_MESSAGE_BYTES - 1024)
+  bool ok = pack_shard(&dispatcher->packing, dispatcher->store, piece, &shard, &error);
+  if (ok) shard_write(draft, &shard);
+  if (ok && draft->bytes.size > LIMIT_MESSAGE_BYTES - 1024)
     ok = FAIL(&error, STATUS_FAILED, "a graph is larger than the limit of %s for one message",
               size_text(LIMIT_MESSAGE_BYTES).text);
   if (!ok) {
@@ -65,161 +39,172 @@ void send_shard(Scheduler *scheduler, Piece *piece, Attempt *attempt, Seat *seat
     return;
   }
   pool_send(seat);
-  attempt_begin(piece, attempt, seat, shard.ticket);
-  piece->state = PIECE_SENT;
-  seat->last_share = share;
+  sending_begin(piece, sending, seat, shard.ticket);
+  piece_set_state(piece, PIECE_SENT);
 }
 
-// The piece that the seat is presumably at work on.
-static Piece *piece_in_hand(const Seat *seat) {
-  for (size_t i = 0; i < seat->pieces.count; i++)
-    if (attempt_on(seat->pieces.items[i], seat)->computing) return seat->pieces.items[i];
-  return NULL;
+static bool is_usable(const Seat *seat) { return !seat->broken && !seat->process->reserved; }
+static bool has_free_thread(const Seat *seat) { return seat->computing < seat->threads; }
+
+// A busy seat may have shards in reserve, so that it never waits for the coordinator.
+static bool has_room(const Dispatcher *dispatcher, const Seat *seat, double now) {
+  if (!is_usable(seat) || has_free_thread(seat)) return is_usable(seat);
+  return seat->computing < seat_capacity(seat, is_shared(dispatcher)) && !seat->process->wary &&
+         !seat_is_stuck(seat, now);
 }
 
-// A busy seat may have shards in reserve, so that it never waits for the coordinator. That would only delay another
-// run, or a shard behind one that is taking long, and would blur the blame for a death.
-static bool has_room(const Scheduler *scheduler, const Seat *seat, double now) {
-  if (seat->broken || seat->host->reserved) return false;
-  Piece *busy_with = piece_in_hand(seat);
-  if (!busy_with) return true;
-  size_t unanswered = 0;
-  for (size_t i = 0; i < seat->pieces.count; i++) unanswered += seat->pieces.items[i]->state == PIECE_SENT;
-  return unanswered < depth_of(scheduler, seat) && !busy_with->suspect &&
-         now < attempt_on(busy_with, seat)->since + STUCK_SECONDS;
-}
-
-static bool is_better_seat(const Seat *seat, const Seat *than, const Share *share) {
-  if (seat->computing != than->computing) return seat->computing < than->computing;
-  if ((seat->last_share == share) != (than->last_share == share)) return seat->last_share == share;
-  if (seat->pieces.count != than->pieces.count) return seat->pieces.count < than->pieces.count;
+static bool is_better_seat(const Seat *seat, const Seat *than) {
+  size_t load = seat->computing * than->threads, other_load = than->computing * seat->threads;
+  if (load != other_load) return load < other_load;
   return seat->answered > than->answered; // it may still hold the parent of a large graph
 }
 
-static Seat *best_seat(const Scheduler *scheduler, const Share *share, double now) {
-  const Pool *pool = &scheduler->pool;
+static Seat *best_seat(const Dispatcher *dispatcher, double now) {
+  const Pool *pool = dispatcher->pool;
   bool any_quick = false;
-  for (size_t i = 0; i < pool->hosts.count; i++)
-    any_quick |= pool->hosts.items[i]->slow_until < now && !pool->hosts.items[i]->reserved;
+  for (size_t i = 0; i < pool->processes.count && !any_quick; i++)
+    any_quick = pool->processes.items[i]->slow_until < now && !pool->processes.items[i]->reserved;
   Seat *best = NULL;
   for (size_t i = 0; i < pool->seats.count; i++) {
     Seat *seat = pool->seats.items[i];
-    if (any_quick && seat->host->slow_until >= now) continue;
-    if ((!best || is_better_seat(seat, best, share)) && has_room(scheduler, seat, now)) best = seat;
+    if (any_quick && seat->process->slow_until >= now) continue;
+    if ((!best || is_better_seat(seat, best)) && has_room(dispatcher, seat, now)) best = seat;
   }
   return best;
 }
 
+// A squad starts one more thread for a run that has none there, so slow matches cannot shut another run out.
+static Seat *seat_beside_others(const Pool *pool, const Row *row, double now) {
+  for (const Piece *piece = row->first; piece; piece = piece->next)
+    if (piece->sendings[0].seat && piece->sendings[0].computing) return NULL;
+  for (size_t i = 0; i < pool->seats.count; i++)
+    if (is_usable(pool->seats.items[i]) && seat_is_stuck(pool->seats.items[i], now)) return pool->seats.items[i];
+  return NULL;
+}
+
 // A death counts against a graph only if its worker had nothing else to do, so a graph that was present at two deaths
 // gets a whole worker. The least busy one takes no more work until it has drained.
-static bool needs_whole_host(const Piece *piece) { return piece->losses >= 2; }
+static bool needs_whole_process(const Piece *piece) { return piece->losses >= 2; }
 
-static Seat *seat_on_empty_host(Pool *pool) {
+static Seat *seat_on_empty_process(Pool *pool) {
   Seat *best = NULL;
   for (size_t i = 0; i < pool->seats.count; i++) {
     Seat *seat = pool->seats.items[i];
-    if (!seat->broken && !seat->host->reserved && (!best || seat->host->computing < best->host->computing)) best = seat;
+    if (is_usable(seat) && (!best || seat->process->computing < best->process->computing)) best = seat;
   }
-  if (best) best->host->reserved = true;
-  return best && best->host->computing == 0 ? best : NULL;
+  if (best) best->process->reserved = true;
+  return best && best->process->computing == 0 ? best : NULL;
 }
 
-static void reserve_hosts(Pool *pool) {
-  for (size_t i = 0; i < pool->hosts.count; i++) pool->hosts.items[i]->reserved = false;
-  for (size_t i = 0; i < pool->seats.count; i++) {
-    const Piece *piece = piece_in_hand(pool->seats.items[i]);
-    if (piece && needs_whole_host(piece)) pool->seats.items[i]->host->reserved = true;
+static void guard_suspects(Dispatcher *dispatcher) {
+  for (size_t i = 0; i < dispatcher->pool->processes.count; i++)
+    dispatcher->pool->processes.items[i]->reserved = dispatcher->pool->processes.items[i]->wary = false;
+  for (size_t i = 0; i < dispatcher->passes.count; i++) {
+    const Row *row = &dispatcher->passes.items[i]->row;
+    for (const Piece *piece = row->troubled ? row->first : NULL; piece; piece = piece->next) {
+      const Sending *sending = &piece->sendings[0];
+      if (!sending->seat || !sending->computing) continue;
+      sending->seat->process->wary |= piece->suspect;
+      sending->seat->process->reserved |= needs_whole_process(piece);
+    }
   }
 }
 
 // A backup is only a hope, so it gives way to work that nobody has.
-static bool revoke_a_backup(Scheduler *scheduler) {
-  for (size_t i = 0; i < scheduler->passes.count; i++)
-    for (Piece *piece = scheduler->passes.items[i]->pieces; piece; piece = piece->next)
-      if (piece->attempts[0].seat && piece->attempts[1].seat &&
-          piece->attempts[1].since + STUCK_SECONDS < clock_now()) {
-        attempt_end(piece, &piece->attempts[1], true);
+static bool revoke_a_backup(Dispatcher *dispatcher, double now) {
+  for (size_t i = 0; i < dispatcher->passes.count; i++)
+    for (Piece *piece = dispatcher->passes.items[i]->row.first; piece; piece = piece->next)
+      if (piece->sendings[0].seat && piece->sendings[1].seat && piece->sendings[1].since + BACKUP_SECONDS < now) {
+        sending_end(piece, &piece->sendings[1], true);
         return true;
       }
   return false;
 }
 
-static bool dispatch_one(Scheduler *scheduler, Pass *pass, double now) {
-  Piece *piece = pass_waiting_piece(pass);
-  Seat *seat =
-      piece && needs_whole_host(piece) ? seat_on_empty_host(&scheduler->pool) : best_seat(scheduler, pass->share, now);
-  if (!seat) return is_shared(scheduler) && revoke_a_backup(scheduler);
-  if (piece && piece->suspect && seat->computing) return false;
-  uint64_t size = piece && piece->suspect ? 1 : piece_size(scheduler, pass, seat);
+// Sends the waiting piece, or a new one if that is NULL. False if the pass can be given nothing now.
+static bool dispatch_one(Dispatcher *dispatcher, Pass *pass, Piece *piece, double now) {
+  Row *row = &pass->row;
+  bool shared = is_shared(dispatcher), suspect = piece && piece->suspect, alone = piece && needs_whole_process(piece);
+  Seat *seat = alone ? seat_on_empty_process(dispatcher->pool) : best_seat(dispatcher, now);
+  if (seat && suspect && !has_free_thread(seat)) return false;
+  if (!seat && shared && revoke_a_backup(dispatcher, now)) return true;
+  if (!seat && shared && !alone) seat = seat_beside_others(dispatcher->pool, row, now);
+  if (!seat) return false;
+
+  uint64_t unsent = row->plan->members->size - pass->place + (piece ? piece->count : 0);
+  uint64_t size = suspect ? 1 : piece_size(pass, seat, unsent, shared);
   if (!piece)
     piece = pass_cut_piece(pass, size);
-  else if (piece->count > 2 * size || piece->suspect)
+  else if (piece->count > 2 * size || suspect)
     piece_split(piece, size);
-  pass->share->used += (double)piece->count * pass->cost->seconds + LEAST_WORTH_SENDING_SECONDS;
-  send_shard(scheduler, piece, &piece->attempts[0], seat);
+  row->share->used += (double)piece->count * row->cost->seconds + LEAST_CHARGE_SECONDS;
+  seat->process->wary |= suspect;
+  send_shard(dispatcher, piece, &piece->sendings[0], seat);
   return true;
 }
 
-void scheduler_dispatch(Scheduler *scheduler) {
-  if (scheduler->passes.count == 0) return;
+void dispatch(Dispatcher *dispatcher) {
+  if (dispatcher->passes.count == 0) return;
   double now = clock_now();
   // The pieces that a pass may have cut and not yet merged: the credit that bounds the coordinator's memory.
   size_t window = 4;
-  for (size_t i = 0; i < scheduler->pool.seats.count; i++)
-    window += 2 * depth_of(scheduler, scheduler->pool.seats.items[i]);
-  reserve_hosts(&scheduler->pool);
-  for (size_t i = 0; i < scheduler->passes.count; i++) scheduler->passes.items[i]->passed_over = false;
+  for (size_t i = 0; i < dispatcher->pool->seats.count; i++)
+    window += 2 * seat_capacity(dispatcher->pool->seats.items[i], is_shared(dispatcher));
+  guard_suspects(dispatcher);
+  for (size_t i = 0; i < dispatcher->passes.count; i++) dispatcher->passes.items[i]->passed_over = false;
   for (;;) {
     Pass *next = NULL;
-    for (size_t i = 0; i < scheduler->passes.count; i++) {
-      Pass *pass = scheduler->passes.items[i];
-      if (!pass->passed_over && (!next || pass->share->used < next->share->used) && pass_has_work(pass, window))
-        next = pass;
+    for (size_t i = 0; i < dispatcher->passes.count; i++) {
+      Pass *pass = dispatcher->passes.items[i];
+      if (!pass->passed_over && (!next || pass->row.share->used < next->row.share->used)) next = pass;
     }
     if (!next) return;
-    next->passed_over = !dispatch_one(scheduler, next, now);
+    Piece *waiting;
+    next->passed_over = !pass_has_work(next, window, &waiting) || !dispatch_one(dispatcher, next, waiting, now);
   }
 }
 
-// Another thread of the same worker would be no quicker, unless the piece is only waiting its turn.
+// Another thread of the same worker would be no quicker, unless the piece may be only waiting its turn.
 static Seat *idle_seat_for(const Pool *pool, const Piece *piece, double now) {
-  const Seat *holder = piece->attempts[0].seat;
-  bool in_hand = piece_in_hand(holder) == piece || piece->state == PIECE_JUDGED;
+  const Seat *holder = piece->sendings[0].seat;
+  bool queued = holder->computing > holder->threads && piece->state == PIECE_SENT;
   for (size_t i = 0; i < pool->seats.count; i++) {
     Seat *seat = pool->seats.items[i];
-    if (!seat->computing && !seat->broken && !seat->host->reserved && seat->host->slow_until < now &&
-        (seat->host != holder->host || !in_hand))
+    if (has_free_thread(seat) && is_usable(seat) && seat->process->slow_until < now &&
+        (seat->process != holder->process || queued))
       return seat;
   }
   return NULL;
 }
 
-void shun_host(Host *host, bool logs) {
+void shun_process(Process *process, bool logs) {
   double now = clock_now();
-  if (logs && host->slow_until < now) log_event("worker %s is slow; its shards go to others for a while", host->name);
-  host->slow_until = now + SHUNNED_SECONDS;
+  if (logs && process->slow_until < now)
+    log_event("worker %s is slow; its shards go to others for a while", process->name);
+  process->slow_until = now + SHUNNED_SECONDS;
 }
 
-static void relieve(Scheduler *scheduler, Piece *piece, double now) {
-  Attempt *attempt = &piece->attempts[0];
-  if (!attempt->seat || !attempt->computing || piece->attempts[1].seat || needs_whole_host(piece) ||
-      now < attempt->since + piece->patience)
+static void relieve(Dispatcher *dispatcher, Piece *piece, double now) {
+  Sending *sending = &piece->sendings[0];
+  if (!sending->seat || !sending->computing || piece->sendings[1].seat || needs_whole_process(piece) ||
+      now < sending->since + piece->patience)
     return;
-  Seat *seat = idle_seat_for(&scheduler->pool, piece, now);
+  Seat *seat = idle_seat_for(dispatcher->pool, piece, now);
   if (!seat) return;
   piece->patience *= 2; // it may simply be hard
   if (piece->state == PIECE_SENT) {
-    send_shard(scheduler, piece, &piece->attempts[1], seat);
+    send_shard(dispatcher, piece, &piece->sendings[1], seat);
     return;
   }
   // Only the worker that made an offer can build its graphs, so the piece starts over.
-  shun_host(attempt->seat->host, scheduler->pool.options.logs);
-  attempt_end(piece, attempt, true);
+  shun_process(sending->seat->process, dispatcher->pool->options.logs);
+  sending_end(piece, sending, true);
   piece_retry(piece);
-  send_shard(scheduler, piece, attempt, seat);
+  send_shard(dispatcher, piece, sending, seat);
 }
 
-void relieve_slow_seats(Scheduler *scheduler, double now) {
-  for (size_t i = 0; i < scheduler->passes.count; i++)
-    for (Piece *piece = scheduler->passes.items[i]->pieces; piece; piece = piece->next) relieve(scheduler, piece, now);
+void relieve_slow_seats(Dispatcher *dispatcher, double now) {
+  for (size_t i = 0; i < dispatcher->passes.count; i++)
+    for (Piece *piece = dispatcher->passes.items[i]->row.first; piece; piece = piece->next)
+      relieve(dispatcher, piece, now);
 }

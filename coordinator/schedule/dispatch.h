@@ -1,19 +1,25 @@
-// What the scheduler's files share: its state, and the sending of one shard.
+// Decides which piece goes to which seat. None of this can change a result.
 #pragma once
 
 #include "coordinator/schedule/packing.h"
+#include "coordinator/schedule/pass.h"
 
-struct Scheduler {
+// The owner sets the first two fields, and zeroes the rest.
+typedef struct {
   Store *store;
-  Pool pool;
+  Pool *pool;
   VECTOR(Pass *) passes;
   Packing packing;
   uint64_t tickets;
-};
+} Dispatcher;
 
-// Sends the piece to the seat as this attempt of it, or fails the piece if its graphs cannot be read.
-void send_shard(Scheduler *scheduler, Piece *piece, Attempt *attempt, Seat *seat);
+void dispatcher_free(Dispatcher *dispatcher);
+
+// Gives shards to the seats that have room.
+void dispatch(Dispatcher *dispatcher);
+// Sends the piece to the seat as this sending of it, or fails the piece if its graphs cannot be read.
+void send_shard(Dispatcher *dispatcher, Piece *piece, Sending *sending, Seat *seat);
 // Another worker finished what this one began, so it is passed over for a while.
-void shun_host(Host *host, bool logs);
+void shun_process(Process *process, bool logs);
 // Gives the pieces that are slow to seats that are idle.
-void relieve_slow_seats(Scheduler *scheduler, double now);
+void relieve_slow_seats(Dispatcher *dispatcher, double now);

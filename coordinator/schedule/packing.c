@@ -16,8 +16,8 @@ void packing_free(Packing *packing) {
 static bool add_block(Packing *packing, Store *store, GraphId id, IdRange *held, Error *error) {
   Block block;
   BlockHeader header;
-  if (!store_find_block(store, id, &block, error)) return false;
-  if (!block_header(block.bytes, &header) || id - block.first >= header.count) return block_damaged(id, error);
+  if (!store_find_packed(store, id, &block, error)) return false;
+  if (!packed_header(block, &header) || id - block.first >= header.count) return block_damaged(id, error);
   *held = (IdRange){block.first, header.count};
   if ((*id_map_insert(&packing->seen, block.first))++) return true;
   vector_push(&packing->blocks, (Block){block.first, {NULL, block.bytes.size}});
@@ -70,7 +70,7 @@ bool pack_shard(Packing *packing, Store *store, Piece *piece, Shard *shard, Erro
   for (size_t i = 0; i < packing->blocks.count; bytes += packing->blocks.items[i++].bytes.size)
     packing->blocks.items[i].bytes.data = bytes;
   if (packing->blocks.count > 1) qsort(packing->blocks.items, packing->blocks.count, sizeof(Block), compare_blocks);
-  shard->stage = stage_for(piece->pass->plan, piece->schema);
+  shard->stage = stage_for(piece->row->plan, piece->schema);
   shard->range_count = piece->ranges.count;
   shard->ranges = piece->ranges.items;
   shard->block_count = packing->blocks.count;

@@ -1,7 +1,7 @@
 // Gathers the blocks that a piece's members lie in, as bytes: the coordinator never looks inside a graph.
 #pragma once
 
-#include "coordinator/schedule/pass.h"
+#include "coordinator/schedule/piece.h"
 
 // Scratch memory. All zeros is ready.
 typedef struct {

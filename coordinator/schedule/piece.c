@@ -6,24 +6,37 @@
 
 #define SLOW_SECONDS 3.0
 
-Piece *piece_insert(Pass *pass, Piece **link, uint64_t place, SchemaId schema) {
-  Piece *piece = memory_new(1, sizeof *piece);
-  piece->pass = pass;
+Piece *piece_insert(Row *row, Piece *before, uint64_t place, SchemaId schema) {
+  Piece *piece = memory_new(1, sizeof *piece), **link = before ? &before->next : &row->first;
+  piece->row = row;
   piece->next = *link;
   piece->place = place;
   piece->schema = schema;
   piece->patience = SLOW_SECONDS;
+  if (!piece->next) row->last = piece;
+  row->count++;
+  row->waiting++;
   return *link = piece;
 }
 
-void piece_destroy(Piece *piece) {
+void piece_set_state(Piece *piece, PieceState state) {
+  piece->row->waiting += (size_t)(state == PIECE_WAITING) - (piece->state == PIECE_WAITING);
+  piece->state = state;
+}
+
+void row_drop_first(Row *row) {
+  Piece *piece = row->first;
+  piece_set_state(piece, PIECE_ANSWERED);
+  if (!(row->first = piece->next)) row->last = NULL;
+  row->count--;
   for (size_t i = 0; i < 2; i++) {
-    attempt_end(piece, &piece->attempts[i], true);
+    sending_end(piece, &piece->sendings[i], true);
     message_destroy(piece->messages[i]);
   }
   free(piece->ranges.items);
-  free(piece->fresh.items);
+  buffer_free(&piece->verdict);
   buffer_free(&piece->resume);
+  debt_release(piece->debt);
   free(piece);
 }
 
@@ -32,11 +45,17 @@ void piece_add_members(Piece *piece, GraphId first, uint64_t count) {
   piece->count += count;
 }
 
+Piece *piece_insert_heir(Piece *piece, uint64_t place) {
+  Piece *heir = piece_insert(piece->row, piece, place, piece->schema);
+  heir->suspect = piece->suspect;
+  heir->losses = piece->losses;
+  heir->debt = debt_retain(piece->debt);
+  return heir;
+}
+
 void piece_split(Piece *piece, uint64_t count) {
   if (count == 0 || count >= piece->count) return;
-  Piece *rest = piece_insert(piece->pass, &piece->next, piece->place + count, piece->schema);
-  rest->suspect = piece->suspect;
-  rest->losses = piece->losses;
+  Piece *rest = piece_insert_heir(piece, piece->place + count);
   size_t kept_ranges = 0;
   for (uint64_t i = 0, left = count; i < piece->ranges.count; i++) {
     IdRange *range = &piece->ranges.items[i];
@@ -50,45 +69,36 @@ void piece_split(Piece *piece, uint64_t count) {
   piece->count = count;
 }
 
-void piece_continue(Piece *piece) {
-  IdRange last = piece->ranges.items[piece->ranges.count - 1];
-  Piece *rest = piece_insert(piece->pass, &piece->next, piece->place + piece->count - 1, piece->schema);
-  piece_add_members(rest, last.first + last.count - 1, 1);
-  buffer_append(&rest->resume, piece->answer.resume.data, piece->answer.resume.size);
-  rest->suspect = piece->suspect;
-  rest->losses = piece->losses;
-  rest->death_count = piece->count == 1 ? piece->death_count : 0;
-  memcpy(rest->deaths, piece->deaths, sizeof rest->deaths);
-}
-
-void attempt_set_computing(Attempt *attempt, bool computing) {
-  Seat *seat = attempt->seat;
+void sending_set_computing(Sending *sending, bool computing) {
+  Seat *seat = sending->seat;
   if (computing) {
-    attempt->since = clock_now();
-    attempt->at_once = seat->computing == 0;
+    sending->since = clock_now();
+    sending->at_once = seat->computing < seat->threads;
+    if (sending->at_once) seat->stirred = sending->since;
   }
-  seat->computing += (size_t)computing - attempt->computing;
-  seat->host->computing += (size_t)computing - attempt->computing;
-  attempt->computing = computing;
+  seat->computing += (size_t)computing - sending->computing;
+  seat->process->computing += (size_t)computing - sending->computing;
+  sending->computing = computing;
 }
 
-void attempt_begin(Piece *piece, Attempt *attempt, Seat *seat, uint64_t ticket) {
-  *attempt = (Attempt){.seat = seat, .ticket = ticket, .with_bases = piece->with_bases};
-  attempt_set_computing(attempt, true);
+void sending_begin(Piece *piece, Sending *sending, Seat *seat, uint64_t ticket) {
+  *sending = (Sending){.seat = seat, .ticket = ticket, .with_bases = piece->with_bases};
+  sending->beside_stuck = seat_is_stuck(seat, clock_now());
+  sending_set_computing(sending, true);
   vector_push(&seat->pieces, piece);
 }
 
-void attempt_end(Piece *piece, Attempt *attempt, bool revoke) {
-  Seat *seat = attempt->seat;
+void sending_end(Piece *piece, Sending *sending, bool revoke) {
+  Seat *seat = sending->seat;
   if (!seat) return;
-  attempt_set_computing(attempt, false);
+  sending_set_computing(sending, false);
   size_t kept = 0;
   for (size_t i = 0; i < seat->pieces.count; i++)
     if (seat->pieces.items[i] != piece) seat->pieces.items[kept++] = seat->pieces.items[i];
   seat->pieces.count = kept;
-  attempt->seat = NULL;
+  sending->seat = NULL;
   if (!revoke) return;
   draft_start(&seat->pool->draft, "revoke");
-  draft_number(&seat->pool->draft, "ticket", attempt->ticket);
+  draft_number(&seat->pool->draft, "ticket", sending->ticket);
   pool_send(seat);
 }

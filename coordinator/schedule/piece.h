@@ -1,27 +1,40 @@
-// A piece: a stretch of a pass's members, on its way through the workers. Each sending of it is a shard.
+// A piece: a stretch of a pass's members, on its way through the workers.
 //
-//     WAITING -> SENT -> [OFFERED -> JUDGED ->] ANSWERED        and back to WAITING when its worker is lost
+//     WAITING -> SENT -> [OFFERED -> JUDGING -> JUDGED ->] ANSWERED      and back to WAITING when its worker is lost
 #pragma once
 
-#include "coordinator/schedule/scheduler.h"
+#include "coordinator/schedule/debt.h"
+#include "coordinator/schedule/plan.h"
+#include "coordinator/schedule/pool.h"
 
-typedef enum { PIECE_WAITING, PIECE_SENT, PIECE_OFFERED, PIECE_JUDGED, PIECE_ANSWERED } PieceState;
+typedef enum { PIECE_WAITING, PIECE_SENT, PIECE_OFFERED, PIECE_JUDGING, PIECE_JUDGED, PIECE_ANSWERED } PieceState;
 
 enum { FATAL_DEATHS = 3 };
 
+// One sending of a piece, as a shard.
 typedef struct {
-  Seat *seat; // NULL if there is no such attempt
+  Seat *seat; // NULL if there is no such sending
   uint64_t ticket;
   double since;
   bool computing; // the seat owes an answer
   bool with_bases;
-  bool at_once; // the seat had nothing else to do, so the wait says how far away it is
-} Attempt;
+  bool beside_stuck; // its answer does not show that the seat's other shards move
+  bool at_once;      // the seat had a thread free, so the wait says how far away it is
+} Sending;
 
-typedef struct Pass Pass;
+// The pieces of one pass that are cut and not yet merged, in the members' order.
+typedef struct {
+  const PassPlan *plan;
+  Share *share;
+  Cost *cost;
+  Piece *first, *last;
+  size_t count, waiting;
+  bool failed;   // one has, so those after it are not needed
+  bool troubled; // a worker has died holding one
+} Row;
 
 struct Piece {
-  Pass *pass;
+  Row *row;
   Piece *next;
   uint64_t place, count;
   VECTOR(IdRange) ranges;
@@ -29,7 +42,7 @@ struct Piece {
   Buffer resume;
 
   PieceState state;
-  Attempt attempts[2]; // the second is a backup for a slow first; whichever answers first is kept
+  Sending sendings[2]; // the second is a backup for a slow first; whichever answers first is kept
   double patience;     // seconds before it counts as slow
   bool with_bases;
   bool suspect;    // a worker died holding it, so it goes out one member at a time
@@ -39,24 +52,30 @@ struct Piece {
 
   Message *messages[2]; // that `answer` points into
   Answer answer;
-  VECTOR(Hash) fresh; // the verdict, kept until its graphs are stored
+  Buffer verdict; // a bit for each certificate offered, in whole words
+  size_t fresh;   // how many are set
+  Debt *debt;
 };
 
-// Links a new waiting piece with no members in at *link.
-Piece *piece_insert(Pass *pass, Piece **link, uint64_t place, SchemaId schema);
-// Withdraws it from its workers, and frees it. The caller has unlinked it.
-void piece_destroy(Piece *piece);
+// Links in a new waiting piece with no members, after `before` or, if that is NULL, as the only one.
+Piece *piece_insert(Row *row, Piece *before, uint64_t place, SchemaId schema);
+// The same after a piece whose work it takes over in part, with all that has befallen that.
+Piece *piece_insert_heir(Piece *piece, uint64_t place);
+// Withdraws the first piece from its workers, and frees it.
+void row_drop_first(Row *row);
 void piece_add_members(Piece *piece, GraphId first, uint64_t count);
 // Leaves it its first `count` members, and gives any others to a new waiting piece just after it.
 void piece_split(Piece *piece, uint64_t count);
-// Puts a new waiting piece after it that goes on inside its last member, where its answer stopped.
-void piece_continue(Piece *piece);
-
-// The attempt that the seat has of a piece that it holds.
-static inline Attempt *attempt_on(Piece *piece, const Seat *seat) {
-  return &piece->attempts[piece->attempts[1].seat == seat];
+void piece_set_state(Piece *piece, PieceState state);
+static inline bool piece_has_failed(const Piece *piece) {
+  return piece->state == PIECE_ANSWERED && piece->answer.failed;
 }
-void attempt_begin(Piece *piece, Attempt *attempt, Seat *seat, uint64_t ticket);
-void attempt_set_computing(Attempt *attempt, bool computing);
-// Takes the piece off the attempt's seat, if it has one. With `revoke` the worker is told to drop it.
-void attempt_end(Piece *piece, Attempt *attempt, bool revoke);
+
+// The sending that the seat has of a piece that it holds.
+static inline Sending *sending_on(Piece *piece, const Seat *seat) {
+  return &piece->sendings[piece->sendings[1].seat == seat];
+}
+void sending_begin(Piece *piece, Sending *sending, Seat *seat, uint64_t ticket);
+void sending_set_computing(Sending *sending, bool computing);
+// Takes the piece off the sending's seat, if it has one. With `revoke` the worker is told to drop it.
+void sending_end(Piece *piece, Sending *sending, bool revoke);

@@ -11,29 +11,36 @@ typedef struct Piece Piece;
 
 // A worker process. Its threads live and die together.
 typedef struct {
-  uint64_t process, threads;
+  uint64_t id, threads;
   char *name;
   size_t seat_count;
   uint64_t shards, derived;
   Meter meter;
   double slow_until; // it was overtaken, so it gets work only when no other can take it
   size_t computing;  // pieces on all its seats that it owes an answer
+  bool wary;         // it holds a suspect piece, and further ones would blur the blame for its death
   bool reserved;     // for a suspect piece to run on alone
-} Host;
+} Process;
 
-// One thread of a worker.
+// One connection of a worker, and the threads that share it.
 typedef struct {
   Pool *pool;
-  Host *host;
+  Process *process;
   Route route;
   Line line;
+  size_t threads;
   VECTOR(Piece *) pieces; // that it holds, oldest first
   size_t computing;       // those of them that it owes an answer
   double round_trip;      // seconds, apart from the work
   double answered;        // when it last did
-  const void *last_share; // whose graphs it has cached
+  double stirred;         // when a thread of its last began a shard, as far as is known
   bool broken;            // a message to it was lost, so pool_watch will drop it
 } Seat;
+
+// With no answer for so long, its threads are in matches that may take any time.
+static inline bool seat_is_stuck(const Seat *seat, double now) {
+  return seat->computing >= seat->threads && now > seat->stirred + 0.25;
+}
 
 typedef enum {
   FATE_LEFT, // by choice, or to start a new session
@@ -57,7 +64,8 @@ struct Pool {
   PoolOptions options;
   uint64_t incarnation;
   VECTOR(Seat *) seats;
-  VECTOR(Host *) hosts;
+  VECTOR(Process *) processes;
+  size_t threads;   // of all the seats
   IdMap by_session; // place in `seats`
   Draft draft;
 };

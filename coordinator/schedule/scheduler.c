@@ -1,6 +1,7 @@
 // Takes in what workers say, and what becomes of them.
-#include "coordinator/schedule/dispatch.h"
+#include "coordinator/schedule/scheduler.h"
 
+#include "coordinator/schedule/dispatch.h"
 #include "proto/base/system.h"
 
 #include <inttypes.h>
@@ -12,17 +13,26 @@
 // A run that has waited does not save up a claim on the workers.
 #define MOST_SAVED_SECONDS 0.1
 
+struct Scheduler {
+  Team *team;
+  Pool pool;
+  Dispatcher dispatcher;
+  uint64_t shares; // that have been given a number
+};
+
+// The workers may as well have been taken away, as spot machines are, so the run only stops.
 static void blame(Piece *piece, const Seat *seat, bool alone) {
+  piece->row->troubled = true;
   piece->losses++;
   piece->suspect |= piece->losses > 1 || (double)piece->count * seat->round_trip < AFFORDABLE_SEARCH_SECONDS;
   if (piece->count > 1 || !alone || piece->death_count == FATAL_DEATHS) return;
-  piece->deaths[piece->death_count++] = seat->host->process;
+  piece->deaths[piece->death_count++] = seat->process->id;
   if (piece->death_count < FATAL_DEATHS) return;
   Error error;
-  error_set(&error, STATUS_FAILED, (Position){0},
-            "graph %" PRIu64 " crashes workers: %d died while each worked on it alone, the last being %s; "
-            "it may need more memory than they have",
-            piece->ranges.items[0].first, FATAL_DEATHS, seat->host->name);
+  error_set(&error, STATUS_UNAVAILABLE, (Position){0},
+            "graph %" PRIu64 " may crash workers: %d died while each worked on it alone, the last being %s; "
+            "unless they were ended from outside, it may need more memory than they have",
+            piece->ranges.items[0].first, FATAL_DEATHS, seat->process->name);
   piece_fail(piece, &error);
 }
 
@@ -30,32 +40,33 @@ static void seat_lost(Seat *seat, Fate fate) {
   seat->broken = true;
   while (seat->pieces.count) {
     Piece *piece = seat->pieces.items[0];
-    Attempt *attempt = attempt_on(piece, seat);
-    bool computing = attempt->computing;
-    attempt_end(piece, attempt, false);
-    if (piece->attempts[1].seat && !piece->attempts[0].seat) {
-      piece->attempts[0] = piece->attempts[1];
-      piece->attempts[1].seat = NULL;
+    Sending *sending = sending_on(piece, seat);
+    bool computing = sending->computing;
+    sending_end(piece, sending, false);
+    if (piece->sendings[1].seat && !piece->sendings[0].seat) {
+      piece->sendings[0] = piece->sendings[1];
+      piece->sendings[1].seat = NULL;
     }
-    if (!piece->attempts[0].seat) piece_retry(piece);
+    if (!piece->sendings[0].seat) piece_retry(piece);
     if (fate != FATE_LEFT && computing) blame(piece, seat, fate == FATE_DIED_ON_ONE);
   }
 }
 
-static void host_alive(void *context, uint64_t process) {
+static void process_alive(void *context, uint64_t process) {
   Scheduler *scheduler = context;
-  for (size_t i = 0; i < scheduler->passes.count; i++)
-    for (Piece *piece = scheduler->passes.items[i]->pieces; piece; piece = piece->next)
+  for (size_t i = 0; i < scheduler->dispatcher.passes.count; i++)
+    for (Piece *piece = scheduler->dispatcher.passes.items[i]->row.first; piece; piece = piece->next)
       for (unsigned j = 0; j < piece->death_count; j++)
         if (piece->deaths[j] == process) piece->deaths[j] = piece->deaths[--piece->death_count];
 }
 
-Scheduler *scheduler_new(Store *store, const PoolOptions *options) {
+Scheduler *scheduler_new(Store *store, Team *team, const PoolOptions *options) {
   Scheduler *scheduler = memory_new(1, sizeof *scheduler);
-  scheduler->store = store;
+  scheduler->team = team;
+  scheduler->dispatcher = (Dispatcher){store, .pool = &scheduler->pool};
   PoolOptions wired = *options;
   wired.lost = seat_lost;
-  wired.alive = host_alive;
+  wired.alive = process_alive;
   wired.context = scheduler;
   pool_open(&scheduler->pool, &wired);
   return scheduler;
@@ -64,28 +75,30 @@ Scheduler *scheduler_new(Store *store, const PoolOptions *options) {
 void scheduler_destroy(Scheduler *scheduler) {
   if (!scheduler) return;
   pool_close(&scheduler->pool);
-  packing_free(&scheduler->packing);
-  free(scheduler->passes.items);
+  dispatcher_free(&scheduler->dispatcher);
   free(scheduler);
 }
 
 const Pool *scheduler_pool(const Scheduler *scheduler) { return &scheduler->pool; }
+Team *scheduler_team(const Scheduler *scheduler) { return scheduler->team; }
+void scheduler_dispatch(Scheduler *scheduler) { dispatch(&scheduler->dispatcher); }
 
-static void note_timing(Seat *seat, const Attempt *attempt, const Answer *answer) {
+static void note_timing(Seat *seat, const Sending *sending, const Answer *answer) {
   seat->answered = clock_now();
-  if (!attempt->at_once) return;
+  if (!sending->beside_stuck) seat->stirred = seat->answered;
+  if (!sending->at_once) return;
   // Delays come from busy processors too, so it falls at once and rises slowly.
-  double seen = fmax(seat->answered - attempt->since - (double)answer->microseconds * 1e-6, 1e-6);
+  double seen = fmax(seat->answered - sending->since - (double)answer->microseconds * 1e-6, 1e-6);
   seat->round_trip = seat->round_trip == 0 || seen < seat->round_trip ? seen : seat->round_trip * 1.05;
 }
 
-static bool resend_with_bases(Scheduler *scheduler, Piece *piece, Attempt *attempt, Error *error) {
-  if (piece->state != PIECE_SENT || attempt->with_bases)
+static bool resend_with_bases(Scheduler *scheduler, Piece *piece, Sending *sending, Error *error) {
+  if (piece->state != PIECE_SENT || sending->with_bases)
     return FAIL(error, STATUS_INVALID, "it misses a graph that it was sent");
-  Seat *seat = attempt->seat;
+  Seat *seat = sending->seat;
   piece->with_bases = true;
-  attempt_end(piece, attempt, false);
-  send_shard(scheduler, piece, attempt, seat);
+  sending_end(piece, sending, false);
+  send_shard(&scheduler->dispatcher, piece, sending, seat);
   return true;
 }
 
@@ -95,15 +108,16 @@ static bool take_answer(Scheduler *scheduler, Seat *seat, Message **message, Err
   if (!answer_read(*message, &answer, error)) return false;
   for (size_t i = 0; i < seat->pieces.count; i++) {
     Piece *piece = seat->pieces.items[i];
-    Attempt *attempt = attempt_on(piece, seat);
-    if (attempt->ticket != answer.ticket || piece->state != (answer.second ? PIECE_JUDGED : PIECE_SENT)) continue;
-    if (answer.missed) return resend_with_bases(scheduler, piece, attempt, error);
-    note_timing(seat, attempt, &answer);
-    seat->host->shards += piece->state == PIECE_SENT;
-    seat->host->derived += answer.derived;
-    const Seat *overtaken = attempt == &piece->attempts[1] ? piece->attempts[0].seat : NULL;
-    if (overtaken && overtaken->host != seat->host) shun_host(overtaken->host, scheduler->pool.options.logs);
-    if (!piece_take_answer(piece, attempt, *message, &answer, error)) return false;
+    Sending *sending = sending_on(piece, seat);
+    if (sending->ticket != answer.ticket || piece->state != (answer.second ? PIECE_JUDGED : PIECE_SENT)) continue;
+    if (answer.missed) return resend_with_bases(scheduler, piece, sending, error);
+    note_timing(seat, sending, &answer);
+    seat->process->shards += piece->state == PIECE_SENT;
+    seat->process->derived += answer.derived;
+    const Seat *overtaken = sending == &piece->sendings[1] ? piece->sendings[0].seat : NULL;
+    if (overtaken && overtaken->process != seat->process)
+      shun_process(overtaken->process, scheduler->pool.options.logs);
+    if (!piece_take_answer(piece, sending, *message, &answer, error)) return false;
     *message = NULL;
     break;
   }
@@ -114,7 +128,7 @@ void scheduler_receive(Scheduler *scheduler, const Envelope *envelope, Message *
   Seat *seat = pool_receive(&scheduler->pool, envelope, message);
   Error error;
   if (seat && !take_answer(scheduler, seat, &message, &error)) {
-    shun_host(seat->host, false);
+    shun_process(seat->process, false);
     pool_expel(seat, error.message);
   }
   message_destroy(message);
@@ -122,24 +136,26 @@ void scheduler_receive(Scheduler *scheduler, const Envelope *envelope, Message *
 
 void scheduler_watch(Scheduler *scheduler, double now, double stalled) {
   pool_watch(&scheduler->pool, now, stalled);
-  relieve_slow_seats(scheduler, now);
+  relieve_slow_seats(&scheduler->dispatcher, now);
 }
 
 bool scheduler_pass(Scheduler *scheduler, Share *share, const PassPlan *plan, Error *error) {
   if (plan->members->size == 0) return true;
   // Neither a newcomer nor a run that had the workers to itself starts far from the others.
   double least = INFINITY;
-  for (size_t i = 0; i < scheduler->passes.count; i++) least = fmin(least, scheduler->passes.items[i]->share->used);
-  if (scheduler->passes.count)
+  for (size_t i = 0; i < scheduler->dispatcher.passes.count; i++)
+    least = fmin(least, scheduler->dispatcher.passes.items[i]->row.share->used);
+  if (scheduler->dispatcher.passes.count)
     share->used = fmin(fmax(share->used, least - MOST_SAVED_SECONDS), least + MOST_SAVED_SECONDS);
 
   Pass pass;
-  pass_open(&pass, share, plan);
-  vector_push(&scheduler->passes, &pass);
+  if (!share->number) share->number = ++scheduler->shares;
+  pass_open(&pass, scheduler->team, share, plan);
+  vector_push(&scheduler->dispatcher.passes, &pass);
   bool ok = pass_follow(&pass, error);
-  for (size_t i = 0; i < scheduler->passes.count; i++)
-    if (scheduler->passes.items[i] == &pass)
-      scheduler->passes.items[i] = scheduler->passes.items[--scheduler->passes.count];
+  for (size_t i = 0; i < scheduler->dispatcher.passes.count; i++)
+    if (scheduler->dispatcher.passes.items[i] == &pass)
+      scheduler->dispatcher.passes.items[i] = scheduler->dispatcher.passes.items[--scheduler->dispatcher.passes.count];
   pass_close(&pass);
   return ok;
 }

@@ -3,19 +3,18 @@
 // Whatever the workers do, and however the members were split, a pass hands over its results in the members' order.
 #pragma once
 
-#include "coordinator/loop/task.h"
+#include "coordinator/loop/team.h"
+#include "coordinator/schedule/plan.h"
 #include "coordinator/schedule/pool.h"
-#include "proto/rule/stage.h"
-#include "proto/wire/shard.h"
-#include "store/index.h"
 
 typedef struct Scheduler Scheduler;
 
-// `options` needs no callbacks. The store stays borrowed.
-Scheduler *scheduler_new(Store *store, const PoolOptions *options);
+// `options` needs no callbacks. The store and the team stay borrowed.
+Scheduler *scheduler_new(Store *store, Team *team, const PoolOptions *options);
 // No pass may be running.
 void scheduler_destroy(Scheduler *scheduler);
 const Pool *scheduler_pool(const Scheduler *scheduler);
+Team *scheduler_team(const Scheduler *scheduler);
 
 // Takes over a message for which pool_understands is true.
 void scheduler_receive(Scheduler *scheduler, const Envelope *envelope, Message *message);
@@ -23,68 +22,6 @@ void scheduler_receive(Scheduler *scheduler, const Envelope *envelope, Message *
 void scheduler_dispatch(Scheduler *scheduler);
 // Several times a second. `stalled` is as for pool_watch.
 void scheduler_watch(Scheduler *scheduler, double now, double stalled);
-
-// What one stage has cost for each member so far.
-typedef struct {
-  double seconds, outputs;
-} Cost;
-
-// One run's claim on the workers. The run sets the first two fields, and frees the rest with share_free.
-typedef struct {
-  Task *task;
-  uint64_t shard_size;    // 0 to size shards by their cost
-  uint64_t members, done; // of the pass in hand
-  double used;            // seconds of work; the share that has used the least is served first
-  IdMap cost_places;      // by the hash of a stage
-  VECTOR(Cost) costs;
-} Share;
-
-void share_free(Share *share);
-
-// A stretch of members with one schema, and all that the workers said of it. Borrowed.
-typedef struct {
-  uint64_t place; // of its first member in the element
-  size_t range_count;
-  const IdRange *ranges;
-  SchemaId schema;
-  const Answer *answer;     // with the blocks and the goal of the second answer, if there was one
-  const Hash *certificates; // of a distinct stage: one for each graph in the blocks
-  uint64_t kept;            // graphs in the blocks
-} Outcome;
-
-// Goes through an outcome's members.
-typedef struct {
-  const IdRange *range, *end;
-  uint64_t offset;
-} Walk;
-
-static inline Walk walk_outcome(const Outcome *outcome) {
-  return (Walk){outcome->ranges, outcome->ranges + outcome->range_count, 0};
-}
-
-// 0 after the last.
-static inline GraphId walk_next(Walk *walk) {
-  if (walk->range == walk->end) return 0;
-  GraphId id = walk->range->first + walk->offset;
-  if (++walk->offset == walk->range->count) *walk = (Walk){walk->range + 1, walk->end, 0};
-  return id;
-}
-
-typedef struct {
-  SchemaId schema;
-  Slice bytes;
-} EncodedStage;
-
-typedef struct {
-  const Element *members;
-  StageKind kind;
-  // The first serves any schema that is not listed.
-  size_t stage_count;
-  const EncodedStage *stages;
-  Index *index; // of a distinct STAGE_DERIVE, with a level open for the successors
-  bool (*take)(void *user, const Outcome *outcome, Error *error);
-  void *user;
-} PassPlan;
 
 // From inside the share's task. It ends early, with success, once a STAGE_FIND has found a member.
 bool scheduler_pass(Scheduler *scheduler, Share *share, const PassPlan *plan, Error *error);

@@ -25,7 +25,7 @@ static json_t *progress_json(const Runs *runs, const Run *run) {
                    (json_int_t)progress->step_line, "members", (json_int_t)run->share.members, "done",
                    (json_int_t)run->share.done, "graphs", (json_int_t)progress->graphs, "duplicates",
                    (json_int_t)progress->duplicates, "rate", run->meter.rate, "workers",
-                   (json_int_t)scheduler_pool(runs->scheduler)->seats.count);
+                   (json_int_t)scheduler_pool(runs->scheduler)->threads);
 }
 
 // The store says that it runs, but no process is running it.

@@ -159,19 +159,17 @@ void connection_reset(Connection *connection) {
 
 bool connection_send(Connection *connection, Slice message) { return socket_send(connection->socket, message, false); }
 
-Message *connection_await(Connection *connection, int milliseconds, int wake) {
+Message *connection_receive(Connection *connection, int milliseconds) {
   for (bool waited = false;; waited = true) {
     Message *message = NULL;
     while (socket_receive(connection->socket, NULL, &message))
       if (message) return message;
     if (waited || milliseconds == 0) return NULL;
-    socket_wait(connection->socket, (int[]){wake, -1, -1}, milliseconds / 1000.0);
+    socket_wait(connection->socket, (int[]){-1, -1, -1}, milliseconds / 1000.0);
   }
 }
 
-Message *connection_receive(Connection *connection, int milliseconds) {
-  return connection_await(connection, milliseconds, -1);
-}
+int connection_descriptor(const Connection *connection) { return socket_descriptor(connection->socket); }
 
 bool connection_refused(Connection *connection, Error *error) {
   read_monitor(connection);

@@ -16,6 +16,9 @@ typedef struct {
 // Fails with STATUS_INVALID if the endpoint is malformed, or needs keys and has none.
 bool address_check(const Address *address, Error *error);
 
+// How many threads ZeroMQ has to move and encrypt the bytes. It counts only before the context's first socket.
+void address_use_threads(const Address *address, unsigned threads);
+
 // For one thread at a time. What the address points to must outlive it.
 typedef struct Connection Connection;
 
@@ -29,7 +32,7 @@ bool connection_send(Connection *connection, Slice message);
 // The next well-formed message, which the caller destroys; NULL if none comes within `milliseconds`, or
 // sooner.
 Message *connection_receive(Connection *connection, int milliseconds);
-// As connection_receive, but it also gives up once the descriptor `wake` is readable.
-Message *connection_await(Connection *connection, int milliseconds, int wake);
+// Becomes readable when a message may have come since one was last looked for. A reset changes it.
+int connection_descriptor(const Connection *connection);
 // Whether the coordinator turned down the handshake, with the likely cause as STATUS_UNAVAILABLE.
 bool connection_refused(Connection *connection, Error *error);

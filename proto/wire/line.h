@@ -1,4 +1,4 @@
-// One end of a session between a worker thread and the coordinator.
+// One end of a session between a worker's squad and the coordinator.
 //
 // ZeroMQ loses messages when a connection breaks, and says nothing. So each message of a session is numbered, and both
 // ends beat when they have nothing else to say: a loss then shows as a gap, and a dead peer as silence. Either ends the

@@ -16,6 +16,8 @@ void shard_write(Draft *draft, const Shard *shard) {
   if (shard->resume.size) draft_bytes(draft, "resume", shard->resume);
   draft_number(draft, "max_outputs", shard->max_outputs);
   draft_number(draft, "max_microseconds", shard->max_microseconds);
+  if (shard->compress) draft_flag(draft, "compress", true);
+  draft_number(draft, "run", shard->run);
 }
 
 bool shard_read(Message *message, Shard *shard, Error *error) {
@@ -27,7 +29,9 @@ bool shard_read(Message *message, Shard *shard, Error *error) {
                    .block_count = message_length(message, "blocks"),
                    .resume = message_bytes(message, "resume"),
                    .max_outputs = message_number(message, "max_outputs"),
-                   .max_microseconds = message_number(message, "max_microseconds")};
+                   .max_microseconds = message_number(message, "max_microseconds"),
+                   .compress = message_flag(message, "compress"),
+                   .run = message_number(message, "run")};
   Block *blocks = arena_new(message_arena(message), shard->block_count, sizeof *blocks);
   for (size_t i = 0; i < shard->block_count; i++)
     blocks[i] = (Block){message_number_at(message, "firsts", i), message_bytes_at(message, "blocks", i)};

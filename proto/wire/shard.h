@@ -4,8 +4,11 @@
 // it offers none, the coordinator returns a verdict (a bit for each: 1 is new) and the second answer brings the graphs.
 #pragma once
 
-#include "proto/graph/block.h"
+#include "proto/graph/packed.h"
 #include "proto/wire/message.h"
+
+// Raised whenever shards, stages or answers change. A worker must have the coordinator's.
+enum { SHARD_VERSION = 2 };
 
 typedef struct {
   GraphId first;
@@ -19,7 +22,7 @@ typedef struct {
   // The members, in order. Ranges may come in any order of id, and may cross from one block to the next.
   size_t range_count;
   const IdRange *ranges;
-  // The blocks that hold them, by rising id. The blocks that their bases need are included only after a miss.
+  // The packed blocks that hold them, by rising id. The blocks that their bases need are included only after a miss.
   size_t block_count;
   const Block *blocks;
 
@@ -30,6 +33,9 @@ typedef struct {
   // megabytes, or once it has worked this long. The rest comes back as another shard.
   uint64_t max_outputs;
   uint64_t max_microseconds;
+  bool compress; // the answer's blocks
+
+  uint64_t run; // differs between the runs that share a worker
 } Shard;
 
 typedef enum { GOAL_ABSENT, GOAL_FOUND, GOAL_UNKNOWN } Goal;
@@ -56,7 +62,7 @@ typedef struct {
   // {handle: item} for the named handles: an item as graph_node_json or graph_edge_json gives it, or null.
   Slice data;
 
-  // STAGE_DERIVE: the kept successors, in order.
+  // STAGE_DERIVE: the kept successors, in order, packed.
   size_t block_count;
   const Slice *blocks;
 

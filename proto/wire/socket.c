@@ -39,6 +39,10 @@ bool address_check(const Address *address, Error *error) {
              endpoint);
 }
 
+void address_use_threads(const Address *address, unsigned threads) {
+  if (!text_starts_with(address->endpoint, "inproc:")) zmq_ctx_set(address->context, ZMQ_IO_THREADS, (int)threads);
+}
+
 void socket_set_number(void *socket, int option, int value) { zmq_setsockopt(socket, option, &value, sizeof value); }
 
 void *socket_new(const Address *address, int type, Error *error) {

@@ -1,90 +1,56 @@
-// The index is cut into parts by the leading bits of a certificate (extendible hashing). A part is a table in memory
-// and the sorted runs that it has spilled. A full table grows, or splits in two, or, if the budget allows neither,
-// becomes a run. Each of those moves a few megabytes, so no call stalls however large the index is.
+// The levels of an index, and the dealing of a batch to its shelves.
 #include "store/index.h"
 
-#include "store/index/spill.h"
-#include "store/index/table.h"
+#include "store/disk/fault.h"
+#include "store/index/shelf.h"
 #include "store/state.h"
 
 #include <assert.h>
 #include <stdlib.h>
 
-enum {
-  MOST_DEPTH = 20,
-  FREE_TABLE_BYTES = 128 << 10, // a table may grow this far whatever the budget, or its runs would be tiny
-  PREFETCH_DISTANCE = 16,
-  SLICE_CERTIFICATES = 8192,
-  SORT_BITS = 10,
-  // No merge makes a larger run, and a slice starts no more merges once it has moved so many entries.
-  MOST_RUN_ENTRIES = 16 << 20,
-  MERGE_ENTRIES_PER_SLICE = 1 << 20,
-};
-
+// A shelf and what it made of the batch in hand. Each has bits of its own, so that threads share no cache line.
 typedef struct {
-  EntryTable table;
-  uint64_t first;           // the least `high` that belongs here
-  VECTOR(SortedRun *) runs; // oldest first
-} Part;
+  Shelf *shelf; // NULL until it is needed
+  Buffer fresh; // for all the lots, each from a new byte
+  int code;     // an errno value, if it could not spill
+} Section;
 
 struct Index {
+  Store *store;
   Levels levels;
-  IndexBudget *budget;
-  uint64_t reserved; // of the budget, for the store's waiting writes
+  Allowance allowance;
+  uint64_t spilled_bytes; // that the store has been told of
+  unsigned section_count;
+  Section *sections;
 
-  Part **parts; // by the leading `depth` bits; a part with a shallower table takes several places
-  unsigned depth;
-
-  Spill *spill;
-  uint64_t spills;
-  Probe *probes; // twice SLICE_CERTIFICATES, once something has spilled
+  const Lot *lots;
+  size_t lot_count;
 };
 
-static size_t place_of(const Index *index, uint64_t high) { return high >> 32 >> (32 - index->depth); }
-static Part *part_of(const Index *index, uint64_t high) { return index->parts[place_of(index, high)]; }
-static uint64_t last_of(const Part *part) { return part->first | UINT64_MAX >> part->table.depth; }
-static Part *part_after(const Index *index, const Part *part) {
-  return last_of(part) == UINT64_MAX ? NULL : part_of(index, last_of(part) + 1);
-}
-
-static EntryTable take_table(Index *index, size_t bytes, unsigned depth) {
-  index->budget->used += bytes;
-  return table_new(bytes, depth);
-}
-
-static void return_table(Index *index, EntryTable *table) {
-  index->budget->used -= table->bytes;
-  table_free(table);
-}
-
-Index *index_new(Store *store, IndexBudget *budget) {
+Index *index_new(Store *store, IndexBudget *budget, unsigned shelves) {
   Index *index = memory_new(1, sizeof *index);
+  index->store = store;
   buffer_zeros(&index->levels.live, 1);
-  index->budget = budget;
-  index->reserved = store_share_memory(store, budget->limit);
-  index->parts = memory_new(1, sizeof *index->parts);
-  index->parts[0] = memory_new(1, sizeof(Part));
-  index->parts[0]->table = take_table(index, TABLE_LEAST_BYTES, 0);
-  index->spill = spill_new(store, &index->levels);
+  index->allowance = (Allowance){budget, store_share_memory(store, budget->limit), store->directory.path};
+  index->section_count = shelves;
+  index->sections = memory_new(shelves, sizeof *index->sections);
   return index;
 }
 
 void index_destroy(Index *index) {
   if (!index) return;
-  for (Part *part = index->parts[0], *next; part; part = next) {
-    next = part_after(index, part);
-    for (size_t i = 0; i < part->runs.count; i++) spill_release(index->spill, part->runs.items[i]);
-    return_table(index, &part->table);
-    free(part->runs.items);
-    free(part);
+  for (unsigned i = 0; i < index->section_count; i++) {
+    shelf_destroy(index->sections[i].shelf);
+    buffer_free(&index->sections[i].fresh);
   }
-  spill_destroy(index->spill);
+  index->store->spilled_bytes -= index->spilled_bytes;
   buffer_free(&index->levels.live);
   free(index->levels.stack.items);
-  free(index->parts);
-  free(index->probes);
+  free(index->sections);
   free(index);
 }
+
+unsigned index_shelves(const Index *index) { return index->section_count; }
 
 void index_push(Index *index) { vector_push(&index->levels.stack, 0); }
 
@@ -95,205 +61,100 @@ void index_truncate(Index *index, size_t levels) {
   }
 }
 
-static bool top_tag(Levels *levels, Tag *tag, Error *error) {
+static Tag *top_tag(const Levels *levels) {
   assert(levels->stack.count > 0);
-  Tag *top = &levels->stack.items[levels->stack.count - 1];
-  if (!*top) {
-    if (levels->last_tag == UINT32_MAX)
-      return FAIL(error, STATUS_UNAVAILABLE, "the certificate index has no more levels");
-    *top = ++levels->last_tag;
-    if (*top % 8 == 0) buffer_byte(&levels->live, 0);
-    bit_set(levels->live.data, *top);
-  }
-  *tag = *top;
+  return &levels->stack.items[levels->stack.count - 1];
+}
+
+bool index_begin(Index *index, const Lot *lots, size_t count, Error *error) {
+  Levels *levels = &index->levels;
+  index->lots = lots;
+  index->lot_count = count;
+  Tag *top = top_tag(levels);
+  if (*top) return true;
+  if (levels->last_tag == UINT32_MAX)
+    return FAIL(error, STATUS_UNAVAILABLE, "the certificate index has no more levels");
+  *top = ++levels->last_tag;
+  if (*top % 8 == 0) buffer_byte(&levels->live, 0);
+  bit_set(levels->live.data, *top);
   return true;
 }
 
-// Making room.
+static size_t size_of(const Lot *lot) { return lot->certificates.size / sizeof(Hash); }
 
-static void enlarge(Index *index, Part *part, size_t count) {
-  EntryTable old = part->table;
-  part->table = take_table(index, 2 * (size_t)old.bytes, old.depth);
-  for (size_t i = 0; i < count; i++) table_insert(&part->table, old.slots[i]);
-  return_table(index, &old);
-}
+#define SCRAMBLER 0x9e3779b97f4a7c15U
 
-static void split(Index *index, Part *part, size_t count) {
-  EntryTable *lower = &part->table;
-  if (lower->depth++ == index->depth) {
-    size_t places = (size_t)2 << index->depth++;
-    index->parts = memory_resize(index->parts, places, sizeof *index->parts);
-    while (places--) index->parts[places] = index->parts[places / 2];
-  }
-  Part *upper = memory_new(1, sizeof *upper);
-  upper->table = take_table(index, lower->bytes, lower->depth);
-  upper->first = last_of(part) + 1;
-  for (size_t i = place_of(index, upper->first); i <= place_of(index, last_of(upper)); i++) index->parts[i] = upper;
-  size_t staying = 0;
-  for (size_t i = 0; i < count; i++) {
-    if (lower->slots[i].high < upper->first)
-      lower->slots[staying++] = lower->slots[i];
-    else
-      table_insert(&upper->table, lower->slots[i]);
-  }
-  table_spread(lower, staying);
-  for (size_t i = 0; i < part->runs.count; i++) {
-    part->runs.items[i]->references++;
-    vector_push(&upper->runs, part->runs.items[i]);
-  }
-}
-
-static bool spill_table(Index *index, Part *part, size_t count, Error *error) {
-  table_sort(&part->table, count);
-  SortedRun *run = spill_write(index->spill, part->table.slots, count, error);
-  if (!run) return false;
-  vector_push(&part->runs, run);
-  table_spread(&part->table, 0);
-  index->spills++;
-  return true;
-}
-
-static bool make_room(Index *index, Part *part, Error *error) {
-  size_t count = table_gather(&part->table, &index->levels), bytes = part->table.bytes;
-  // The old table and twice its size exist together for a moment.
-  bool affordable =
-      bytes < FREE_TABLE_BYTES || index->reserved + index->budget->used + 2 * bytes <= index->budget->limit;
-  if (count < part->table.capacity / 2)
-    table_spread(&part->table, count);
-  else if (affordable && bytes < TABLE_MOST_BYTES)
-    enlarge(index, part, count);
-  else if (affordable && part->table.depth < MOST_DEPTH)
-    split(index, part, count);
-  else
-    return spill_table(index, part, count, error);
-  return true;
-}
-
-// Keeps each run at more than twice the size of the next, so that a part has few. *moved counts the entries merged.
-static bool tidy_runs(Index *index, Part *part, uint64_t *moved, Error *error) {
-  SortedRun **runs = part->runs.items;
-  size_t kept = 0;
-  bool sound = true;
-  for (size_t i = 0; i < part->runs.count; i++) {
-    if (!tag_is_live(&index->levels, runs[i]->least_tag)) {
-      spill_release(index->spill, runs[i]);
-      continue;
-    }
-    runs[kept++] = runs[i];
-    while (sound && kept > 1 && *moved < MERGE_ENTRIES_PER_SLICE) {
-      SortedRun *older = runs[kept - 2], *newer = runs[kept - 1];
-      if (older->count > 2 * newer->count || older->count + newer->count > MOST_RUN_ENTRIES) break;
-      SortedRun *merged = spill_merge(index->spill, older, newer, part->first, last_of(part), error);
-      sound = merged;
-      if (!sound) break;
-      *moved += older->count + newer->count;
-      spill_release(index->spill, older);
-      spill_release(index->spill, newer);
-      runs[--kept - 1] = merged;
-    }
-  }
-  part->runs.count = kept;
-  return sound;
-}
-
-// Adding.
-
-// One to one, so that equal entries are equal certificates.
-static inline Entry entry_of(const uint8_t *certificates, size_t place, Tag tag) {
-  Hash hash;
-  memcpy(&hash, certificates + place * sizeof hash, sizeof hash);
-  return (Entry){hash.low, (hash.high ^ hash.low * 0x9e3779b97f4a7c15U) * 0xbf58476d1ce4e5b9U, tag};
-}
-
-// Unless it is inlined early, GCC takes this for a function without effect and drops the calls.
-__attribute__((always_inline)) static inline void prefetch(const Index *index, Entry entry) {
-  const char *home = (const char *)table_home(&part_of(index, entry.high)->table, entry.high);
-  __builtin_prefetch(home);
-  __builtin_prefetch(home + 64); // nearly all probes end within the next cache line
-}
-
-// One call of index_add.
-typedef struct {
-  const uint8_t *certificates;
-  uint8_t *fresh;
-  Tag tag;
-  size_t done;
-} Job;
-
-// Adds certificates to the tables up to `end`, passing over those whose bit in `wanted`, counted from job->done, is
-// clear. It stops early after a spill, since `wanted` knows nothing of the new run.
-static inline bool add_to_tables(Index *index, Job *job, size_t end, const uint8_t *wanted, Error *error) {
-  const Job start = *job;
-  for (size_t i = start.done; i < end && i < start.done + PREFETCH_DISTANCE; i++)
-    prefetch(index, entry_of(start.certificates, i, 0));
-  for (size_t i = start.done; i < end; i++) {
-    if (i + PREFETCH_DISTANCE < end) prefetch(index, entry_of(start.certificates, i + PREFETCH_DISTANCE, 0));
-    if (wanted && !bit_get(wanted, i - start.done)) continue;
-    Entry entry = entry_of(start.certificates, i, start.tag);
-    Part *part = part_of(index, entry.high);
-    Entry *slot = table_slot(&part->table, entry);
-    if (tag_is_live(&index->levels, slot->tag)) continue;
-    part->table.room -= !slot->tag;
-    *slot = entry;
-    if (start.fresh) bit_set(start.fresh, i);
-    for (uint64_t spills = index->spills; !part->table.room; part = part_of(index, entry.high)) {
-      if (!make_room(index, part, error)) return false;
-      if (index->spills != spills) end = i + 1;
-    }
-  }
-  job->done = end;
-  return true;
-}
-
-// The certificates up to `end` that no table holds, by their part and then by their next few bits.
-static size_t sort_misses(const Index *index, const Job *job, size_t end, Probe *sorted) {
-  Probe *probes = sorted + SLICE_CERTIFICATES;
+// The places, from `first` to `end`, of the shelf's certificates. Whether one is cannot be predicted, so nothing
+// branches on it.
+static size_t choose(const Lot *lot, size_t first, size_t end, uint64_t shelf, uint64_t shelves, uint32_t *places) {
   size_t count = 0;
-  for (size_t i = job->done; i < end; i++) {
-    if (i + PREFETCH_DISTANCE < end) prefetch(index, entry_of(job->certificates, i + PREFETCH_DISTANCE, 0));
-    Entry entry = entry_of(job->certificates, i, 0);
-    if (!tag_is_live(&index->levels, table_slot(&part_of(index, entry.high)->table, entry)->tag))
-      probes[count++] = (Probe){entry.low, entry.high, (uint32_t)(i - job->done)};
-  }
-  // Two passes of a radix sort, on the leading MOST_DEPTH bits.
-  for (unsigned shift = 64 - 2 * SORT_BITS; shift < 64; shift += SORT_BITS) {
-    uint32_t starts[(1 << SORT_BITS) + 1] = {0};
-    for (size_t i = 0; i < count; i++) starts[(probes[i].high >> shift) % (1 << SORT_BITS) + 1]++;
-    for (size_t i = 0; i < 1 << SORT_BITS; i++) starts[i + 1] += starts[i];
-    for (size_t i = 0; i < count; i++) sorted[starts[(probes[i].high >> shift) % (1 << SORT_BITS)]++] = probes[i];
-    if (shift + SORT_BITS < 64) memcpy(probes, sorted, count * sizeof *probes);
+  for (size_t i = first; i < end; i++) {
+    uint64_t low;
+    memcpy(&low, lot->certificates.data + i * sizeof(Hash), sizeof low);
+    places[count] = (uint32_t)i;
+    count += ((low * SCRAMBLER >> 32) * shelves >> 32) == shelf;
   }
   return count;
 }
 
-// Sets the bit in `absent`, counted from job->done, of each certificate up to `end` that is nowhere in the index.
-static bool find_absent(Index *index, const Job *job, size_t end, uint8_t *absent, Error *error) {
-  if (!index->probes) index->probes = memory_new(2 * SLICE_CERTIFICATES, sizeof(Probe));
-  Probe *probes = index->probes, *probes_end = probes + sort_misses(index, job, end, probes);
-  uint64_t moved = 0;
-  while (probes < probes_end) {
-    Part *part = part_of(index, probes->high);
-    size_t count = 0;
-    while (probes + count < probes_end && probes[count].high <= last_of(part)) count++;
-    size_t left = count;
-    if (!tidy_runs(index, part, &moved, error)) return false;
-    for (size_t i = part->runs.count; i-- > 0 && left;)
-      if (!spill_probe(index->spill, part->runs.items[i], probes, &left, error)) return false;
-    for (size_t i = 0; i < left; i++) bit_set(absent, probes[i].place);
-    probes += count;
-  }
-  return true;
+// One to one, so that equal entries are equal certificates.
+static Entry entry_of(const Lot *lot, size_t place, Tag tag) {
+  Hash hash;
+  memcpy(&hash, lot->certificates.data + place * sizeof hash, sizeof hash);
+  return (Entry){hash.low, (hash.high ^ hash.low * SCRAMBLER) * 0xbf58476d1ce4e5b9U, tag};
 }
 
-bool index_add(Index *index, Slice certificates, uint8_t *fresh, Error *error) {
-  size_t count = certificates.size / sizeof(Hash);
-  Job job = {.certificates = certificates.data, .fresh = fresh};
-  if (count && !top_tag(&index->levels, &job.tag, error)) return false;
-  if (!index->spills && !add_to_tables(index, &job, count, NULL, error)) return false;
-  while (job.done < count) {
-    size_t end = count - job.done < SLICE_CERTIFICATES ? count : job.done + SLICE_CERTIFICATES;
-    uint8_t absent[SLICE_CERTIFICATES / 8] = {0};
-    if (!find_absent(index, &job, end, absent, error) || !add_to_tables(index, &job, end, absent, error)) return false;
+static void add_probes(Index *index, Section *section, Probe *probes, size_t count) {
+  if (!count || section->code) return;
+  if (!section->shelf) section->shelf = shelf_new(&index->allowance, &index->levels);
+  section->code = shelf_add(section->shelf, probes, count, section->fresh.data);
+}
+
+void index_add_shelf(Index *index, unsigned shelf) {
+  enum { STRETCH = 512, PROBES = 4 * STRETCH };
+  Section *section = &index->sections[shelf];
+  Tag tag = *top_tag(&index->levels);
+  Probe probes[PROBES];
+  uint32_t places[STRETCH];
+  size_t count = 0;
+  section->fresh.size = 0;
+  for (const Lot *lot = index->lots; lot < index->lots + index->lot_count; lot++) {
+    size_t size = size_of(lot), start = 8 * section->fresh.size;
+    buffer_zeros(&section->fresh, (size + 7) / 8);
+    for (size_t first = 0; first < size; first += STRETCH) {
+      size_t end = first + STRETCH < size ? first + STRETCH : size;
+      size_t chosen = choose(lot, first, end, shelf, index->section_count, places);
+      for (size_t i = 0; i < chosen; i++)
+        probes[count++] = (Probe){entry_of(lot, places[i], tag), (uint32_t)(start + places[i])};
+      if (count + STRETCH <= PROBES) continue;
+      add_probes(index, section, probes, count);
+      count = 0;
+    }
   }
-  return true;
+  add_probes(index, section, probes, count);
+}
+
+static void gather_bits(const Index *index, const uint8_t *restrict bits) {
+  for (const Lot *lot = index->lots; lot < index->lots + index->lot_count; lot++) {
+    uint8_t *restrict fresh = lot->fresh;
+    size_t bytes = (size_of(lot) + 7) / 8;
+    for (size_t i = 0; i < bytes; i++) fresh[i] |= bits[i];
+    bits += bytes;
+  }
+}
+
+bool index_end(Index *index, Error *error) {
+  uint64_t spilled = 0;
+  int code = 0;
+  for (const Section *section = index->sections; section < index->sections + index->section_count; section++) {
+    if (!section->shelf) continue;
+    gather_bits(index, section->fresh.data);
+    spilled += shelf_spilled_bytes(section->shelf);
+    if (section->code) code = section->code;
+  }
+  bool grew = spilled > index->spilled_bytes;
+  index->store->spilled_bytes += spilled - index->spilled_bytes;
+  index->spilled_bytes = spilled;
+  if (code) return CANNOT(error, index->store->directory.path, "spill the certificate index into", code);
+  return !grew || store_check_room(index->store, 0, error);
 }

@@ -1,253 +1,195 @@
 #include "store/index/spill.h"
 
-#include "store/state.h"
+#include "store/disk/directory.h"
+#include "store/disk/errand.h"
 
+#include <errno.h>
+#include <fcntl.h>
 #include <stdlib.h>
+#include <sys/mman.h>
+#include <unistd.h>
 
-enum {
-  // With LMDB's header a full value takes 64 pages. One size lets LMDB reuse the pages of the runs that are dropped.
-  VALUE_ENTRIES = ((256 << 10) - 16) / sizeof(Entry),
-  PROBES_AHEAD = 16,
-};
+// All chunks have one size, so that those of a run that is dropped serve any other.
+enum { CHUNK_ENTRIES = 2048, CHUNK_BYTES = CHUNK_ENTRIES * sizeof(Entry), LEAST_MAPPED_CHUNKS = 256 };
 
 struct Spill {
-  Store *store;
+  const char *directory;
   const Levels *levels;
-  Environment *environment;
-  uint64_t last_id;
-  uint64_t bytes;
-  VECTOR(Key) dropped; // values that the next write deletes
+  int file;
+  Entry *map; // only for reading: a write to a map could not report a full disk
+  size_t chunk_count, mapped_chunks;
+  VECTOR(uint32_t) spare_chunks;
 };
 
-Spill *spill_new(Store *store, const Levels *levels) {
+Spill *spill_new(const char *directory, const Levels *levels) {
   Spill *spill = memory_new(1, sizeof *spill);
-  spill->store = store;
-  spill->levels = levels;
+  *spill = (Spill){directory, levels, .file = -1};
   return spill;
 }
 
 void spill_destroy(Spill *spill) {
-  spill->store->spilled_bytes -= spill->bytes;
-  environment_close(spill->environment);
-  free(spill->dropped.items);
+  if (spill->map) munmap(spill->map, spill->mapped_chunks * CHUNK_BYTES);
+  if (spill->file >= 0) close(spill->file);
+  free(spill->spare_chunks.items);
   free(spill);
 }
 
-static bool succeeded(const Spill *spill, int code, Error *error) {
-  return !code || CANNOT(error, spill->store->directory.path, "spill the certificate index into", code);
-}
-
-static Key key_of_value(const SortedRun *run, size_t value) {
-  Key key = key_of_number(SPACE_CERTIFICATES, run->id);
-  key_add_number(&key, value);
-  return key;
-}
+uint64_t spill_bytes(const Spill *spill) { return spill->chunk_count * CHUNK_BYTES; }
 
 void spill_release(Spill *spill, SortedRun *run) {
   if (--run->references) return;
-  for (size_t i = 0; i < run->fences.count; i++) vector_push(&spill->dropped, key_of_value(run, i));
-  free(run->fences.items);
+  for (size_t i = 0; i < run->chunks.count; i++) vector_push(&spill->spare_chunks, run->chunks.items[i]);
+  free(run->chunks.items);
   free(run);
-}
-
-// Writing.
-
-typedef struct {
-  Spill *spill;
-  Key key;
-  Slice value;
-  uint64_t bytes_after;
-} Addition;
-
-static int add_value(void *context, Transaction transaction) {
-  Addition *addition = context;
-  int code = 0;
-  for (size_t i = 0; i < addition->spill->dropped.count && !code; i++) {
-    MDB_val key = lmdb_value(key_slice(&addition->spill->dropped.items[i]));
-    code = mdb_del(transaction.handle, transaction.tree, &key, NULL);
-  }
-  MDB_val key = lmdb_value(key_slice(&addition->key)), value = lmdb_value(addition->value);
-  if (!code) code = mdb_put(transaction.handle, transaction.tree, &key, &value, MDB_APPEND);
-  addition->bytes_after = transaction_bytes(transaction);
-  return code;
-}
-
-// One value for each transaction, which bounds the memory that LMDB takes.
-static bool append(Spill *spill, SortedRun *run, const Entry *entries, size_t count, Error *error) {
-  Store *store = spill->store;
-  Addition addition = {
-      spill, key_of_value(run, run->fences.count), {(const uint8_t *)entries, count * sizeof *entries}, 0};
-  if (!store_check_room(store, addition.value.size, error)) return false;
-  int code = spill->environment ? 0 : environment_open_private(store->directory.path, NULL, &spill->environment, NULL);
-  if (!code) code = environment_write(spill->environment, addition.value.size, add_value, &addition);
-  if (!succeeded(spill, code, error)) return false;
-  spill->dropped.count = 0;
-  store->spilled_bytes += addition.bytes_after - spill->bytes;
-  spill->bytes = addition.bytes_after;
-
-  for (size_t i = 0; i < count; i++)
-    if (!run->least_tag || entries[i].tag < run->least_tag) run->least_tag = entries[i].tag;
-  vector_push(&run->fences, entries[count - 1].high);
-  run->count += count;
-  return true;
-}
-
-static SortedRun *run_new(Spill *spill) {
-  SortedRun *run = memory_new(1, sizeof *run);
-  run->references = 1;
-  run->id = ++spill->last_id;
-  return run;
-}
-
-SortedRun *spill_write(Spill *spill, const Entry *entries, size_t count, Error *error) {
-  SortedRun *run = run_new(spill);
-  for (size_t done = 0; done < count; done += VALUE_ENTRIES)
-    if (!append(spill, run, entries + done, count - done < VALUE_ENTRIES ? count - done : VALUE_ENTRIES, error)) {
-      spill_release(spill, run);
-      return NULL;
-    }
-  return run;
 }
 
 // Reading.
 
-static int fetch(Transaction transaction, const SortedRun *run, size_t value, Slice *entries) {
-  Key key = key_of_value(run, value);
-  MDB_val wanted = lmdb_value(key_slice(&key)), found = {0};
-  int code = mdb_get(transaction.handle, transaction.tree, &wanted, &found);
-  *entries = lmdb_slice(found);
-  return code;
+static uint64_t home_of(const SortedRun *run, uint64_t high) { return (high << run->depth >> 32) * run->homes >> 32; }
+
+static const Entry *entry_at(const Spill *spill, const SortedRun *run, uint64_t place) {
+  return spill->map + (size_t)run->chunks.items[place / CHUNK_ENTRIES] * CHUNK_ENTRIES + place % CHUNK_ENTRIES;
 }
 
-// LMDB does not align a small value.
-static Entry entry_at(Slice entries, size_t place) {
-  Entry entry;
-  memcpy(&entry, entries.data + place * sizeof entry, sizeof entry);
-  return entry;
+const Entry *spill_home(const Spill *spill, const SortedRun *run, uint64_t high) {
+  return entry_at(spill, run, home_of(run, high));
 }
 
-// The first value that could hold a `high`, or the number of values.
-static size_t value_for(const SortedRun *run, uint64_t high) {
-  size_t low = 0, end = run->fences.count;
-  while (low < end) {
-    size_t middle = (low + end) / 2;
-    if (run->fences.items[middle] < high)
-      low = middle + 1;
-    else
-      end = middle;
+Tag spill_find(const Spill *spill, const SortedRun *run, Entry wanted) {
+  for (uint64_t place = home_of(run, wanted.high); place < run->length; place++) {
+    const Entry *entry = entry_at(spill, run, place);
+    if (!entry->tag || entry->high > wanted.high) break;
+    if (entry->high == wanted.high && entry->low == wanted.low && tag_is_live(spill->levels, entry->tag))
+      return entry->tag;
   }
-  return low;
-}
-
-// One side of a merge. It copies a value at a time, since writing may move the map.
-typedef struct {
-  const SortedRun *run;
-  size_t next_value;
-  Buffer entries;
-  const Entry *at, *end;
-} Reader;
-
-static bool refill(Spill *spill, Reader *reader, Error *error) {
-  if (reader->at != reader->end || reader->next_value == reader->run->fences.count) return true;
-  Transaction transaction;
-  if (!succeeded(spill, environment_begin_read(spill->environment, &transaction), error)) return false;
-  Slice value;
-  int code = fetch(transaction, reader->run, reader->next_value++, &value);
-  reader->entries.size = 0;
-  buffer_append(&reader->entries, value.data, value.size);
-  environment_end_read(spill->environment, &transaction);
-  reader->at = (const Entry *)reader->entries.data;
-  reader->end = reader->at + value.size / sizeof(Entry);
-  return succeeded(spill, code, error);
-}
-
-static bool merge(Spill *spill, Reader *a, Reader *b, uint64_t first, uint64_t last, SortedRun *run, Entry *out,
-                  Error *error) {
-  size_t count = 0;
-  for (;;) {
-    if (!refill(spill, a, error) || !refill(spill, b, error)) return false;
-    Reader *least = a->at == a->end || (b->at != b->end && b->at->high < a->at->high) ? b : a;
-    if (least->at == least->end || least->at->high > last) return !count || append(spill, run, out, count, error);
-    out[count] = *least->at++;
-    count += out[count].high >= first && tag_is_live(spill->levels, out[count].tag);
-    if (count == VALUE_ENTRIES && !append(spill, run, out, count, error)) return false;
-    if (count == VALUE_ENTRIES) count = 0;
-  }
-}
-
-SortedRun *spill_merge(Spill *spill, const SortedRun *a, const SortedRun *b, uint64_t first, uint64_t last,
-                       Error *error) {
-  Reader readers[] = {{.run = a, .next_value = value_for(a, first)}, {.run = b, .next_value = value_for(b, first)}};
-  SortedRun *run = run_new(spill);
-  Entry *out = memory_resize(NULL, VALUE_ENTRIES, sizeof *out);
-  bool merged = merge(spill, &readers[0], &readers[1], first, last, run, out, error);
-  free(out);
-  buffer_free(&readers[0].entries);
-  buffer_free(&readers[1].entries);
-  if (!merged) spill_release(spill, run);
-  return merged ? run : NULL;
-}
-
-// A value being probed.
-typedef struct {
-  size_t number;
-  Slice entries;
-  size_t count;
-  uint64_t first, last; // `high`
-  double density;       // entries for each unit of `high`
-} Fetched;
-
-static int fetch_for_probing(Transaction transaction, const SortedRun *run, size_t number, Fetched *value) {
-  if (value->entries.data && value->number == number) return 0;
-  int code = fetch(transaction, run, number, &value->entries);
-  if (code) return code;
-  value->number = number;
-  value->count = value->entries.size / sizeof(Entry);
-  value->first = number ? run->fences.items[number - 1] : entry_at(value->entries, 0).high;
-  value->last = run->fences.items[number];
-  value->density = (double)value->count / ((double)(value->last - value->first) + 1);
   return 0;
 }
 
-// Entries are evenly spread, so one that is so far below `high` is about so many places before it.
-static size_t guess(const Fetched *value, size_t place, uint64_t there, uint64_t high) {
-  double distance = high >= there ? (double)(high - there) : -(double)(there - high);
-  double guessed = (double)place + distance * value->density;
-  return guessed <= 0 ? 0 : guessed >= (double)value->count ? value->count - 1 : (size_t)guessed;
+// Writing.
+
+static int open_file(Spill *spill) {
+  Buffer path = {0};
+  buffer_printf(&path, "%s/" SCRATCH_PREFIX "XXXXXX", spill->directory);
+  buffer_string(&path);
+  spill->file = mkostemp((char *)path.data, O_CLOEXEC);
+  int code = spill->file < 0 ? errno : 0;
+  if (!code) unlink((char *)path.data);
+  buffer_free(&path);
+  return code;
 }
 
-static bool value_holds(const Fetched *value, const Levels *levels, Probe probe) {
-  size_t place = guess(value, 0, value->first, probe.high);
-  place = guess(value, place, entry_at(value->entries, place).high, probe.high);
-  while (place > 0 && entry_at(value->entries, place - 1).high >= probe.high) place--;
-  for (; place < value->count; place++) {
-    Entry entry = entry_at(value->entries, place);
-    if (entry.high > probe.high) break;
-    if (entry.high == probe.high && entry.low == probe.low && tag_is_live(levels, entry.tag)) return true;
+static int add_chunk(Spill *spill) {
+  int code = spill->file < 0 ? open_file(spill) : 0;
+  if (code) return code;
+  if (spill->chunk_count == spill->mapped_chunks) {
+    size_t chunks = spill->chunk_count + spill->chunk_count / 4 + LEAST_MAPPED_CHUNKS;
+    void *map = spill->map
+                    ? mremap(spill->map, spill->mapped_chunks * CHUNK_BYTES, chunks * CHUNK_BYTES, MREMAP_MAYMOVE)
+                    : mmap(NULL, chunks * CHUNK_BYTES, PROT_READ, MAP_SHARED, spill->file, 0);
+    if (map == MAP_FAILED) return errno;
+    spill->map = map;
+    spill->mapped_chunks = chunks;
   }
-  return false;
+  vector_push(&spill->spare_chunks, (uint32_t)spill->chunk_count++);
+  return 0;
 }
 
-bool spill_probe(Spill *spill, const SortedRun *run, Probe *probes, size_t *count, Error *error) {
-  Transaction transaction;
-  if (!succeeded(spill, environment_begin_read(spill->environment, &transaction), error)) return false;
-  Fetched value = {0};
-  size_t kept = 0;
-  int code = 0;
-  for (size_t i = 0; i < *count && !code; i++) {
-    bool found = false;
-    // Entries with the same `high` may go on into the next value.
-    for (size_t number = value_for(run, probes[i].high); number < run->fences.count && !found; number++) {
-      code = fetch_for_probing(transaction, run, number, &value);
-      if (code) break;
-      uint64_t ahead = probes[i + PROBES_AHEAD < *count ? i + PROBES_AHEAD : i].high;
-      __builtin_prefetch(value.entries.data + guess(&value, 0, value.first, ahead) * sizeof(Entry));
-      found = value_holds(&value, spill->levels, probes[i]);
-      if (value.last > probes[i].high) break;
-    }
-    if (!found) probes[kept++] = probes[i];
+// A run being written. After a failure it takes entries and does nothing.
+typedef struct {
+  Spill *spill;
+  SortedRun *run;
+  uint64_t next; // the first place after the latest entry
+  int code;
+  sigset_t signals;
+  Entry chunk[CHUNK_ENTRIES];
+} Writer;
+
+static Writer *writer_new(Spill *spill, uint64_t count, unsigned depth) {
+  Writer *writer = memory_new(1, sizeof *writer);
+  writer->spill = spill;
+  writer->run = memory_new(1, sizeof *writer->run);
+  *writer->run = (SortedRun){.references = 1, .count = count, .depth = depth, .homes = count + count / 5 + 1};
+  writer->signals = size_signal_block();
+  return writer;
+}
+
+static void write_chunk(Writer *writer) {
+  Spill *spill = writer->spill;
+  writer->run->length += CHUNK_ENTRIES;
+  if (!writer->code && !spill->spare_chunks.count) writer->code = add_chunk(spill);
+  if (writer->code) return;
+  size_t chunk = spill->spare_chunks.items[--spill->spare_chunks.count];
+  vector_push(&writer->run->chunks, (uint32_t)chunk);
+  for (size_t done = 0; done < CHUNK_BYTES && !writer->code;) {
+    ssize_t size =
+        pwrite(spill->file, (char *)writer->chunk + done, CHUNK_BYTES - done, (off_t)(chunk * CHUNK_BYTES + done));
+    if (size > 0) done += (size_t)size;
+    if (size < 0 && errno != EINTR) writer->code = errno;
   }
-  environment_end_read(spill->environment, &transaction);
-  *count = kept;
-  return succeeded(spill, code, error);
+  memset(writer->chunk, 0, CHUNK_BYTES);
+}
+
+static void write_entry(Writer *writer, Entry entry) {
+  SortedRun *run = writer->run;
+  uint64_t home = home_of(run, entry.high), place = home > writer->next ? home : writer->next;
+  while (place >= run->length + CHUNK_ENTRIES) write_chunk(writer);
+  writer->chunk[place % CHUNK_ENTRIES] = entry;
+  writer->next = place + 1;
+  if (!run->least_tag || entry.tag < run->least_tag) run->least_tag = entry.tag;
+}
+
+static int writer_finish(Writer *writer, SortedRun **run) {
+  *run = writer->run;
+  while ((*run)->length < (*run)->homes || (*run)->length < writer->next) write_chunk(writer);
+  size_signal_restore(&writer->signals);
+  int code = writer->code;
+  if (code) spill_release(writer->spill, *run);
+  free(writer);
+  return code;
+}
+
+int spill_write(Spill *spill, const Entry *entries, size_t count, unsigned depth, SortedRun **run) {
+  Writer *writer = writer_new(spill, count, depth);
+  for (size_t i = 0; i < count; i++) write_entry(writer, entries[i]);
+  return writer_finish(writer, run);
+}
+
+// One side of a merge. It holds a place and not an address, since writing may move the map.
+typedef struct {
+  const SortedRun *run;
+  uint64_t first, last; // `high`
+  uint64_t place;
+  Entry entry; // its tag is 0 after the last
+} Reader;
+
+static void advance(const Spill *spill, Reader *reader) {
+  while (reader->place < reader->run->length) {
+    reader->entry = *entry_at(spill, reader->run, reader->place++);
+    if (reader->entry.high > reader->last) break;
+    if (reader->entry.high >= reader->first && tag_is_live(spill->levels, reader->entry.tag)) return;
+  }
+  reader->entry.tag = 0;
+}
+
+static Reader reader_of(const Spill *spill, const SortedRun *run, uint64_t first, unsigned depth) {
+  Reader reader = {run, first, first | UINT64_MAX >> depth, .place = home_of(run, first)};
+  advance(spill, &reader);
+  return reader;
+}
+
+static uint64_t count_rest(const Spill *spill, Reader reader) {
+  uint64_t count = 0;
+  for (; reader.entry.tag; advance(spill, &reader)) count++;
+  return count;
+}
+
+int spill_merge(Spill *spill, const SortedRun *a, const SortedRun *b, uint64_t first, unsigned depth, SortedRun **run) {
+  Reader left = reader_of(spill, a, first, depth), right = reader_of(spill, b, first, depth);
+  Writer *writer = writer_new(spill, count_rest(spill, left) + count_rest(spill, right), depth);
+  while (left.entry.tag || right.entry.tag) {
+    Reader *least = !left.entry.tag || (right.entry.tag && right.entry.high < left.entry.high) ? &right : &left;
+    write_entry(writer, least->entry);
+    advance(spill, least);
+  }
+  return writer_finish(writer, run);
 }

@@ -79,6 +79,7 @@ bool marks_meet(Marks *marks, SegmentEntry entry, bool *needed, IdMap *calls, Er
   GraphId first = entry.block.first, parents[BLOCK_MAX_GRAPHS];
   CallId block_calls[BLOCK_MAX_GRAPHS];
   BlockHeader header;
+  if (!store_unpack(marks->store, &entry.block, error)) return false;
   bool sound = block_header(entry.block.bytes, &header) && header.base < first &&
                block_parents(entry.block.bytes, parents, calls ? block_calls : NULL);
   *needed = false;

@@ -149,10 +149,12 @@ def test_a_graph_that_crashes_workers(cluster, threads):
         worker = cluster.worker(threads, relay.endpoint)
         wait_for(lambda: relay.closing.is_set() or client.popen.poll() is not None, "a death")
         cluster.coordinator.await_log("lost", times=len(fatal_shards))
-    assert "graph 16 crashes workers: 3 died" in client.finish(status=1)[-1]["error"]
+    client.finish(status=3)
+    assert "graph 16 may crash workers: 3 died" in client.log()
     assert len(fatal_shards[0]) > 1 and fatal_shards[-3:] == [[poison]] * 3
+    assert cluster.status()["runs"][0]["state"] == "stopped"
     cluster.worker()
-    assert cluster.submit().finish() == undisturbed()
+    assert cluster.json("resume", 1, "--graphs") == undisturbed()
 
 
 @pytest.mark.parametrize("damage", [

@@ -3,7 +3,7 @@
 #include "proto/base/system.h"
 #include "worker/certify/certifier.h"
 #include "worker/engine.h"
-#include "worker/serve/lane.h"
+#include "worker/serve/squad.h"
 
 #include <errno.h>
 #include <poll.h>
@@ -12,19 +12,12 @@
 #include <sys/eventfd.h>
 #include <unistd.h>
 
-enum {
-  LANE_STACK_BYTES = 64 << 20, // nauty recurses once for each vertex that it has to fix
-  WATCH_MILLISECONDS = 50,
-};
-
-typedef struct {
-  Lane *lane;
-  pthread_t thread;
-} Member;
+// More threads on one connection would wait for each other, and for the one core that encrypts it.
+enum { SQUAD_THREADS = 16, WATCH_MILLISECONDS = 50 };
 
 struct Worker {
   Crew crew;
-  VECTOR(Member) members;
+  VECTOR(Squad *) squads;
   pthread_t watcher;
   bool watching;
 };
@@ -32,25 +25,22 @@ struct Worker {
 uint64_t worker_certificate_scheme(void) { return certificate_scheme(); }
 uint64_t worker_order_version(void) { return ENGINE_ORDER_VERSION; }
 
-static void tend_all(Worker *worker) {
-  for (size_t i = 0; i < worker->members.count; i++) lane_tend(worker->members.items[i].lane);
-}
-
 static void *watch(void *argument) {
   Worker *worker = argument;
   while (poll(&(struct pollfd){.fd = worker->crew.wake, .events = POLLIN}, 1, WATCH_MILLISECONDS) <= 0)
-    tend_all(worker);
+    for (size_t i = 0; i < worker->squads.count; i++) squad_tend(worker->squads.items[i]);
   return NULL;
 }
 
-static bool add_member(Worker *worker, bool logs, Error *error) {
-  Member member = {.lane = lane_new(&worker->crew, logs, error)};
-  if (!member.lane) return false;
-  if (!thread_start(&member.thread, LANE_STACK_BYTES, lane_work, member.lane, error)) {
-    lane_destroy(member.lane);
-    return false;
+// The squads join and leave together, so the first speaks for all.
+static bool add_squads(Worker *worker, bool logs, Error *error) {
+  unsigned threads = worker->crew.threads, count = (threads + SQUAD_THREADS - 1) / SQUAD_THREADS;
+  address_use_threads(&worker->crew.address, count);
+  for (unsigned i = 0; i < count; i++) {
+    Squad *squad = squad_new(&worker->crew, (threads + i) / count, logs && i == 0, error);
+    if (!squad) return false;
+    vector_push(&worker->squads, squad);
   }
-  vector_push(&worker->members, member);
   return true;
 }
 
@@ -66,8 +56,7 @@ Worker *worker_start(const Address *address, unsigned threads, bool logs, Error 
   crew->wake = eventfd(0, EFD_CLOEXEC);
 
   bool ok = crew->wake >= 0 || FAIL(error, STATUS_UNAVAILABLE, "cannot start a worker: %s", strerror(errno));
-  // The lanes join and leave together, so the first speaks for all.
-  for (unsigned i = 0; ok && i < threads; i++) ok = add_member(worker, logs && i == 0, error);
+  ok = ok && add_squads(worker, logs, error);
   worker->watching = ok && thread_start(&worker->watcher, 0, watch, worker, error);
   if (worker->watching) return worker;
   worker_stop(worker);
@@ -75,8 +64,8 @@ Worker *worker_start(const Address *address, unsigned threads, bool logs, Error 
 }
 
 bool worker_refused(Worker *worker, Error *error) {
-  for (size_t i = 0; i < worker->members.count; i++)
-    if (lane_refused(worker->members.items[i].lane, error)) return true;
+  for (size_t i = 0; i < worker->squads.count; i++)
+    if (squad_refused(worker->squads.items[i], error)) return true;
   return false;
 }
 
@@ -85,12 +74,9 @@ void worker_stop(Worker *worker) {
   worker->crew.stopping = true;
   eventfd_write(worker->crew.wake, 1);
   if (worker->watching) pthread_join(worker->watcher, NULL);
-  tend_all(worker);
-  for (size_t i = 0; i < worker->members.count; i++) {
-    pthread_join(worker->members.items[i].thread, NULL);
-    lane_destroy(worker->members.items[i].lane);
-  }
+  for (size_t i = 0; i < worker->squads.count; i++) squad_stop(worker->squads.items[i]);
+  for (size_t i = 0; i < worker->squads.count; i++) squad_destroy(worker->squads.items[i]);
   if (worker->crew.wake >= 0) close(worker->crew.wake);
-  free(worker->members.items);
+  free(worker->squads.items);
   free(worker);
 }

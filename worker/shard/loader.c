@@ -7,16 +7,19 @@ enum {
   SEATS = 16,
   HUGE_GRAPH_ITEMS = 1 << 14,
   HUGE_GRAPHS_KEPT = 2, // between shards
+  UNPACKED_BYTES_KEPT = 256 << 10,
 };
 
 void loader_free(Loader *loader) {
   for (size_t i = 0; i < loader->seats.count; i++) {
     host_free(&loader->seats.items[i]->host);
     block_reader_destroy(loader->seats.items[i]->reader);
+    buffer_free(&loader->seats.items[i]->unpacked);
     free(loader->seats.items[i]);
   }
   free(loader->seats.items);
   free(loader->route.items);
+  packer_free(&loader->packer);
   patch_free(&loader->patch);
 }
 
@@ -40,6 +43,7 @@ void loader_end(Loader *loader) {
   for (size_t i = 0; i < loader->seats.count; i++) {
     Seat *seat = loader->seats.items[i];
     seat->block_end = 0;
+    if (seat->unpacked.capacity > UNPACKED_BYTES_KEPT) buffer_free(&seat->unpacked);
     if (!is_huge(seat) || seat->pins) continue;
     size_t newer = 0;
     for (size_t k = 0; k < loader->seats.count; k++)
@@ -65,7 +69,7 @@ static const Block *find_block(const Shard *shard, GraphId id, BlockHeader *head
   if (low == 0) return NULL;
   const Block *block = &shard->blocks[low - 1];
   bool sound =
-      block_header(block->bytes, header) && header->base < block->first && block->first <= UINT64_MAX - header->count;
+      packed_header(*block, header) && header->base < block->first && block->first <= UINT64_MAX - header->count;
   return sound && id - block->first < header->count ? block : NULL;
 }
 
@@ -137,7 +141,10 @@ static bool advance(Loader *loader, Seat *seat, const Block *block, GraphId id, 
   GraphId next = seat->id < block->first ? block->first : seat->id + 1;
   if (next >= seat->block_end) {
     BlockHeader header;
-    if (!block_reader_open(seat->reader, block->bytes, loader->runtime->kinds, &header)) return malformed(loader, id);
+    Slice plain;
+    if (!block_unpack(&loader->packer, *block, &seat->unpacked, &plain) ||
+        !block_reader_open(seat->reader, plain, loader->runtime->kinds, &header))
+      return malformed(loader, id);
     seat->block_end = block->first + header.count;
     for (GraphId skipped = block->first; skipped < next; skipped++)
       if (!block_reader_patch(seat->reader, &loader->patch)) return malformed(loader, id);
@@ -194,7 +201,7 @@ static Seat *travel(Loader *loader, GraphId id) {
   size_t writes = 0;
   for (size_t i = loader->route.count; i-- > 0;) {
     BlockHeader header = {.base = id};
-    if (i > 0) block_header(loader->route.items[i - 1]->bytes, &header);
+    if (i > 0) packed_header(*loader->route.items[i - 1], &header);
     if (advance(loader, seat, loader->route.items[i], header.base, &writes)) continue;
     vacate(loader, seat);
     return NULL;

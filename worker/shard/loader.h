@@ -17,6 +17,7 @@ typedef struct {
   GraphId id;  // of the graph in the host; 0 for none
   size_t pins; // while there are any, the host keeps this graph
   BlockReader *reader;
+  Buffer unpacked;    // what it reads, unless that came plain
   GraphId block_end;  // the reader is at the graph after `id`, if that is below this
   uint64_t last_used; // the loader's clock
 } Seat;
@@ -31,6 +32,7 @@ typedef struct {
   Seat *seat;      // of the latest member
   Seat *certified; // whose graph is the certifier's parent, or NULL
   uint64_t clock, shard_start;
+  Packer packer;
   Patch patch;
   bool stepped; // `patch` turned the previous member of this shard into the latest
   bool missed;

@@ -17,6 +17,8 @@ void output_free(Output *output) {
   patch_free(&output->previous_change);
   patch_free(&output->difference);
   graph_free(&output->previous);
+  packer_free(&output->packer);
+  buffer_free(&output->plain);
   buffer_free(&output->bytes);
   free(output->blocks.items);
   *output = (Output){0};
@@ -32,7 +34,10 @@ void output_start(Output *output, const Kinds *kinds, Origin origin) {
 
 static void close_block(Output *output) {
   size_t start = output->bytes.size;
-  block_writer_finish(output->writer, &output->bytes);
+  output->plain.size = 0;
+  block_writer_finish(output->writer, output->origin.compress ? &output->plain : &output->bytes);
+  if (output->plain.size)
+    block_pack(&output->packer, buffer_slice(&output->plain), (Provisional){0}, true, &output->bytes);
   vector_push(&output->blocks, (Slice){NULL, output->bytes.size - start});
   output->open = false;
 }

@@ -3,10 +3,11 @@
 
 #include "proto/wire/shard.h"
 
-// What the blocks may start on.
+// What the blocks may start on, and how they are packed.
 typedef struct {
   bool only_member;   // all successors have one parent
   uint64_t base_cost; // with that parent as the base
+  bool compress;
 } Origin;
 
 // All zeros is ready for output_start.
@@ -24,6 +25,8 @@ typedef struct {
   Graph previous;
   Patch difference;
 
+  Packer packer;
+  Buffer plain; // the block that was closed last
   Buffer bytes;
   VECTOR(Slice) blocks;
 } Output;

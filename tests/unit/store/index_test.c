@@ -3,6 +3,7 @@
 #include "tests/unit/store/fixture.h"
 
 #include <dirent.h>
+#include <pthread.h>
 
 typedef Hash (*Spread)(uint64_t number);
 
@@ -15,8 +16,38 @@ typedef struct {
   VECTOR(size_t) level_starts;
 } Pair;
 
-static Pair pair_new(Store *store, IndexBudget *budget, Spread spread, uint32_t bound) {
-  return (Pair){index_new(store, budget), spread, .present = memory_new(bound, 1)};
+typedef struct {
+  Index *index;
+  unsigned shelf;
+} Turn;
+
+static void *add_shelf(void *argument) {
+  const Turn *turn = argument;
+  index_add_shelf(turn->index, turn->shelf);
+  return NULL;
+}
+
+enum { MOST_SHELVES = 3 };
+
+// In two lots, with a thread for each shelf but the first.
+static bool index_add(Index *index, Slice certificates, uint8_t *fresh, Error *error) {
+  size_t half = certificates.size / sizeof(Hash) / 16 * 8, bytes = half * sizeof(Hash);
+  Lot lots[] = {{{certificates.data, bytes}, fresh},
+                {{certificates.data + bytes, certificates.size - bytes}, fresh + half / 8}};
+  if (!index_begin(index, lots, COUNT_OF(lots), error)) return false;
+  pthread_t threads[MOST_SHELVES];
+  Turn turns[MOST_SHELVES];
+  for (unsigned i = 1; i < index_shelves(index); i++) {
+    turns[i] = (Turn){index, i};
+    require(pthread_create(&threads[i], NULL, add_shelf, &turns[i]) == 0);
+  }
+  index_add_shelf(index, 0);
+  for (unsigned i = 1; i < index_shelves(index); i++) pthread_join(threads[i], NULL);
+  return index_end(index, error);
+}
+
+static Pair pair_new(Store *store, IndexBudget *budget, Spread spread, uint32_t bound, unsigned shelves) {
+  return (Pair){index_new(store, budget, shelves), spread, .present = memory_new(bound, 1)};
 }
 
 static void pair_free(Pair *pair) {
@@ -61,9 +92,9 @@ static void add_random(Pair *pair, size_t count, uint32_t bound, uint64_t *seed)
 }
 
 // Returns the most that the store grew by.
-static uint64_t exercise(Store *store, uint64_t limit, Spread spread, uint32_t bound, uint64_t seed) {
+static uint64_t exercise(Store *store, uint64_t limit, Spread spread, uint32_t bound, unsigned shelves, uint64_t seed) {
   IndexBudget budget = {limit, 0};
-  Pair pair = pair_new(store, &budget, spread, bound);
+  Pair pair = pair_new(store, &budget, spread, bound, shelves);
   uint64_t before = store_bytes(store), most = before;
   for (size_t probes = 0; probes < 3 * (size_t)bound;) {
     uint32_t choice = random_below(&seed, 100), levels = (uint32_t)pair.level_starts.count;
@@ -73,7 +104,7 @@ static uint64_t exercise(Store *store, uint64_t limit, Spread spread, uint32_t b
     size_t count = random_below(&seed, choice % 10 ? bound / 200 : bound / 10);
     add_random(&pair, count, bound, &seed);
     probes += count;
-    assert_in_range(budget.used, 1, limit > 256 << 10 ? limit : 256 << 10);
+    assert_in_range(budget.used, 1, limit > shelves * (256 << 10) ? limit : shelves * (256 << 10));
     if (store_bytes(store) > most) most = store_bytes(store);
   }
   pair_free(&pair);
@@ -83,14 +114,14 @@ static uint64_t exercise(Store *store, uint64_t limit, Spread spread, uint32_t b
 }
 
 static void in_memory(void **state) {
-  assert_int_equal(exercise(reopen(*state, true), 1 << 30, certificate_of, 600000, 1), 0);
+  assert_int_equal(exercise(reopen(*state, true), 1 << 30, certificate_of, 600000, MOST_SHELVES, 1), 0);
 }
 
 static void spilled(void **state) {
   Store *store = reopen(*state, true);
-  assert_true(exercise(store, 0, certificate_of, 100000, 2) > 0);
-  assert_true(exercise(store, 1 << 20, certificate_of, 200000, 3) > 0);
-  assert_true(exercise(store, 12 << 20, certificate_of, 700000, 4) > 0);
+  assert_true(exercise(store, 0, certificate_of, 100000, 1, 2) > 0);
+  assert_true(exercise(store, 1 << 20, certificate_of, 200000, 2, 3) > 0);
+  assert_true(exercise(store, 12 << 20, certificate_of, 700000, MOST_SHELVES, 4) > 0);
 }
 
 static Hash count_in_low(uint64_t number) { return (Hash){number, 0}; }
@@ -101,13 +132,13 @@ static Hash ties(uint64_t number) { return (Hash){number, number * 0x9e3779b97f4
 static void certificates_need_not_be_random(void **state) {
   Store *store = reopen(*state, true);
   const Spread spreads[] = {count_in_low, count_in_top, ties};
-  for (size_t i = 0; i < COUNT_OF(spreads); i++) assert_true(exercise(store, 0, spreads[i], 60000, 5 + i) > 0);
+  for (unsigned i = 0; i < COUNT_OF(spreads); i++) assert_true(exercise(store, 0, spreads[i], 60000, 1 + i, 5 + i) > 0);
 }
 
 static void many_levels(void **state) {
   enum { LEVELS = 200000 };
   IndexBudget budget = {1 << 20, 0};
-  Pair pair = pair_new(reopen(*state, true), &budget, certificate_of, LEVELS);
+  Pair pair = pair_new(reopen(*state, true), &budget, certificate_of, LEVELS, 1);
   uint64_t seed = 9;
   for (size_t keep = LEVELS / 2; keep > LEVELS / 8; keep /= 2) {
     while (pair.level_starts.count < LEVELS) {
@@ -124,7 +155,7 @@ static void an_index_that_spilled_grows_once_memory_is_free(void **state) {
   enum { BOUND = 500000 };
   Store *store = reopen(*state, true);
   IndexBudget budget = {24 << 20, 24 << 20};
-  Pair pair = pair_new(store, &budget, certificate_of, BOUND);
+  Pair pair = pair_new(store, &budget, certificate_of, BOUND, 1);
   uint64_t seed = 10;
   push(&pair);
   add_random(&pair, 50000, BOUND, &seed);
@@ -152,11 +183,11 @@ static void spilling_keeps_to_the_limit_and_leaves_no_file(void **state) {
   require_success(fixture->store = store_open(&options, &error), error);
   size_t files = count_files(fixture->directory);
   IndexBudget budget = {0};
-  Index *index = index_new(fixture->store, &budget);
+  Index *index = index_new(fixture->store, &budget, 1);
   index_push(index);
   Hash certificate = certificate_of(0);
   uint64_t added = 0;
-  while (index_add(index, (Slice){(const uint8_t *)&certificate, sizeof certificate}, NULL, &error)) {
+  while (index_add(index, (Slice){(const uint8_t *)&certificate, sizeof certificate}, &(uint8_t){0}, &error)) {
     certificate = certificate_of(++added);
     require(added < 1 << 20);
   }

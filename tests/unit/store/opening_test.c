@@ -64,14 +64,14 @@ static void a_newer_format_is_refused(void **state) {
   require_success(database, error);
   Batch batch = {0};
   Buffer header = {0};
-  buffer_print(&header, "pergola store\x02 and whatever follows");
+  buffer_print(&header, "pergola store\x7f and whatever follows");
   Key key = key_of_space(SPACE_HEADER);
   batch_set(&batch, &key, &header);
   require_success(database_commit(database, &batch, &error), error);
   batch_clear(&batch);
   database_close(database);
   directory_close(&directory);
-  assert_refused(fixture, false, "newer Pergola: it has format version 2");
+  assert_refused(fixture, false, "newer Pergola: it has format version 127");
 }
 
 static void certificates_of_another_scheme_are_never_used(void **state) {

@@ -1,13 +1,13 @@
-#include "coordinator/algebra/distinct.h"
+#include "coordinator/algebra/scopes.h"
 
-#include "coordinator/algebra/operators.h"
+#include "coordinator/schedule/judge.h"
 
 #include <stdlib.h>
 
-struct Scope {
+typedef struct Scope {
   Index *index;
   VECTOR(Grape *) levels; // level i holds the last element of levels[i], a grape of length i + 1
-};
+} Scope;
 
 static void truncate_scope(Scope *scope, size_t levels) {
   while (scope->levels.count > levels) grape_release(scope->levels.items[--scope->levels.count]);
@@ -22,10 +22,10 @@ static void scope_destroy(Scope *scope) {
   free(scope);
 }
 
-void scopes_free(Context *context) {
+void scopes_clear(Scopes *scopes) {
   for (size_t i = 0; i < SCOPE_COUNT; i++) {
-    scope_destroy(context->scopes[i]);
-    context->scopes[i] = NULL;
+    scope_destroy(scopes->recent[i]);
+    scopes->recent[i] = NULL;
   }
 }
 
@@ -40,17 +40,16 @@ typedef struct {
   VECTOR(Hash) certificates;
 } Batch;
 
-static bool read_certificates(Context *context, Batch *batch, Error *error) {
+static bool read_certificates(Workshop *workshop, Batch *batch, Error *error) {
   Hash *to = batch->certificates.items;
   for (size_t i = 0; i < batch->spans.count; to += batch->spans.items[i++].count)
-    if (!store_read_certificates(context_store(context), batch->spans.items[i].first, batch->spans.items[i].count, to,
-                                 error))
+    if (!store_read_certificates(workshop->store, batch->spans.items[i].first, batch->spans.items[i].count, to, error))
       return false;
-  return pace_tick(context_pace(context), error);
+  return pace_tick(workshop_pace(workshop), error);
 }
 
 // The batch is empty after the last member.
-static bool next_batch(Context *context, Batch *batch, Error *error) {
+static bool next_batch(Workshop *workshop, Batch *batch, Error *error) {
   batch->spans.count = batch->certificates.count = 0;
   while (batch->certificates.count < BATCH && batch->next_span < batch->element->spans.count) {
     Span span = batch->element->spans.items[batch->next_span];
@@ -62,7 +61,7 @@ static bool next_batch(Context *context, Batch *batch, Error *error) {
     batch->next_span += taken == left;
   }
   vector_reserve(&batch->certificates, batch->certificates.count);
-  return read_certificates(context, batch, error);
+  return read_certificates(workshop, batch, error);
 }
 
 static void batch_free(Batch *batch) {
@@ -89,36 +88,38 @@ static void add_uncertified(const Batch *batch, Element *uncertified) {
 }
 
 // If the batch lacks a certificate, has the workers compute all that the rest of the element lacks too.
-static bool complete_batch(Context *context, Batch *batch, Error *error) {
+static bool complete_batch(Workshop *workshop, Batch *batch, Error *error) {
   Element *uncertified = element_new();
   add_uncertified(batch, uncertified);
   Batch rest = {.element = batch->element, .next_span = batch->next_span, .next_offset = batch->next_offset};
   bool ok = true;
   if (uncertified->size) {
-    while ((ok = next_batch(context, &rest, error)) && rest.spans.count) add_uncertified(&rest, uncertified);
-    PassPlan plan = {.members = uncertified, .take = take_certificates, .user = context_store(context)};
-    ok = ok && context_pass(context, &(Stage){.kind = STAGE_CERTIFY}, plan, error) &&
-         read_certificates(context, batch, error);
+    while ((ok = next_batch(workshop, &rest, error)) && rest.spans.count) add_uncertified(&rest, uncertified);
+    PassPlan plan = {.members = uncertified, .take = take_certificates, .user = workshop->store};
+    ok = ok && workshop_pass(workshop, (Stage){.kind = STAGE_CERTIFY}, plan, error) &&
+         read_certificates(workshop, batch, error);
   }
   batch_free(&rest);
   element_release(uncertified);
   return ok;
 }
 
-// Adds an element to the index's top level. `fresh`, unless it is NULL, gets the members that were new to the index.
-static bool index_element(Context *context, Index *index, const Element *element, Element *fresh, Error *error) {
+bool scopes_add(Scopes *scopes, const Element *element, Element *fresh, Error *error) {
+  Workshop *workshop = scopes->workshop;
+  Judge judge = {scheduler_team(workshop->scheduler), workshop->share->task, .index = scopes->recent[0]->index};
   Batch batch = {.element = element};
   bool ok;
-  while ((ok = next_batch(context, &batch, error)) && batch.spans.count) {
+  while ((ok = next_batch(workshop, &batch, error)) && batch.spans.count) {
     uint8_t verdict[BATCH / 8] = {0};
     Slice bytes = {(const uint8_t *)batch.certificates.items, batch.certificates.count * sizeof(Hash)};
-    if (!(ok = complete_batch(context, &batch, error) && index_add(index, bytes, verdict, error))) break;
+    if (!(ok = complete_batch(workshop, &batch, error) && judge_lot(&judge, (Lot){bytes, verdict}, error))) break;
     for (size_t i = 0, bit = 0; fresh && i < batch.spans.count; i++) {
       Span span = batch.spans.items[i];
       for (uint64_t j = 0; j < span.count; j++)
         if (bit_get(verdict, bit++)) element_add(fresh, span.first + j, 1, span.schema);
     }
   }
+  judge_close(&judge);
   batch_free(&batch);
   return ok;
 }
@@ -130,25 +131,27 @@ static size_t shared_levels(const Scope *scope, const Grape *grape) {
 }
 
 // Moves to the front the scope that shares a beginning with the grape, or else a new one in place of the oldest.
-static Scope *choose_scope(Context *context, const Grape *grape) {
-  Scope **scopes = context->scopes;
+static Scope *choose_scope(Scopes *scopes, const Grape *grape) {
+  Scope **recent = scopes->recent;
   size_t chosen = 0, shared = 0;
-  while (chosen < SCOPE_COUNT && scopes[chosen] && !(shared = shared_levels(scopes[chosen], grape))) chosen++;
+  while (chosen < SCOPE_COUNT && recent[chosen] && !(shared = shared_levels(recent[chosen], grape))) chosen++;
   if (!shared) {
+    const Workshop *workshop = scopes->workshop;
     chosen = 0;
-    while (chosen < SCOPE_COUNT - 1 && scopes[chosen] && scopes[chosen]->levels.count) chosen++;
-    scope_destroy(scopes[chosen]);
-    scopes[chosen] = memory_new(1, sizeof(Scope));
-    scopes[chosen]->index = index_new(context->setup.store, context->setup.budget);
+    while (chosen < SCOPE_COUNT - 1 && recent[chosen] && recent[chosen]->levels.count) chosen++;
+    scope_destroy(recent[chosen]);
+    recent[chosen] = memory_new(1, sizeof(Scope));
+    recent[chosen]->index =
+        index_new(workshop->store, scopes->budget, judge_shelves(scheduler_team(workshop->scheduler)));
   }
-  Scope *scope = scopes[chosen];
-  memmove(scopes + 1, scopes, chosen * sizeof(Scope *));
+  Scope *scope = recent[chosen];
+  memmove(recent + 1, recent, chosen * sizeof(Scope *));
   truncate_scope(scope, shared);
-  return scopes[0] = scope;
+  return recent[0] = scope;
 }
 
-bool scope_open(Context *context, Grape *grape, Index **index, Error *error) {
-  Scope *scope = choose_scope(context, grape);
+bool scopes_open(Scopes *scopes, Grape *grape, Index **index, Error *error) {
+  Scope *scope = choose_scope(scopes, grape);
   size_t length = grape ? grape->length : 0;
   vector_reserve(&scope->levels, length);
   for (Grape *link = grape; link && link->length > scope->levels.count; link = link->earlier)
@@ -156,35 +159,35 @@ bool scope_open(Context *context, Grape *grape, Index **index, Error *error) {
   while (scope->levels.count < length) {
     Grape *link = scope->levels.items[scope->levels.count];
     index_push(scope->index);
-    if (!index_element(context, scope->index, link->last, NULL, error)) return false;
-    scope_close(context, link);
+    if (!scopes_add(scopes, link->last, NULL, error)) return false;
+    scopes_close(scopes, link);
   }
   index_push(scope->index);
   *index = scope->index;
   return true;
 }
 
-void scope_close(Context *context, Grape *grape) { vector_push(&context->scopes[0]->levels, grape_retain(grape)); }
+void scopes_close(Scopes *scopes, Grape *grape) { vector_push(&scopes->recent[0]->levels, grape_retain(grape)); }
 
 typedef struct {
+  Scopes *scopes;
   Grape *grape;
-  bool indexed;
-} Sieve;
+  bool opened;
+} Distinction;
 
-static bool sieve(Context *context, void *user, Element *result, uint64_t *remark, Error *error) {
-  Sieve *job = user;
+static bool keep_fresh(void *user, Element *result, uint64_t *remark, Error *error) {
+  Distinction *job = user;
   (void)remark;
-  Index *index;
-  job->indexed = scope_open(context, job->grape->earlier, &index, error) &&
-                 index_element(context, index, job->grape->last, result, error);
+  job->opened = scopes_open(job->scopes, job->grape->earlier, &(Index *){NULL}, error) &&
+                scopes_add(job->scopes, job->grape->last, result, error);
   result->duplicates = job->grape->last->size - result->size;
-  if (job->indexed) context->setup.progress->duplicates += result->duplicates;
-  return job->indexed;
+  if (job->opened) job->scopes->workshop->progress->duplicates += result->duplicates;
+  return job->opened;
 }
 
-bool keep_distinct(Context *context, const Step *step, Grape **grape, Error *error) {
-  Sieve job = {.grape = *grape};
-  if (!narrow_last(context, step, sieve, &job, grape, error)) return false;
-  if (job.indexed) scope_close(context, *grape);
-  return true;
+bool scopes_distinct(Scopes *scopes, Grape *grape, Element **result, bool *opened, Error *error) {
+  Distinction job = {scopes, grape, false};
+  bool ok = journal_element(scopes->workshop->journal, keep_fresh, &job, result, NULL, error);
+  *opened = job.opened;
+  return ok;
 }

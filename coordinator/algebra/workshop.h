@@ -1,0 +1,39 @@
+// The workers and the store as one run uses them: what the operators' helpers work with.
+#pragma once
+
+#include "coordinator/algebra/journal.h"
+#include "coordinator/algebra/schemas.h"
+#include "coordinator/schedule/scheduler.h"
+
+// All of it is borrowed.
+typedef struct {
+  Store *store;
+  Scheduler *scheduler;
+  Share *share;
+  Progress *progress;
+  Journal *journal;
+  Schemas *schemas;
+  uint64_t max_graphs; // 0 for no limit
+} Workshop;
+
+static inline Pace workshop_pace(const Workshop *workshop) { return task_pace(workshop->share->task); }
+
+// A stage with its bytes for each schema met so far, which a loop keeps from round to round. The owner sets `stage`,
+// whose `schema` is ignored, and zeroes the rest.
+typedef struct {
+  Stage stage;
+  VECTOR(EncodedStage) encodings;
+  Arena arena;
+} Commission;
+
+void commission_free(Commission *commission);
+// Runs the stage over the plan's members. The plan needs no `kind` and no `stages`.
+bool workshop_commission(Workshop *workshop, Commission *commission, PassPlan plan, Error *error);
+// The same for a stage that is run once.
+bool workshop_pass(Workshop *workshop, Stage stage, PassPlan plan, Error *error);
+
+// Stores a packed block, with a certificate for each graph or NULL, and adds its graphs to the element.
+bool workshop_store(Workshop *workshop, Slice block, const Hash *certificates, SchemaId schema, Element *element,
+                    Error *error);
+// The same for all the blocks of an outcome, whose successors it counts.
+bool workshop_store_outcome(Workshop *workshop, const Outcome *outcome, Element *element, Error *error);

@@ -1,0 +1,48 @@
+#include "coordinator/schedule/sizing.h"
+
+#include <math.h>
+
+// A shard should take long enough to hide the messages around it, and not so long that another run has to wait.
+#define SHARD_SECONDS 0.02
+#define SHARED_SHARD_SECONDS 0.002
+#define LONGEST_SHARD_SECONDS 0.5
+// What one more piece costs: its messages, and finding its place in a block.
+#define PIECE_SECONDS 20e-6
+// Below this, the pieces at the end of a step cost more than they even out.
+#define LAST_PIECE_SECONDS 400e-6
+
+enum {
+  FIRST_SHARD_MEMBERS = 16, // while a stage's cost is unknown
+  MOST_EXTRA_DEPTH = 8,
+};
+
+// A seat that is far away gets more shards rather than longer ones, since it is idle at the end of each step for as
+// long as the last one's messages take.
+double shard_seconds(const Seat *seat, bool shared) {
+  double seconds = shared ? SHARED_SHARD_SECONDS + 2 * seat->round_trip : SHARD_SECONDS + seat->round_trip / 4;
+  return fmin(seconds, LONGEST_SHARD_SECONDS);
+}
+
+// Enough to last until the next ones arrive. While runs share the seat, a reserve would only make one of them wait.
+size_t seat_capacity(const Seat *seat, bool shared) {
+  if (shared) return seat->threads;
+  return seat->threads * (2 + (size_t)fmin(2 * seat->round_trip / shard_seconds(seat, shared), MOST_EXTRA_DEPTH));
+}
+
+// Pieces shrink towards the end of a step, so that the threads finish together and little is left to judge and build.
+// A short step is cut once, into as many pieces as pay for themselves.
+static double piece_seconds(double whole, double unsent, double threads, double round_trip) {
+  double single_wave = fmax(whole / threads, sqrt(whole * PIECE_SECONDS));
+  double last = fmax(LAST_PIECE_SECONDS, threads * PIECE_SECONDS) + round_trip;
+  return threads == 1 || single_wave < 2 * last ? single_wave : fmax(unsent / (2 * threads), last);
+}
+
+uint64_t piece_size(const Pass *pass, const Seat *seat, uint64_t unsent, bool shared) {
+  if (pass->row.share->shard_size) return pass->row.share->shard_size;
+  double members = (double)pass->row.plan->members->size, left = (double)unsent, threads = (double)seat->pool->threads;
+  Cost cost = *pass->row.cost;
+  if (cost.seconds == 0) return (uint64_t)fmin(FIRST_SHARD_MEMBERS, ceil(members / threads));
+  double seconds = piece_seconds(members * cost.seconds, left * cost.seconds, threads, seat->round_trip);
+  double size = fmin(fmin(seconds, shard_seconds(seat, shared)) / cost.seconds, MAX_OUTPUTS / 2.0 / (cost.outputs + 1));
+  return (uint64_t)ceil(left / fmax(round(left / fmax(size, 1)), 1));
+}
