@@ -1,31 +1,21 @@
 #include "worker/occurrence.h"
 
+#include "proto/rule/application.h"
 #include "worker/rewrite/parallel.h"
 
 #include <stdlib.h>
 
-static bool match_fits(const Graph *graph, const Definition *rule, const uint32_t *bindings) {
-  for (uint32_t handle = 0; handle < rule->pattern.item_count; handle++) {
-    const Item *item = &rule->items[handle];
-    uint32_t bound = bindings[handle];
-    if (bound == NO_ITEM && item->optional) continue;
-    if (bound >= (item->is_edge ? graph->edge_count : graph->node_count)) return false;
-    if (item->is_edge &&
-        (graph->edges[bound].source != bindings[item->source] || graph->edges[bound].target != bindings[item->target]))
-      return false;
-  }
-  return true;
-}
-
 static bool gather(MatchSet *matches, const Graph *parent, const Derivation *derivation) {
   const Definition *rule = matches->effect->call.definition;
-  uint32_t width = rule->pattern.item_count;
-  if (width == 0) return derivation->binding_count == 0 && match_set_add(matches, derivation->bindings);
-  if (derivation->binding_count == 0 || derivation->binding_count % width) return false;
-  for (uint32_t at = 0; at < derivation->binding_count; at += width)
-    if (!match_fits(parent, rule, derivation->bindings + at) || !match_set_add(matches, derivation->bindings + at))
+  size_t at = 0, length;
+  do {
+    const uint32_t *application = at ? derivation->bindings + at : derivation->bindings;
+    if (!application_fits(rule, parent, application, derivation->binding_count - at, &length) ||
+        !match_set_add(matches, application))
       return false;
-  return true;
+    at += length;
+  } while (length && at < derivation->binding_count);
+  return at == derivation->binding_count;
 }
 
 static void stand_still(Moves *moves, uint32_t count) {
@@ -42,8 +32,9 @@ static bool rewrite(Runtime *runtime, Occurrence *occurrence) {
   stand_still(edges, occurrence->parent.graph.edge_count);
   occurrence->node_map = nodes->places.items;
   occurrence->edge_map = edges->places.items;
-  const Patch *patch = effect_apply(matches->effect, runtime, &occurrence->parent, matches->bindings.items,
-                                    matches->count, &occurrence->change, &(Destinations){nodes, edges});
+  const Patch *patch =
+      effect_apply(matches->effect, runtime, &occurrence->parent, matches->bindings.items, matches->count,
+                   &occurrence->change, &(Destinations){nodes, edges, &occurrence->authors});
   if (patch) patch_apply(patch, &occurrence->child);
   return !runtime->failed;
 }
@@ -89,6 +80,8 @@ void occurrence_free(Occurrence *occurrence) {
   for (size_t i = 0; i < COUNT_OF(occurrence->moves); i++) {
     free(occurrence->moves[i].places.items);
     free(occurrence->moves[i].left.items);
+    free(occurrence->authors.of_old[i].items);
+    free(occurrence->authors.of_new[i].items);
   }
   *occurrence = (Occurrence){0};
 }

@@ -3,6 +3,7 @@
 
 #include "proto/graph/block.h"
 #include "proto/rule/definition.h"
+#include "worker/rewrite/authors.h"
 #include "worker/rewrite/change.h"
 
 typedef struct {
@@ -10,6 +11,7 @@ typedef struct {
   // For each node and edge of the parent, its number in the child, or NO_ITEM if it was deleted. An item whose kind
   // differs there was changed, and a child's item that nothing maps to was created.
   const uint32_t *node_map, *edge_map;
+  Authors authors; // if the rule has levels
 
   Host parent;
   Change change;  // its patch gives the child

@@ -8,6 +8,10 @@
 #include "proto/graph/grape.h"
 #include "proto/rule/stage.h"
 
+// Among the encoded flags of a definition, if definition_is_extended. Without it, the fields that only such a one needs
+// are left out, so all other definitions have the bytes and ids that stores already hold.
+enum { ENCODED_EXTENDED = 2 * MATCH_DANGLING };
+
 void call_encode(Buffer *out, Call call);
 bool call_decode(Slice bytes, Arena *arena, Call *call);
 // The id of an encoded call, under which the store keeps it. Never 0.

@@ -12,9 +12,12 @@ typedef struct {
   Arena *arena;
   unsigned depth;
   size_t entries_left; // of all arrays together, since nested ones could each claim all the bytes that are left
+  bool extended;       // of the definition in hand
 } Decoder;
 
-static Decoder decoder_over(Slice bytes, Arena *arena) { return (Decoder){cursor_over(bytes), arena, 0, bytes.size}; }
+static Decoder decoder_over(Slice bytes, Arena *arena) {
+  return (Decoder){cursor_over(bytes), arena, 0, bytes.size, false};
+}
 
 static uint32_t get_number(Decoder *d) { return cursor_below(&d->in, (uint64_t)UINT32_MAX + 1); }
 static bool get_flag(Decoder *d) { return cursor_below(&d->in, 2); }
@@ -47,7 +50,7 @@ static void get_expr(Decoder *d, Expr *expr) {
   expr->op = (ExprOperator)cursor_below(&d->in, EXPR_OPERATOR_COUNT);
   expr->line = get_number(d);
   expr->column = get_number(d);
-  if (expr->op == EXPR_PARAMETER || expr->op == EXPR_HANDLE || expr->op == EXPR_ATTRIBUTE) expr->index = get_number(d);
+  if (expr_has_index(expr->op)) expr->index = get_number(d);
   if (expr->op == EXPR_LITERAL || expr->op == EXPR_ATTRIBUTE) expr->value = value_decode(&d->in, d->arena);
   Expr *operands = get_array(d, &expr->operand_count, sizeof *operands);
   expr->operands = operands;
@@ -85,6 +88,10 @@ static void get_item(Decoder *d, Item *item) {
     item->target = get_number(d);
   }
   item->fields = get_fields(d, &item->field_count);
+  if (!d->extended) return;
+  item->half = (LinkHalf)cursor_below(&d->in, HALF_BACK + 1);
+  item->copies = get_flag(d);
+  if (item->copies) item->original = get_number(d);
 }
 
 static void get_pattern(Decoder *d, Pattern *pattern) {
@@ -98,20 +105,78 @@ static void get_pattern(Decoder *d, Pattern *pattern) {
   d->depth++;
   for (uint32_t i = 0; i < pattern->nac_count; i++) get_pattern(d, &nacs[i]);
   d->depth--;
+  if (!d->extended) return;
+  pattern->first_path = get_number(d);
+  pattern->path_count = get_number(d);
+  pattern->first_group = get_number(d);
+  pattern->group_count = get_number(d);
 }
 
-static void get_changes(Decoder *d, Definition *rule) {
-  rule->created_count = get_number(d);
-  uint32_t *deleted = get_array(d, &rule->deleted_count, sizeof *deleted);
-  rule->deleted = deleted;
-  for (uint32_t i = 0; i < rule->deleted_count; i++) deleted[i] = get_number(d);
-  Assignment *assignments = get_array(d, &rule->assignment_count, sizeof *assignments);
-  rule->assignments = assignments;
-  for (uint32_t i = 0; i < rule->assignment_count; i++) {
+static void get_changes(Decoder *d, Level *level) {
+  uint32_t *deleted = get_array(d, &level->deleted_count, sizeof *deleted);
+  level->deleted = deleted;
+  for (uint32_t i = 0; i < level->deleted_count; i++) deleted[i] = get_number(d);
+  Assignment *assignments = get_array(d, &level->assignment_count, sizeof *assignments);
+  level->assignments = assignments;
+  for (uint32_t i = 0; i < level->assignment_count; i++) {
     assignments[i].handle = get_number(d);
     assignments[i].label = get_label(d);
     assignments[i].fields = get_fields(d, &assignments[i].field_count);
   }
+}
+
+static void get_own_changes(Decoder *d, Definition *rule) {
+  rule->created_count = get_number(d);
+  Level own = {0};
+  get_changes(d, &own);
+  rule->deleted_count = own.deleted_count;
+  rule->deleted = own.deleted;
+  rule->assignment_count = own.assignment_count;
+  rule->assignments = own.assignments;
+}
+
+static void get_path_expr(Decoder *d, PathExpr *expr) {
+  expr->op = (PathOperator)cursor_below(&d->in, PATH_OPTIONAL + 1);
+  if (expr->op == PATH_EDGE) expr->label = get_label(d);
+  PathExpr *operands = get_array(d, &expr->operand_count, sizeof *operands);
+  expr->operands = operands;
+  d->depth++;
+  for (uint32_t i = 0; i < expr->operand_count; i++) get_path_expr(d, &operands[i]);
+  d->depth--;
+}
+
+static void get_levels(Decoder *d, Definition *rule) {
+  Level *levels = get_array(d, &rule->level_count, sizeof *levels);
+  rule->levels = levels;
+  for (uint32_t i = 1; i < rule->level_count; i++) {
+    levels[i].quantifier = (Quantifier)cursor_below(&d->in, LEVEL_MAYBE + 1);
+    levels[i].line = get_number(d);
+    levels[i].end = get_number(d);
+    get_pattern(d, &levels[i].pattern);
+    levels[i].first_created = get_number(d);
+    levels[i].created_count = get_number(d);
+    get_changes(d, &levels[i]);
+  }
+  if (rule->level_count) levels[0] = definition_own_level(rule);
+}
+
+static void get_extension(Decoder *d, Definition *definition) {
+  Path *paths = get_array(d, &definition->path_count, sizeof *paths);
+  definition->paths = paths;
+  for (uint32_t i = 0; i < definition->path_count; i++) {
+    paths[i].text = get_remark(d);
+    paths[i].source = get_number(d);
+    paths[i].target = get_number(d);
+    get_path_expr(d, &paths[i].expr);
+  }
+  Group *groups = get_array(d, &definition->group_count, sizeof *groups);
+  definition->groups = groups;
+  for (uint32_t i = 0; i < definition->group_count; i++) {
+    groups[i].name = get_remark(d);
+    get_pattern(d, &groups[i].pattern);
+  }
+  get_levels(d, definition);
+  definition->columns = get_fields(d, &definition->column_count);
 }
 
 static const Definition *get_definition(Decoder *d) {
@@ -119,7 +184,9 @@ static const Definition *get_definition(Decoder *d) {
   definition->kind = (DefinitionKind)cursor_below(&d->in, DEFINITION_QUERY + 1);
   definition->name = get_remark(d);
   definition->position = get_position(d);
-  definition->flags = cursor_below(&d->in, 2 * MATCH_DANGLING);
+  uint32_t flags = cursor_below(&d->in, 2 * ENCODED_EXTENDED);
+  definition->flags = flags & ~(uint32_t)ENCODED_EXTENDED;
+  d->extended = flags & ENCODED_EXTENDED;
   const char **parameters = get_array(d, &definition->parameter_count, sizeof *parameters);
   definition->parameters = parameters;
   for (uint32_t i = 0; i < definition->parameter_count; i++) parameters[i] = get_remark(d);
@@ -128,7 +195,8 @@ static const Definition *get_definition(Decoder *d) {
   for (uint32_t i = 0; i < definition->item_count; i++) get_item(d, &items[i]);
   get_pattern(d, &definition->pattern);
   if (definition->kind == DEFINITION_CONDITIONAL) get_pattern(d, &definition->then);
-  if (definition->kind == DEFINITION_RULE) get_changes(d, definition);
+  if (definition->kind == DEFINITION_RULE) get_own_changes(d, definition);
+  if (d->extended) get_extension(d, definition);
   require(d, !d->in.failed && definition_sound(definition));
   return definition;
 }

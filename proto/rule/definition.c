@@ -2,6 +2,31 @@
 
 #include "proto/base/text.h"
 
+Level definition_own_level(const Definition *rule) {
+  uint32_t first_created = rule->item_count - rule->created_count;
+  return (Level){.quantifier = LEVEL_EXISTS,
+                 .line = rule->position.line,
+                 .end = rule->level_count ? rule->level_count : 1,
+                 .pattern = rule->pattern,
+                 .first_created = first_created,
+                 .created_count =
+                     rule->level_count > 1 ? rule->levels[1].first_created - first_created : rule->created_count,
+                 .deleted_count = rule->deleted_count,
+                 .assignment_count = rule->assignment_count,
+                 .deleted = rule->deleted,
+                 .assignments = rule->assignments};
+}
+
+bool definition_is_extended(const Definition *definition) {
+  for (uint32_t i = 0; i < definition->item_count; i++)
+    if (definition->items[i].half || definition->items[i].copies) return true;
+  return definition->path_count || definition->group_count || definition->level_count || definition->column_count;
+}
+
+const char *quantifier_name(Quantifier quantifier) {
+  return quantifier == LEVEL_FORALL ? "forall" : quantifier == LEVEL_EXISTS ? "exists" : "maybe";
+}
+
 static void applied_text(Buffer *out, const char *name, bool negated, Call call) {
   uint32_t count = call.definition->parameter_count;
   if (count) buffer_byte(out, '(');

@@ -16,6 +16,10 @@ typedef struct {
   Formula value;
 } Field;
 
+// A link is two edges with neighbouring handles. The back one has no name and swapped ends, and is deleted and set
+// whenever the front one is. If the link is a loop, both stand for the same edge.
+typedef enum { HALF_NONE, HALF_FRONT, HALF_BACK } LinkHalf;
+
 // A node or an edge. Its place in Definition.items is its handle.
 typedef struct {
   const char *name; // NULL if it has none
@@ -24,16 +28,51 @@ typedef struct {
   uint32_t source, target; // an edge's ends, as handles
   uint32_t field_count;
   const Field *fields;
+  LinkHalf half;
+  bool copies; // a created item starts from the label and attributes of `original`
+  uint32_t original;
 } Item;
 
+// The numbers are stored.
+typedef enum {
+  PATH_EDGE, // one edge with `label`; no operands
+  PATH_SEQUENCE,
+  PATH_CHOICE,
+  PATH_BACKWARD, // these have one operand
+  PATH_STAR,
+  PATH_PLUS,
+  PATH_OPTIONAL,
+} PathOperator;
+
+typedef struct PathExpr {
+  PathOperator op;
+  Label label;
+  uint32_t operand_count;
+  const struct PathExpr *operands;
+} PathExpr;
+
+// Asks for a walk between two nodes whose labels spell `expr`.
+typedef struct {
+  uint32_t source, target;
+  PathExpr expr;
+  const char *text;
+} Path;
+
 // Binds the items [first_item, first_item + item_count), which are in written order. Its edges, fields and conditions
-// may also name the items of the patterns around it.
+// may also name the items and groups of the patterns around it.
 typedef struct Pattern {
   uint32_t first_item, item_count;
   uint32_t condition_count, nac_count;
   const Formula *conditions;
   const struct Pattern *nacs;
+  uint32_t first_path, path_count;   // in Definition.paths
+  uint32_t first_group, group_count; // in Definition.groups; each of them sees only those before it
 } Pattern;
+
+typedef struct {
+  const char *name;
+  Pattern pattern;
+} Group;
 
 typedef struct {
   uint32_t handle;
@@ -41,6 +80,20 @@ typedef struct {
   uint32_t field_count;
   const Field *fields;
 } Assignment;
+
+typedef enum { LEVEL_FORALL, LEVEL_EXISTS, LEVEL_MAYBE } Quantifier;
+
+// A part of a rule with a match and changes of its own. It sees the items of the levels around it.
+typedef struct {
+  Quantifier quantifier;
+  uint32_t line;
+  uint32_t end; // the levels after it and before this one lie inside it
+  Pattern pattern;
+  uint32_t first_created, created_count;
+  uint32_t deleted_count, assignment_count;
+  const uint32_t *deleted;
+  const Assignment *assignments;
+} Level;
 
 typedef enum { DEFINITION_RULE, DEFINITION_CONSTRAINT, DEFINITION_CONDITIONAL, DEFINITION_QUERY } DefinitionKind;
 
@@ -55,18 +108,35 @@ typedef struct {
   uint32_t parameter_count;
   const char *const *parameters;
 
-  // The pattern's own items come first and the created ones last, with those of NACs and of `then` between.
+  // The pattern's own items come first and the created ones last, with all other matched ones between.
   uint32_t item_count;
   const Item *items;
   Pattern pattern; // `read`, or IF
   Pattern then;    // of a DEFINITION_CONDITIONAL; it lies inside `pattern` as a NAC would
 
   // Of a rule. Values name only the pattern's own items; created edges may also end at created nodes.
-  uint32_t created_count;
+  uint32_t created_count; // with those of its levels, which follow its own
   uint32_t deleted_count, assignment_count;
   const uint32_t *deleted;
   const Assignment *assignments;
+
+  uint32_t path_count, group_count;
+  const Path *paths;
+  const Group *groups;
+  // None, or definition_own_level and then the others in written order.
+  uint32_t level_count;
+  const Level *levels;
+  // Of a query. With none, a row has each named item of the pattern.
+  uint32_t column_count;
+  const Field *columns;
 } Definition;
+
+// A rule's own parts, as the level around all others.
+Level definition_own_level(const Definition *rule);
+// Whether it has links, copies, paths, groups, levels or columns.
+bool definition_is_extended(const Definition *definition);
+// "forall", "exists" or "maybe".
+const char *quantifier_name(Quantifier quantifier);
 
 // A definition with one argument for each parameter.
 typedef struct {

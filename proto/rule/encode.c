@@ -6,6 +6,7 @@
 typedef struct {
   Buffer *out;
   bool meaning_only; // leave out names, positions and source text, for identities
+  bool extended;     // of the definition in hand
 } Encoder;
 
 static void put_number(Encoder e, uint64_t number) { buffer_varint(e.out, number); }
@@ -28,7 +29,7 @@ static void put_position(Encoder e, Position position) {
 static void put_expr(Encoder e, const Expr *expr) {
   put_number(e, expr->op);
   put_place(e, expr->line, expr->column);
-  if (expr->op == EXPR_PARAMETER || expr->op == EXPR_HANDLE || expr->op == EXPR_ATTRIBUTE) put_number(e, expr->index);
+  if (expr_has_index(expr->op)) put_number(e, expr->index);
   if (expr->op == EXPR_LITERAL || expr->op == EXPR_ATTRIBUTE) value_encode(e.out, expr->value);
   put_number(e, expr->operand_count);
   for (uint32_t i = 0; i < expr->operand_count; i++) put_expr(e, &expr->operands[i]);
@@ -65,22 +66,81 @@ static void put_item(Encoder e, const Item *item) {
     put_number(e, item->target);
   }
   put_fields(e, item->fields, item->field_count);
+  if (!e.extended) return;
+  put_number(e, item->half);
+  put_number(e, item->copies);
+  if (item->copies) put_number(e, item->original);
+}
+
+static void put_range(Encoder e, uint32_t first, uint32_t count) {
+  put_number(e, count ? first : 0);
+  put_number(e, count);
 }
 
 static void put_pattern(Encoder e, const Pattern *pattern) {
-  put_number(e, pattern->item_count ? pattern->first_item : 0);
-  put_number(e, pattern->item_count);
+  put_range(e, pattern->first_item, pattern->item_count);
   put_number(e, pattern->condition_count);
   for (uint32_t i = 0; i < pattern->condition_count; i++) put_formula(e, &pattern->conditions[i]);
   put_number(e, pattern->nac_count);
   for (uint32_t i = 0; i < pattern->nac_count; i++) put_pattern(e, &pattern->nacs[i]);
+  if (!e.extended) return;
+  put_range(e, pattern->first_path, pattern->path_count);
+  put_range(e, pattern->first_group, pattern->group_count);
+}
+
+static void put_changes(Encoder e, const Level *level) {
+  put_number(e, level->deleted_count);
+  for (uint32_t i = 0; i < level->deleted_count; i++) put_number(e, level->deleted[i]);
+  put_number(e, level->assignment_count);
+  for (uint32_t i = 0; i < level->assignment_count; i++) {
+    const Assignment *assignment = &level->assignments[i];
+    put_number(e, assignment->handle);
+    put_label(e, assignment->label);
+    put_fields(e, assignment->fields, assignment->field_count);
+  }
+}
+
+static void put_path_expr(Encoder e, const PathExpr *expr) {
+  put_number(e, expr->op);
+  if (expr->op == PATH_EDGE) put_label(e, expr->label);
+  put_number(e, expr->operand_count);
+  for (uint32_t i = 0; i < expr->operand_count; i++) put_path_expr(e, &expr->operands[i]);
+}
+
+static void put_extension(Encoder e, const Definition *definition) {
+  put_number(e, definition->path_count);
+  for (uint32_t i = 0; i < definition->path_count; i++) {
+    const Path *path = &definition->paths[i];
+    put_remark(e, path->text);
+    put_number(e, path->source);
+    put_number(e, path->target);
+    put_path_expr(e, &path->expr);
+  }
+  put_number(e, definition->group_count);
+  for (uint32_t i = 0; i < definition->group_count; i++) {
+    put_remark(e, definition->groups[i].name);
+    put_pattern(e, &definition->groups[i].pattern);
+  }
+  put_number(e, definition->level_count);
+  for (uint32_t i = 1; i < definition->level_count; i++) {
+    const Level *level = &definition->levels[i];
+    put_number(e, level->quantifier);
+    if (!e.meaning_only) put_number(e, level->line);
+    put_number(e, level->end);
+    put_pattern(e, &level->pattern);
+    put_number(e, level->first_created);
+    put_number(e, level->created_count);
+    put_changes(e, level);
+  }
+  put_fields(e, definition->columns, definition->column_count);
 }
 
 static void put_definition(Encoder e, const Definition *definition) {
+  e.extended = definition_is_extended(definition);
   put_number(e, definition->kind);
   put_remark(e, definition->name);
   put_position(e, definition->position);
-  put_number(e, definition->flags);
+  put_number(e, definition->flags | (e.extended ? ENCODED_EXTENDED : 0));
   put_number(e, definition->parameter_count);
   for (uint32_t i = 0; i < definition->parameter_count; i++)
     put_remark(e, definition->parameters ? definition->parameters[i] : NULL);
@@ -88,18 +148,12 @@ static void put_definition(Encoder e, const Definition *definition) {
   for (uint32_t i = 0; i < definition->item_count; i++) put_item(e, &definition->items[i]);
   put_pattern(e, &definition->pattern);
   if (definition->kind == DEFINITION_CONDITIONAL) put_pattern(e, &definition->then);
-  if (definition->kind != DEFINITION_RULE) return;
-
-  put_number(e, definition->created_count);
-  put_number(e, definition->deleted_count);
-  for (uint32_t i = 0; i < definition->deleted_count; i++) put_number(e, definition->deleted[i]);
-  put_number(e, definition->assignment_count);
-  for (uint32_t i = 0; i < definition->assignment_count; i++) {
-    const Assignment *assignment = &definition->assignments[i];
-    put_number(e, assignment->handle);
-    put_label(e, assignment->label);
-    put_fields(e, assignment->fields, assignment->field_count);
+  if (definition->kind == DEFINITION_RULE) {
+    Level own = definition_own_level(definition);
+    put_number(e, definition->created_count);
+    put_changes(e, &own);
   }
+  if (e.extended) put_extension(e, definition);
 }
 
 static void put_call(Encoder e, Call call) {
@@ -170,7 +224,7 @@ static void put_derivation_stage(Encoder e, const Stage *stage) {
 }
 
 void stage_encode(Buffer *out, const Stage *stage) {
-  Encoder e = {out, false};
+  Encoder e = {.out = out};
   put_number(e, stage->kind);
   switch (stage->kind) {
   case STAGE_DERIVE: put_derivation_stage(e, stage); break;
@@ -182,9 +236,9 @@ void stage_encode(Buffer *out, const Stage *stage) {
   }
 }
 
-void call_encode(Buffer *out, Call call) { put_call((Encoder){out, false}, call); }
+void call_encode(Buffer *out, Call call) { put_call((Encoder){.out = out}, call); }
 
-void tests_encode(Buffer *out, TestList tests) { put_tests((Encoder){out, false}, tests); }
+void tests_encode(Buffer *out, TestList tests) { put_tests((Encoder){.out = out}, tests); }
 
 // Ids stay below 2^63, so that they are ordinary integers in every client's language.
 static uint64_t id_of_hash(uint64_t hash) { return hash >> 1 ? hash >> 1 : 1; }
@@ -193,7 +247,7 @@ CallId call_id(Slice encoded) { return id_of_hash(hash64(encoded)); }
 
 Hash test_identity(const Test *test) {
   Buffer meaning = {0};
-  put_tests((Encoder){&meaning, true}, (TestList){1, test});
+  put_tests((Encoder){&meaning, .meaning_only = true}, (TestList){1, test});
   Hash identity = hash128(buffer_slice(&meaning));
   buffer_free(&meaning);
   return identity;

@@ -51,8 +51,17 @@ typedef enum {
   EXPR_COALESCE, // one or more
   EXPR_LABEL,
   EXPR_ID,
+  EXPR_COUNT, // the matches of group `index`; no operand
+  EXPR_SUM,   // of the operand, which also sees the items of group `index`, over that group's matches
+  EXPR_MIN,
+  EXPR_MAX,
   EXPR_OPERATOR_COUNT
 } ExprOperator;
+
+static inline bool expr_is_aggregate(ExprOperator op) { return op >= EXPR_COUNT && op <= EXPR_MAX; }
+static inline bool expr_has_index(ExprOperator op) {
+  return op == EXPR_PARAMETER || op == EXPR_HANDLE || op == EXPR_ATTRIBUTE || expr_is_aggregate(op);
+}
 
 typedef struct Expr {
   ExprOperator op;

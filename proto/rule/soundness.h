@@ -4,5 +4,5 @@
 #include "proto/rule/definition.h"
 
 bool definition_sound(const Definition *definition);
-// For an expression over the parameters and the pattern's own items of a sound definition.
+// For an expression over the parameters and the pattern's own items and groups of a sound definition.
 bool expression_sound(const Definition *definition, const Expr *expr);

@@ -7,6 +7,7 @@ from harness import ROOT
 
 CASES = sorted(path for path in (ROOT / "tests/cases").iterdir() if path.is_file())
 REFUSED = sorted((ROOT / "tests/cases/refused").glob("*.gta"))
+ABSENT_ON_PURPOSE = {"quantifiers.gta": ["the label `Nothing`"], "values.gta": ["the key `gone`"]}
 
 
 def comparable(lines):
@@ -25,9 +26,10 @@ def test_a_case_gives_the_same_on_any_workers_and_without_fusion(pergola, case):
 
 
 @pytest.mark.parametrize("case", CASES, ids=lambda path: path.name)
-def test_a_case_draws_no_warning(pergola, case):
+def test_a_case_draws_no_undue_warning(pergola, case):
     done = pergola("check", case)
-    assert "warning" not in done.stdout + done.stderr
+    warnings = re.findall(r"warning: (.*?)(?: is matched here.*)?$", done.stdout + done.stderr, re.MULTILINE)
+    assert warnings == ABSENT_ON_PURPOSE.get(case.name, [])
 
 
 @pytest.mark.parametrize("program", REFUSED, ids=lambda path: path.name)

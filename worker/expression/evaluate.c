@@ -3,7 +3,8 @@
 #include "worker/expression/functions.h"
 
 const char *value_description(Value value) {
-  return value.type == VALUE_NODE ? "a node" : value.type == VALUE_EDGE ? "an edge" : value_type_name(value.type);
+  if (!value_is_item(value)) return value_type_name(value.type);
+  return value.type == VALUE_NODE ? "a node" : value.type == VALUE_EDGE ? "an edge" : "a link";
 }
 
 Value fail_on_type(Runtime *runtime, Position position, const char *name, const char *wanted, Value value) {
@@ -11,7 +12,6 @@ Value fail_on_type(Runtime *runtime, Position position, const char *name, const 
   return value_null();
 }
 
-// False if the two have no order. Neither is null.
 static inline bool order(Value a, Value b, int *sign) {
   if (a.type == VALUE_INTEGER && b.type == VALUE_INTEGER)
     *sign = (a.integer > b.integer) - (a.integer < b.integer);
@@ -26,9 +26,19 @@ static inline bool order(Value a, Value b, int *sign) {
   return true;
 }
 
+bool value_order(Value a, Value b, int *sign) { return order(a, b, sign); }
+
+// A link equals each of its two edges.
+static bool same_item(Value a, Value b) {
+  if (a.type == b.type) return a.integer == b.integer;
+  Value link = a.type == VALUE_LINK ? a : b, edge = a.type == VALUE_LINK ? b : a;
+  return link.type == VALUE_LINK && edge.type == VALUE_EDGE &&
+         (edge.integer == (uint32_t)link.integer || edge.integer == link.integer >> 32);
+}
+
 bool value_equal(Value a, Value b) {
   if (a.type == VALUE_NULL || b.type == VALUE_NULL) return false;
-  if (value_is_item(a)) return a.type == b.type && a.integer == b.integer;
+  if (value_is_item(a)) return same_item(a, b);
   int sign;
   return order(a, b, &sign) && sign == 0;
 }
@@ -115,9 +125,10 @@ static Value item_function(const Term *term, Value item, const Valuation *valuat
   Runtime *runtime = valuation->runtime;
   if (!value_is_item(item))
     return fail_on_type(runtime, term->position, term->op == EXPR_ID ? "id" : "label", "a node or an edge", item);
-  bool is_edge = item.type == VALUE_EDGE;
-  if (term->op == EXPR_ID) return value_integer(item.integer + (is_edge ? valuation->graph->node_count : 0));
-  Symbol label = kind_of(valuation, is_edge, (uint32_t)item.integer)->label;
+  bool is_edge = item.type != VALUE_NODE;
+  uint32_t number = (uint32_t)item.integer;
+  if (term->op == EXPR_ID) return value_integer((int64_t)number + (is_edge ? valuation->graph->node_count : 0));
+  Symbol label = kind_of(valuation, is_edge, number)->label;
   return label == NO_LABEL ? value_null() : value_string(kinds_text(runtime->kinds, label));
 }
 
@@ -162,14 +173,19 @@ static Value template(const Term *term, const Valuation *valuation) {
   return text_join(valuation->runtime, term->position, parts, term->operand_count);
 }
 
+static Value bound_item(const Term *term, const Valuation *valuation) {
+  int64_t item = valuation->bindings[term->handle];
+  if (item == NO_ITEM) return value_null();
+  if (!term->is_link) return (Value){.type = term->is_edge ? VALUE_EDGE : VALUE_NODE, .integer = item};
+  int64_t back = valuation->bindings[term->handle + 1] & INT32_MAX;
+  return (Value){.type = VALUE_LINK, .integer = item < back ? back << 32 | item : item << 32 | back};
+}
+
 Value term_evaluate(const Term *term, const Valuation *valuation) {
   switch (term->op) {
   case EXPR_LITERAL: return term->value;
   case EXPR_ATTRIBUTE: return attribute(term, valuation);
-  case EXPR_HANDLE: {
-    uint32_t item = valuation->bindings[term->handle];
-    return item == NO_ITEM ? value_null() : (Value){.type = term->is_edge ? VALUE_EDGE : VALUE_NODE, .integer = item};
-  }
+  case EXPR_HANDLE: return bound_item(term, valuation);
   case EXPR_TEMPLATE: return template(term, valuation);
   case EXPR_OR: return connective(term, true, "or", valuation);
   case EXPR_AND: return connective(term, false, "and", valuation);
@@ -179,6 +195,10 @@ Value term_evaluate(const Term *term, const Valuation *valuation) {
   case EXPR_IN: return membership(term, valuation);
   case EXPR_CASE: return choice(term, valuation);
   case EXPR_COALESCE: return coalesce(term, valuation);
+  case EXPR_COUNT:
+  case EXPR_SUM:
+  case EXPR_MIN:
+  case EXPR_MAX: return valuation->aggregator->evaluate(valuation->aggregator->context, term, valuation);
   default: return strict(term, valuation);
   }
 }

@@ -12,5 +12,7 @@ typedef struct {
 
 // Of the nodes with this label, which may be ANY_LABEL, that have the attribute.
 const Lookup *lookup_new(Arena *arena, const Host *host, Symbol label, Symbol key);
+// The place of a node's entry in such a lookup, or NO_ITEM if it has another label.
+uint32_t lookup_place(const Host *host, Symbol label, uint32_t node);
 // Of a number, string or boolean.
 uint32_t lookup_digest(Value value);

@@ -1,5 +1,8 @@
 #include "worker/match/matcher.h"
 
+#include "worker/match/aggregate.h"
+#include "worker/match/chooser.h"
+
 enum { PLAN_BUCKETS = 64 };
 
 // One count of a census. Slots that ask the same share one.
@@ -11,7 +14,8 @@ typedef struct {
 
 typedef struct Plan {
   const uint8_t *census;
-  const Move *moves;
+  const Move *moves; // of the first level
+  Plans plans;
   const struct Plan *next; // in its bucket
 } Plan;
 
@@ -19,7 +23,11 @@ struct Matcher {
   Search search;
   Call call;
   Shapes shapes;
-  Arena *arena; // the compilation's
+  Columns columns;
+  Aggregator aggregator;
+  Chooser *chooser; // if there are levels
+  bool extended;    // there are levels, groups or paths
+  Arena *arena;     // the compilation's
   uint32_t tally_count;
   Tally *tallies;
   uint32_t *tally_of;           // by slot
@@ -51,15 +59,25 @@ Matcher *matcher_new(const Compilation *compilation) {
   matcher->magnitudes = arena_new(arena, slots, 1);
   list_tallies(matcher);
   uint32_t *bindings = arena_new(arena, slots, sizeof *bindings);
-  matcher->search = (Search){.valuation = {.runtime = compilation->runtime, .bindings = bindings},
+  matcher->search = (Search){.valuation = {.runtime = compilation->runtime,
+                                           .bindings = bindings,
+                                           .aggregator = &matcher->aggregator,
+                                           .binding_count = matcher->shapes.top->end},
+                             .arena = arena,
                              .shapes = &matcher->shapes,
                              .bindings = bindings,
                              .has_candidate = arena_new(arena, slots, sizeof(bool)),
                              .lookups = arena_new(arena, slots, sizeof(Lookup *))};
+  matcher->aggregator = (Aggregator){aggregate_evaluate, &matcher->search};
+  const Definition *definition = compilation->call.definition;
+  if (definition->kind == DEFINITION_QUERY) matcher->columns = columns_compile(compilation);
+  if (definition->level_count) matcher->chooser = chooser_new(&matcher->search, definition);
+  matcher->extended = definition->level_count || definition->group_count || definition->path_count;
   return matcher;
 }
 
 const Shapes *matcher_shapes(const Matcher *matcher) { return &matcher->shapes; }
+const Columns *matcher_columns(const Matcher *matcher) { return &matcher->columns; }
 
 static inline uint32_t count_items(const Host *host, Tally tally) {
   if (tally.label == ANY_LABEL) return tally.is_edge ? host->graph.edge_count : host->graph.node_count;
@@ -74,29 +92,57 @@ static const Plan *find_plan(Matcher *matcher) {
     if (slice_equal((Slice){plan->census, census.size}, census)) return plan;
   for (uint32_t handle = 0; handle < matcher->shapes.slot_count; handle++)
     matcher->magnitudes[handle] = matcher->census[matcher->tally_of[handle]];
-  Plan plan = {slice_copy(matcher->arena, census).data,
-               plan_make(&matcher->shapes, matcher->magnitudes, matcher->arena), *bucket};
+  Plans plans = plan_make(&matcher->shapes, matcher->magnitudes, matcher->arena);
+  Plan plan = {slice_copy(matcher->arena, census).data, plans.levels[0], plans, *bucket};
   return *bucket = arena_copy(matcher->arena, &plan, 1, sizeof plan);
 }
 
-Flow matcher_run(Matcher *matcher, const Host *host, const uint32_t *from, MatchVisitor visit, void *context) {
+// Chooses the plans. If `may_refuse` is set, it gives false instead where the census shows that there is no match.
+static inline __attribute__((always_inline)) bool start(Matcher *matcher, const Host *host, bool may_refuse) {
   bool known = matcher->latest != NULL;
   const uint8_t *latest = known ? matcher->latest->census : matcher->census;
   for (uint32_t i = 0; i < matcher->tally_count; i++) {
     uint32_t count = count_items(host, matcher->tallies[i]);
-    if (count == 0 && matcher->tallies[i].required) return FLOW_ON;
+    if (count == 0 && matcher->tallies[i].required && may_refuse) return false;
     matcher->census[i] = census_magnitude(count);
     known &= matcher->census[i] == latest[i];
   }
   if (!known) matcher->latest = find_plan(matcher);
+  matcher->search.valuation.graph = &host->graph;
+  matcher->search.host = host;
+  return true;
+}
 
+static void start_extended(Matcher *matcher) {
   Search *search = &matcher->search;
-  search->valuation.graph = &host->graph;
-  search->host = host;
+  search->plans = &matcher->latest->plans;
+  search->round++;
+  for (uint32_t i = 0; i < matcher->shapes.path_count; i++) path_finder_start(matcher->shapes.paths[i], search->host);
+}
+
+static Flow run_extended(Matcher *matcher) {
+  Search *search = &matcher->search;
+  start_extended(matcher);
+  return matcher->chooser ? chooser_run(matcher->chooser, search->from, search->visit, search->context)
+                          : search_run(search, matcher->latest->moves);
+}
+
+Flow matcher_run(Matcher *matcher, const Host *host, const uint32_t *from, MatchVisitor visit, void *context) {
+  if (!start(matcher, host, true)) return FLOW_ON;
+  Search *search = &matcher->search;
   search->from = from;
   search->visit = visit;
   search->context = context;
-  Flow flow = search_run(search, matcher->latest->moves);
+  Flow flow = matcher->extended ? run_extended(matcher) : search_run(search, matcher->latest->moves);
+  search_end(search);
   if (flow == FLOW_FAILED) runtime_blame(search->valuation.runtime, matcher->call);
   return flow;
 }
+
+const Aggregator *matcher_open(Matcher *matcher, const Host *host) {
+  start(matcher, host, false);
+  start_extended(matcher);
+  return &matcher->aggregator;
+}
+
+void matcher_close(Matcher *matcher) { search_end(&matcher->search); }

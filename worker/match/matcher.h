@@ -1,6 +1,7 @@
 // Finds the matches of one definition with its arguments, in an order that depends on it and the graph alone.
 #pragma once
 
+#include "worker/expression/columns.h"
 #include "worker/match/search.h"
 
 // Lives in the compilation's arena, and keeps its plans there.
@@ -8,8 +9,16 @@ typedef struct Matcher Matcher;
 
 Matcher *matcher_new(const Compilation *compilation);
 const Shapes *matcher_shapes(const Matcher *matcher);
+// Of a query.
+const Columns *matcher_columns(const Matcher *matcher);
 
 // Visits the matches in an indexed host; of a conditional constraint, those of IF that do not extend to THEN.
 // `from`, unless it is NULL, holds the bindings of the pattern's own handles in the match to start at: earlier ones are
 // skipped without being searched for. On a failure the definition is blamed.
+//
+// Of a rule with levels it visits the applications instead. The bindings, and `from`, are then as application.h says.
 Flow matcher_run(Matcher *matcher, const Host *host, const uint32_t *from, MatchVisitor visit, void *context);
+
+// Gives aggregates their values in an indexed host, for any match there. The matcher must not run until it is closed.
+const Aggregator *matcher_open(Matcher *matcher, const Host *host);
+void matcher_close(Matcher *matcher);

@@ -21,7 +21,7 @@ typedef struct {
   VECTOR(uint32_t) rivals;
 } Outline;
 
-static const Move *plan_shape(const Planner *planner, const Shape *shape);
+static const Move *plan_shape(const Planner *planner, const Shape *shape, MoveKind end);
 
 static bool is_own(const Outline *outline, uint32_t handle) { return outline->slots[handle].shape == outline->shape; }
 static bool is_bound(const Outline *outline, uint32_t handle) {
@@ -44,8 +44,8 @@ typedef struct {
 
 static void note_use(void *context, const Term *use) {
   JoinSearch *search = context;
-  search->names_node |= use->handle == search->handle;
-  search->names_unbound |= !is_bound(search->outline, use->handle);
+  search->names_node |= expr_is_aggregate(use->op) || use->handle == search->handle;
+  search->names_unbound |= !search->names_node && !is_bound(search->outline, use->handle);
 }
 
 // Among the equations that a true term implies. `sides` is 1 if the node's attribute must be on the left.
@@ -82,18 +82,32 @@ static Join find_join(const Outline *outline, uint32_t handle, bool later) {
   return (Join){0};
 }
 
+// A path that could bind the node, since its other end is bound.
+static const Filter *find_path(const Outline *outline, uint32_t handle) {
+  const Shape *shape = outline->shape;
+  for (uint32_t i = 0; outline->slots[handle].on_path && !outline->slots[handle].optional && i < shape->filter_count;
+       i++) {
+    const Filter *filter = &shape->filters[i];
+    if (filter->path && ((filter->handle == handle && is_bound(outline, filter->other)) ||
+                         (filter->other == handle && is_bound(outline, filter->handle))))
+      return filter;
+  }
+  return NULL;
+}
+
 // Estimates are binary logarithms, so that they are exact on every machine. A constant field is taken to pass one in
 // four.
 static int selectivity(const Slot *slot) { return -2 * (int)(slot->fixed_count < 3 ? slot->fixed_count : 3); }
 
-// Lower is sooner: edges that only test, then items that are alone with their label, steps along an edge, joins, and
-// last fresh starts.
+// Lower is sooner: edges that only test, then items that are alone with their label, steps along an edge, joins, walks
+// along a path, and last fresh starts.
 static int urgency(const Outline *outline, uint32_t handle) {
   enum {
     CLOSING = 0,
     LONE = 1000,
     FOLLOWING = 2000,
     JOINING = 2500,
+    WALKING = 2750,
     STARTING = 3000,
     AWAITING_JOIN = 3500,
     NEVER = 4000
@@ -104,6 +118,7 @@ static int urgency(const Outline *outline, uint32_t handle) {
   if (!slot->is_edge) {
     if (magnitudes[handle] <= 1) return LONE;
     if (find_join(outline, handle, false).probe) return JOINING + expected;
+    if (find_path(outline, handle)) return WALKING + expected;
     if (find_join(outline, handle, true).probe) return AWAITING_JOIN + expected;
     return STARTING + 4 * expected - (slot->degree > 0);
   }
@@ -111,7 +126,10 @@ static int urgency(const Outline *outline, uint32_t handle) {
   if (from && to) return CLOSING + expected;
   if (from || to) return FOLLOWING + expected + selectivity(&outline->slots[from ? slot->target : slot->source]);
   if (slot->label == ANY_LABEL || slot->source == slot->target) return NEVER;
-  return magnitudes[handle] <= 1 ? LONE + 1 : STARTING + 4 * expected - 2;
+  if (magnitudes[handle] <= 1) return LONE + 1;
+  // Edges come in no order of their ends, so a path would be searched anew for each.
+  return outline->slots[slot->source].on_path || outline->slots[slot->target].on_path ? NEVER
+                                                                                      : STARTING + 4 * expected - 2;
 }
 
 // The next required item, or NO_ITEM. Ties go to the one written first.
@@ -120,7 +138,8 @@ static uint32_t choose(const Outline *outline) {
   int least = 0;
   for (uint32_t handle = outline->shape->first; handle < outline->shape->end; handle++) {
     const Slot *slot = &outline->slots[handle];
-    if (outline->bound[handle] || slot->optional || ends_at_optional(outline, slot)) continue;
+    if (outline->bound[handle] || slot->optional || slot->half == HALF_BACK || ends_at_optional(outline, slot))
+      continue;
     int cost = urgency(outline, handle);
     if (best != NO_ITEM && cost >= least) continue;
     best = handle;
@@ -146,10 +165,22 @@ static Demand demand(Outline *outline, uint32_t handle) {
                   slot->fixed};
 }
 
+static Move walking_move(Outline *outline, uint32_t handle, const Filter *path) {
+  outline->placed[path - outline->shape->filters] = true;
+  bool backward = path->handle == handle;
+  return (Move){.kind = MOVE_WALK,
+                .source = backward ? path->other : path->handle,
+                .node = demand(outline, handle),
+                .path = path->path,
+                .backward = backward};
+}
+
 static Move binding_move(Outline *outline, uint32_t handle) {
   const Slot *slot = &outline->slots[handle];
   if (!slot->is_edge) {
     Join join = find_join(outline, handle, false);
+    const Filter *path = join.probe || outline->planner->magnitudes[handle] <= 1 ? NULL : find_path(outline, handle);
+    if (path) return walking_move(outline, handle, path);
     MoveKind kind = join.probe ? MOVE_JOIN : slot->label == ANY_LABEL ? MOVE_ANY_NODE : MOVE_NODE;
     return (Move){.kind = kind, .node = demand(outline, handle), .join = join};
   }
@@ -162,8 +193,8 @@ static Move binding_move(Outline *outline, uint32_t handle) {
 }
 
 static bool is_ready(const Outline *outline, const Filter *filter) {
-  for (uint32_t i = filter->need_count; i-- > 0;)
-    if (!outline->bound[filter->needs[i]]) return false;
+  for (uint32_t i = filter->needs.count; i-- > 0;)
+    if (!outline->bound[filter->needs.items[i]]) return false;
   return true;
 }
 
@@ -175,7 +206,7 @@ static void place_filters(Outline *outline, uint32_t owner) {
     if (outline->placed[i] || !is_ready(outline, filter)) continue;
     if (owner != NO_ITEM && (filter->kind != FILTER_FIELD || filter->handle != owner)) continue;
     outline->placed[i] = true;
-    const Move *nac = filter->nac ? plan_shape(outline->planner, filter->nac) : NULL;
+    const Move *nac = filter->nac ? plan_shape(outline->planner, filter->nac, MOVE_WITNESS) : NULL;
     vector_push(&outline->tests, (PlannedFilter){filter, nac});
   }
   if (outline->tests.count == 0) return;
@@ -191,6 +222,8 @@ static void bind_item(Outline *outline, uint32_t handle) {
   if (optional) vector_push(&outline->moves, (Move){.kind = MOVE_OPTIONAL, .handle = handle});
   Move move = binding_move(outline, handle);
   vector_push(&outline->moves, move);
+  if (outline->slots[handle].half == HALF_FRONT)
+    vector_push(&outline->moves, (Move){.kind = MOVE_MATE, .edge = demand(outline, handle + 1)});
   outline->branched = outline->branched || outline->planner->magnitudes[handle] > 1;
   if (optional) {
     place_filters(outline, handle);
@@ -207,7 +240,7 @@ static void bind_remaining(Outline *outline, bool edges, bool optional) {
   }
 }
 
-static const Move *plan_shape(const Planner *planner, const Shape *shape) {
+static const Move *plan_shape(const Planner *planner, const Shape *shape, MoveKind end) {
   Outline outline = {.planner = planner, .shape = shape, .slots = planner->shapes->slots};
   outline.bound = memory_new(planner->shapes->slot_count + 1, sizeof *outline.bound);
   outline.placed = memory_new(shape->filter_count + 1, sizeof *outline.placed);
@@ -216,7 +249,7 @@ static const Move *plan_shape(const Planner *planner, const Shape *shape) {
   bind_remaining(&outline, false, true);
   bind_remaining(&outline, true, false);
   bind_remaining(&outline, true, true);
-  vector_push(&outline.moves, (Move){.kind = shape->outer ? MOVE_WITNESS : MOVE_MATCH});
+  vector_push(&outline.moves, (Move){.kind = end});
 
   const Move *moves = arena_copy(planner->arena, outline.moves.items, outline.moves.count, sizeof *moves);
   free(outline.bound);
@@ -227,6 +260,14 @@ static const Move *plan_shape(const Planner *planner, const Shape *shape) {
   return moves;
 }
 
-const Move *plan_make(const Shapes *shapes, const uint8_t *magnitudes, Arena *arena) {
-  return plan_shape(&(Planner){shapes, magnitudes, arena}, shapes->top);
+static const Move **plan_each(const Planner *planner, const Shape **shapes, uint32_t count) {
+  const Move **plans = arena_new(planner->arena, count, sizeof *plans);
+  for (uint32_t i = 0; i < count; i++) plans[i] = plan_shape(planner, shapes[i], MOVE_MATCH);
+  return plans;
+}
+
+Plans plan_make(const Shapes *shapes, const uint8_t *magnitudes, Arena *arena) {
+  Planner planner = {shapes, magnitudes, arena};
+  return (Plans){plan_each(&planner, shapes->levels, shapes->level_count),
+                 plan_each(&planner, shapes->groups, shapes->group_count)};
 }

@@ -29,10 +29,12 @@ typedef enum {
   MOVE_OUT,       // binds an `edge` that leaves `source`, with `node` as its target
   MOVE_IN,        // binds an `edge` that enters `target`, with `node` as its source
   MOVE_BETWEEN,   // binds an `edge` from `source` to `target`
+  MOVE_MATE,      // binds `edge`, the back of a link, to the mate of what the front binds
+  MOVE_WALK,      // binds `node` to each node that `path` leads to from `source`; or from, if `backward` is set
   MOVE_OPTIONAL,  // goes on; if that never reaches MOVE_CANDIDATE, leaves `handle` unbound and skips past it
   MOVE_CANDIDATE, // notes that the optional `handle` has one
   MOVE_FILTER,    // `tests`
-  MOVE_MATCH,     // the end of the definition's own plan
+  MOVE_MATCH,     // the end of the plan of a level or a group
   MOVE_WITNESS,   // the end of a NAC's
 } MoveKind;
 
@@ -49,10 +51,17 @@ typedef struct Move {
   uint32_t skip; // of MOVE_OPTIONAL: how far ahead the move after its MOVE_CANDIDATE is
   uint32_t test_count;
   const PlannedFilter *tests;
+  PathFinder *path;
+  bool backward;
 } Move;
 
 // A count in a census: the number of its binary digits, so that similar graphs share a plan.
 static inline uint8_t census_magnitude(uint32_t count) { return count ? (uint8_t)(32 - __builtin_clz(count)) : 0; }
 
+// By their numbers in the shapes.
+typedef struct {
+  const Move **levels, **groups;
+} Plans;
+
 // `magnitudes` has, for each slot, the census of the items that its label allows.
-const Move *plan_make(const Shapes *shapes, const uint8_t *magnitudes, Arena *arena);
+Plans plan_make(const Shapes *shapes, const uint8_t *magnitudes, Arena *arena);

@@ -1,5 +1,7 @@
 #include "worker/match/search.h"
 
+#include "worker/match/link.h"
+
 #define INLINE static inline __attribute__((always_inline))
 
 // A node with more edges than this is worth a look at whether the label has fewer.
@@ -83,12 +85,12 @@ static Flow move_join(Search *search, const Move *move) {
   const Lookup **lookup = &search->lookups[demand->handle];
   if (!*lookup) *lookup = lookup_new(&search->tables, search->host, demand->label, move->join.key);
   const struct LookupEntry *entries = (*lookup)->entries;
-  uint32_t digest = lookup_digest(wanted), first = search->from ? search->from[demand->handle] : 0;
-  for (uint32_t place = (*lookup)->buckets[digest & (*lookup)->mask]; place != NO_ITEM; place = entries[place].next) {
+  uint32_t digest = lookup_digest(wanted);
+  uint32_t first = search->from ? lookup_place(search->host, demand->label, search->from[demand->handle])
+                                : (*lookup)->buckets[digest & (*lookup)->mask];
+  for (uint32_t place = first; place != NO_ITEM; place = entries[place].next) {
     uint32_t node = entries[place].node;
-    if (entries[place].digest != digest || node < first ||
-        !take(search, demand, node, &search->host->graph.nodes[node]))
-      continue;
+    if (entries[place].digest != digest || !take(search, demand, node, &search->host->graph.nodes[node])) continue;
     Flow flow = make(search, move + 1);
     if (flow != FLOW_ON) return flow;
   }
@@ -137,11 +139,31 @@ static Flow move_out(Search *search, const Move *move) { return move_along(searc
 static Flow move_in(Search *search, const Move *move) { return move_along(search, move, MOVE_IN); }
 static Flow move_between(Search *search, const Move *move) { return move_along(search, move, MOVE_BETWEEN); }
 
+static Flow move_mate(Search *search, const Move *move) {
+  uint32_t mate = link_mate(search->host, search->bindings[move->edge.handle - 1]);
+  if (mate == NO_ITEM || !take(search, &move->edge, mate, &search->host->graph.edges[mate].kind)) return FLOW_ON;
+  return make(search, move + 1);
+}
+
+static Flow move_walk(Search *search, const Move *move) {
+  uint32_t start = search->bindings[move->source];
+  if (start == NO_ITEM) return FLOW_ON;
+  size_t place = search->from ? path_place(move->path, move->backward, start, search->from[move->node.handle]) : 0;
+  for (uint32_t node; (node = path_end(move->path, move->backward, start, place)) != NO_ITEM; place++) {
+    if (!take_node(search, &move->node, node)) continue;
+    Flow flow = make(search, move + 1);
+    if (flow != FLOW_ON) return flow;
+  }
+  Runtime *runtime = search->valuation.runtime;
+  return runtime->failed || runtime_stopped(runtime) ? FLOW_FAILED : FLOW_ON;
+}
+
 static Flow move_optional(Search *search, const Move *move) {
   search->has_candidate[move->handle] = false;
   Flow flow = make(search, move + 1);
   if (flow != FLOW_ON || search->has_candidate[move->handle]) return flow;
   search->bindings[move->handle] = NO_ITEM;
+  if (move[2].kind == MOVE_MATE) search->bindings[move[2].edge.handle] = NO_ITEM;
   return make(search, move + move->skip);
 }
 
@@ -180,9 +202,12 @@ INLINE bool passes(Search *search, const PlannedFilter *test) {
   const Filter *filter = test->filter;
   if (filter->kind == FILTER_CONDITION) return is_true(search, filter->term);
   uint32_t item = search->bindings[filter->handle];
-  if (item == NO_ITEM) return true;
+  if (item == NO_ITEM) return !filter->path;
   if (filter->kind == FILTER_FIELD) return is_true(search, filter->term);
   if (filter->kind == FILTER_DIFFERENT) return item != search->bindings[filter->other];
+  if (filter->kind == FILTER_PATH)
+    return search->bindings[filter->other] != NO_ITEM &&
+           path_joins(filter->path, item, search->bindings[filter->other]);
   const Incidence *incidence = &search->host->incidence.items[item];
   return all_deleted(search, &incidence->out) && all_deleted(search, &incidence->in);
 }
@@ -213,15 +238,29 @@ static inline Flow make(Search *search, const Move *move) {
       [MOVE_FILTER] = move_filter,
       [MOVE_MATCH] = move_match,
       [MOVE_JOIN] = move_join,
+      [MOVE_MATE] = move_mate,
+      [MOVE_WALK] = move_walk,
   };
   return move->kind == MOVE_WITNESS ? FLOW_DONE : movers[move->kind](search, move);
 }
 
-Flow search_run(Search *search, const Move *plan) {
+Flow search_run(Search *search, const Move *plan) { return make(search, plan); }
+
+Flow search_within(Search *search, const Move *plan, const uint32_t *from, MatchVisitor visit, void *context) {
+  const uint32_t *outer_from = search->from;
+  MatchVisitor outer_visit = search->visit;
+  void *outer_context = search->context;
+  search->from = from;
+  search->visit = visit;
+  search->context = context;
   Flow flow = make(search, plan);
-  if (search->tables.total) {
-    arena_free(&search->tables);
-    memset(search->lookups, 0, search->shapes->slot_count * sizeof *search->lookups);
-  }
+  search->from = outer_from;
+  search->visit = outer_visit;
+  search->context = outer_context;
   return flow;
+}
+
+void search_drop_lookups(Search *search) {
+  arena_free(&search->tables);
+  memset(search->lookups, 0, search->shapes->slot_count * sizeof *search->lookups);
 }

@@ -12,7 +12,7 @@ typedef struct {
 typedef struct {
   const Analysis *analysis;
   const Shape *shape;
-  bool *needed; // by handle, for the filter in hand
+  bool *needed; // by handle: of the shape's own by the filter in hand, and of the others by any so far
   VECTOR(Filter) filters;
 } Gathering;
 
@@ -24,10 +24,16 @@ static bool identification_parts(const Shapes *shapes, const Slot *a, const Slot
   return (shapes->flags & MATCH_IDENTIFICATION) && (a->deleted || b->deleted);
 }
 
+static bool one_link(const Slot *a, const Slot *b) {
+  return a < b ? a->half == HALF_FRONT && a + 1 == b : b->half == HALF_FRONT && b + 1 == a;
+}
+
 // The identification condition does not choose an optional item's candidates, so there it is a filter instead.
 static bool kept_apart(const Shapes *shapes, const Slot *a, const Slot *b) {
-  return a != b && (a->shape != b->shape || (shapes->flags & MATCH_INJECTIVE) ||
-                    (identification_parts(shapes, a, b) && !a->optional && !b->optional));
+  if (a == b || one_link(a, b)) return false;
+  ShapeKind inner = (a->shape->depth > b->shape->depth ? a : b)->shape->kind;
+  return (shapes->flags & MATCH_INJECTIVE) || (inner == SHAPE_NAC && a->shape != b->shape) ||
+         (inner == SHAPE_LEVEL && identification_parts(shapes, a, b) && !a->optional && !b->optional);
 }
 
 static bool nodes_differ(const Shapes *shapes, uint32_t a, uint32_t b) {
@@ -44,20 +50,51 @@ bool shapes_must_compare(const Shapes *shapes, uint32_t a, uint32_t b) {
   return kept_apart(shapes, first, second) && may_coincide(shapes, first, second);
 }
 
-static void need_use(void *context, const Term *use) { ((Gathering *)context)->needed[use->handle] = true; }
+// Marks the handles on which something depends.
+typedef struct Needs {
+  const Shapes *shapes;
+  bool *needed;
+  const Shape *group; // of the aggregate that this is inside, whose handles are no inputs
+  const struct Needs *outer;
+} Needs;
 
-static void need_for_nac(Gathering *gathering, const Shape *nac) {
-  const Shapes *shapes = gathering->analysis->shapes;
-  for (uint32_t inner = nac->first; inner < nac->end; inner++) {
-    const Slot *slot = &shapes->slots[inner];
-    if (slot->is_edge) gathering->needed[slot->source] = gathering->needed[slot->target] = true;
-    for (uint32_t own = gathering->shape->first; own < gathering->shape->end; own++)
-      if (shapes_must_compare(shapes, inner, own)) gathering->needed[own] = true;
+static void need(const Needs *needs, uint32_t handle) {
+  for (const Needs *around = needs; around; around = around->outer)
+    if (around->group == needs->shapes->slots[handle].shape) return;
+  needs->needed[handle] = true;
+}
+
+static void need_all(const Needs *needs, HandleList handles) {
+  for (uint32_t i = 0; i < handles.count; i++) need(needs, handles.items[i]);
+}
+
+static void need_use(void *context, const Term *use) {
+  const Needs *needs = context;
+  if (!expr_is_aggregate(use->op)) {
+    need(needs, use->handle);
+    if (use->is_link) need(needs, use->handle + 1);
+    return;
   }
-  for (uint32_t i = 0; i < nac->filter_count; i++) {
-    if (nac->filters[i].term) term_visit_handles(nac->filters[i].term, need_use, gathering);
-    if (nac->filters[i].nac) need_for_nac(gathering, nac->filters[i].nac);
-  }
+  Needs inside = {needs->shapes, needs->needed, needs->shapes->groups[use->handle], needs};
+  need_all(needs, inside.group->inputs);
+  if (use->operand_count) term_visit_handles(use->operands, need_use, &inside);
+}
+
+static HandleList list_needed(Arena *arena, const bool *needed, uint32_t first, uint32_t end) {
+  uint32_t count = 0;
+  for (uint32_t handle = first; handle < end; handle++) count += needed[handle];
+  uint32_t *items = arena_new(arena, count, sizeof *items), *next = items;
+  for (uint32_t handle = first; handle < end; handle++)
+    if (needed[handle]) *next++ = handle;
+  return (HandleList){count, items};
+}
+
+HandleList shapes_inputs_of(const Shapes *shapes, const Term *term, Arena *arena) {
+  Needs needs = {shapes, .needed = memory_new(shapes->slot_count + 1, sizeof(bool))};
+  term_visit_handles(term, need_use, &needs);
+  HandleList inputs = list_needed(arena, needs.needed, 0, shapes->slot_count);
+  free(needs.needed);
+  return inputs;
 }
 
 static void add_filter(Gathering *gathering, Filter filter) {
@@ -65,19 +102,31 @@ static void add_filter(Gathering *gathering, Filter filter) {
   const Shape *shape = gathering->shape;
   bool *needed = gathering->needed;
   memset(needed + shape->first, 0, shape->end - shape->first);
-  if (filter.term) term_visit_handles(filter.term, need_use, gathering);
-  if (filter.nac) need_for_nac(gathering, filter.nac);
-  if (filter.kind == FILTER_DIFFERENT) needed[filter.handle] = needed[filter.other] = true;
+  Needs needs = {shapes, .needed = needed};
+  if (filter.term) term_visit_handles(filter.term, need_use, &needs);
+  if (filter.nac) need_all(&needs, filter.nac->inputs);
+  if (filter.kind == FILTER_DIFFERENT || filter.path) needed[filter.handle] = needed[filter.other] = true;
   if (filter.kind == FILTER_DANGLING) {
     needed[filter.handle] = true;
-    for (uint32_t i = 0; i < shapes->deleted_edge_count; i++) needed[shapes->deleted_edges[i]] = true;
+    need_all(&needs, (HandleList){shapes->deleted_edge_count, shapes->deleted_edges});
   }
-  for (uint32_t handle = shape->first; handle < shape->end; handle++) filter.need_count += needed[handle];
-  uint32_t *needs = arena_new(gathering->analysis->compilation->arena, filter.need_count, sizeof *needs);
-  filter.needs = needs;
-  for (uint32_t handle = shape->first; handle < shape->end; handle++)
-    if (needed[handle]) *needs++ = handle;
+  filter.needs = list_needed(gathering->analysis->compilation->arena, needed, shape->first, shape->end);
   vector_push(&gathering->filters, filter);
+}
+
+// What the filters need of the shapes around this one is marked already.
+static HandleList list_inputs(Gathering *gathering) {
+  const Shapes *shapes = gathering->analysis->shapes;
+  const Shape *shape = gathering->shape;
+  for (uint32_t own = shape->first; own < shape->end; own++) {
+    const Slot *slot = &shapes->slots[own];
+    if (slot->is_edge) gathering->needed[slot->source] = gathering->needed[slot->target] = true;
+    for (const Shape *outer = shape->outer; outer; outer = outer->outer)
+      for (uint32_t other = outer->first; other < outer->end; other++)
+        if (shapes_must_compare(shapes, own, other)) gathering->needed[other] = true;
+  }
+  memset(gathering->needed + shape->first, 0, shape->end - shape->first);
+  return list_needed(gathering->analysis->compilation->arena, gathering->needed, 0, shapes->slot_count);
 }
 
 static void add_fields(Gathering *gathering, uint32_t handle) {
@@ -102,19 +151,58 @@ static void add_fields(Gathering *gathering, uint32_t handle) {
   }
 }
 
-static void add_gluing(Gathering *gathering) {
+// `deleted` says, by handle, what this level and those around it delete, and `earlier` what the latter do.
+static void add_identification(Gathering *gathering, uint32_t a, const bool *deleted, const bool *earlier) {
   const Shapes *shapes = gathering->analysis->shapes;
-  for (uint32_t a = gathering->shape->first; a < gathering->shape->end; a++) {
-    const Slot *slot = &shapes->slots[a];
-    for (uint32_t b = gathering->shape->first; b < a; b++) {
+  const Slot *slot = &shapes->slots[a];
+  for (const Shape *shape = slot->shape; shape; shape = shape->outer) {
+    for (uint32_t b = shape->first; b < (shape == slot->shape ? a : shape->end); b++) {
       const Slot *other = &shapes->slots[b];
-      if (identification_parts(shapes, slot, other) && !kept_apart(shapes, slot, other) &&
+      bool judged = slot->shape != gathering->shape && (earlier[a] || earlier[b]);
+      if ((deleted[a] || deleted[b]) && !judged && !one_link(slot, other) && !kept_apart(shapes, slot, other) &&
           may_coincide(shapes, slot, other))
         add_filter(gathering, (Filter){.kind = FILTER_DIFFERENT, .handle = a, .other = b});
     }
-    if ((shapes->flags & MATCH_DANGLING) && slot->deleted && !slot->is_edge)
-      add_filter(gathering, (Filter){.kind = FILTER_DANGLING, .handle = a});
   }
+}
+
+// With levels, the dangling condition is left to the chooser.
+static void add_gluing(Gathering *gathering, const bool *deleted, const bool *earlier) {
+  const Shapes *shapes = gathering->analysis->shapes;
+  for (const Shape *shape = gathering->shape; shape; shape = shape->outer) {
+    for (uint32_t handle = shape->first; handle < shape->end; handle++) {
+      if (shapes->flags & MATCH_IDENTIFICATION) add_identification(gathering, handle, deleted, earlier);
+      if ((shapes->flags & MATCH_DANGLING) && shapes->level_count == 1 && deleted[handle] &&
+          !shapes->slots[handle].is_edge)
+        add_filter(gathering, (Filter){.kind = FILTER_DANGLING, .handle = handle});
+    }
+  }
+}
+
+static void add_path(Gathering *gathering, uint32_t number) {
+  const Analysis *analysis = gathering->analysis;
+  const Path *path = &analysis->definition->paths[number];
+  PathFinder *finder = analysis->shapes->paths[number] = path_finder_new(analysis->compilation, &path->expr);
+  Slot *source = &analysis->shapes->slots[path->source], *target = &analysis->shapes->slots[path->target];
+  source->on_path |= source->shape == gathering->shape;
+  target->on_path |= target->shape == gathering->shape;
+  add_filter(gathering, (Filter){.kind = FILTER_PATH, .handle = path->source, .other = path->target, .path = finder});
+}
+
+// The group that a condition such as `count(g) = 0` wants to have no match, or NULL.
+static const Shape *forbidden_group(const Shapes *shapes, const Term *term) {
+  for (uint32_t side = 0; term->op == EXPR_EQUAL && side < 2; side++) {
+    const Term *count = &term->operands[side], *zero = &term->operands[1 - side];
+    if (count->op == EXPR_COUNT && zero->op == EXPR_LITERAL && value_equal(zero->value, value_integer(0)))
+      return shapes->groups[count->handle];
+  }
+  return NULL;
+}
+
+static void add_condition(Gathering *gathering, const Term *term) {
+  const Shape *group = forbidden_group(gathering->analysis->shapes, term);
+  add_filter(gathering,
+             group ? (Filter){.kind = FILTER_NAC, .nac = group} : (Filter){.kind = FILTER_CONDITION, .term = term});
 }
 
 static void fill_slots(const Analysis *analysis, const Shape *shape) {
@@ -125,6 +213,7 @@ static void fill_slots(const Analysis *analysis, const Shape *shape) {
     slot->shape = shape;
     slot->is_edge = item->is_edge;
     slot->optional = item->optional;
+    slot->half = item->half;
     slot->label = label_compile(analysis->compilation, item->label, ANY_LABEL);
     if (!item->is_edge) continue;
     slot->source = item->source;
@@ -134,30 +223,41 @@ static void fill_slots(const Analysis *analysis, const Shape *shape) {
   }
 }
 
-static const Shape *compile_shape(const Analysis *analysis, const Pattern *pattern, const Shape *outer) {
+// `deleted` and `earlier` are as for add_identification, and NULL unless the shape is a level.
+static const Shape *compile_shape(const Analysis *analysis, const Pattern *pattern, ShapeKind kind, const Shape *outer,
+                                  const bool *deleted, const bool *earlier) {
   const Compilation *compilation = analysis->compilation;
   const Definition *definition = analysis->definition;
   Shape *shape = arena_new(compilation->arena, 1, sizeof *shape);
-  *shape = (Shape){.outer = outer};
+  *shape = (Shape){kind, outer, .depth = outer ? outer->depth + 1 : 0};
   if (pattern->item_count) {
     shape->first = pattern->first_item;
     shape->end = pattern->first_item + pattern->item_count;
   }
   fill_slots(analysis, shape);
+  for (uint32_t handle = shape->first; deleted && handle < shape->end; handle++)
+    analysis->shapes->slots[handle].deleted = deleted[handle];
+  for (uint32_t group = pattern->first_group; group < pattern->first_group + pattern->group_count; group++)
+    analysis->shapes->groups[group] =
+        compile_shape(analysis, &definition->groups[group].pattern, SHAPE_GROUP, shape, NULL, NULL);
 
   Gathering gathering = {analysis, shape, memory_new(analysis->shapes->slot_count + 1, sizeof(bool)), {0}};
   for (uint32_t handle = shape->first; handle < shape->end; handle++) add_fields(&gathering, handle);
-  if (!outer) add_gluing(&gathering);
+  if (deleted) add_gluing(&gathering, deleted, earlier);
   Term *terms = arena_new(compilation->arena, pattern->condition_count, sizeof *terms);
   for (uint32_t i = 0; i < pattern->condition_count; i++) {
     terms[i] = term_compile(compilation, &pattern->conditions[i].expr, definition->position.file);
-    add_filter(&gathering, (Filter){.kind = FILTER_CONDITION, .term = &terms[i]});
+    add_condition(&gathering, &terms[i]);
   }
-  for (uint32_t i = 0; i < pattern->nac_count; i++)
-    add_filter(&gathering, (Filter){.kind = FILTER_NAC, .nac = compile_shape(analysis, &pattern->nacs[i], shape)});
-  if (!outer && definition->kind == DEFINITION_CONDITIONAL)
-    add_filter(&gathering, (Filter){.kind = FILTER_NAC, .nac = compile_shape(analysis, &definition->then, shape)});
+  for (uint32_t i = 0; i < pattern->path_count; i++) add_path(&gathering, pattern->first_path + i);
+  bool has_then = !outer && definition->kind == DEFINITION_CONDITIONAL;
+  for (uint32_t i = 0; i < pattern->nac_count + has_then; i++) {
+    const Pattern *nac = i < pattern->nac_count ? &pattern->nacs[i] : &definition->then;
+    add_filter(&gathering,
+               (Filter){.kind = FILTER_NAC, .nac = compile_shape(analysis, nac, SHAPE_NAC, shape, NULL, NULL)});
+  }
 
+  shape->inputs = list_inputs(&gathering);
   shape->filter_count = (uint32_t)gathering.filters.count;
   shape->filters = arena_copy(compilation->arena, gathering.filters.items, shape->filter_count, sizeof(Filter));
   free(gathering.filters.items);
@@ -165,17 +265,38 @@ static const Shape *compile_shape(const Analysis *analysis, const Pattern *patte
   return shape;
 }
 
+static void compile_level(const Analysis *analysis, const Level *level, uint32_t number, const Shape *outer,
+                          const bool *earlier) {
+  Shapes *shapes = analysis->shapes;
+  bool *deleted = memory_new(shapes->slot_count + 1, sizeof *deleted);
+  if (earlier) memcpy(deleted, earlier, shapes->slot_count);
+  for (uint32_t i = 0; i < level->deleted_count; i++) deleted[level->deleted[i]] = true;
+  const Shape *shape = shapes->levels[number] =
+      compile_shape(analysis, &level->pattern, SHAPE_LEVEL, outer, deleted, earlier ? earlier : deleted);
+  const Level *levels = analysis->definition->levels;
+  for (uint32_t inner = number + 1; inner < level->end; inner = levels[inner].end)
+    compile_level(analysis, &levels[inner], inner, shape, deleted);
+  free(deleted);
+}
+
 Shapes shapes_compile(const Compilation *compilation) {
   const Definition *definition = compilation->call.definition;
-  Shapes shapes = {.flags = definition->flags, .slot_count = definition->item_count - definition->created_count};
-  shapes.slots = arena_new(compilation->arena, shapes.slot_count, sizeof(Slot));
-  uint32_t *deleted_edges = arena_new(compilation->arena, definition->deleted_count, sizeof *deleted_edges);
+  Arena *arena = compilation->arena;
+  Level own = definition_own_level(definition);
+  Shapes shapes = {.flags = definition->flags,
+                   .slot_count = definition->item_count - definition->created_count,
+                   .level_count = own.end,
+                   .group_count = definition->group_count,
+                   .path_count = definition->path_count};
+  shapes.slots = arena_new(arena, shapes.slot_count, sizeof(Slot));
+  shapes.levels = arena_new(arena, shapes.level_count, sizeof(Shape *));
+  shapes.groups = arena_new(arena, shapes.group_count, sizeof(Shape *));
+  shapes.paths = arena_new(arena, shapes.path_count, sizeof(PathFinder *));
+  uint32_t *deleted_edges = arena_new(arena, own.deleted_count, sizeof *deleted_edges);
   shapes.deleted_edges = deleted_edges;
-  for (uint32_t i = 0; i < definition->deleted_count; i++) {
-    uint32_t handle = definition->deleted[i];
-    shapes.slots[handle].deleted = true;
-    if (definition->items[handle].is_edge) deleted_edges[shapes.deleted_edge_count++] = handle;
-  }
-  shapes.top = compile_shape(&(Analysis){compilation, definition, &shapes}, &definition->pattern, NULL);
+  for (uint32_t i = 0; i < own.deleted_count; i++)
+    if (definition->items[own.deleted[i]].is_edge) deleted_edges[shapes.deleted_edge_count++] = own.deleted[i];
+  compile_level(&(Analysis){compilation, definition, &shapes}, &own, 0, NULL, NULL);
+  shapes.top = shapes.levels[0];
   return shapes;
 }

@@ -40,6 +40,7 @@ void change_expect(Change *change, size_t new_nodes, size_t new_edges) {
 }
 
 void change_delete_node(Change *change, uint32_t node) {
+  if (change->nodes.marks.items[node] == MARK_GONE) return;
   ledger_delete(&change->nodes, node);
   const Incidence *incidence = &change->host->incidence.items[node];
   for (uint32_t i = 0; i < incidence->out.count; i++) change_delete_edge(change, incidence->out.items[i]);

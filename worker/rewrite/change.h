@@ -71,6 +71,7 @@ typedef struct {
 
 typedef struct {
   Moves *nodes, *edges;
+  struct Authors *authors; // for a rule with levels to fill
 } Destinations;
 
 // Leaves the result in `patch`. `destinations` may be NULL.

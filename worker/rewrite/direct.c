@@ -5,13 +5,18 @@ enum { MOST_WRITES = 32 };
 
 bool direct_suits(const Effect *effect) {
   const Definition *rule = effect->call.definition;
-  if (rule->created_count + (size_t)effect->update_count > MOST_WRITES) return false;
+  if (rule->created_count + (size_t)effect->update_count > MOST_WRITES || effect->groups || effect->quantified)
+    return false;
   for (uint32_t handle = 0; handle < effect->handle_count; handle++) {
     const Item *item = &rule->items[handle];
     if (item->optional || (item->is_edge && (effect->roles[handle] & ROLE_SET))) return false;
+    if (item->half && (effect->roles[handle] & ROLE_DELETED)) return false;
   }
   uint32_t replaced = 0;
-  for (uint32_t i = 0; i < effect->new_edge_count; i++) replaced += effect->new_edges[i].replaces != NO_ITEM;
+  for (uint32_t i = 0; i < effect->new_edge_count; i++) {
+    if (effect->new_edges[i].unless_loop) return false;
+    replaced += effect->new_edges[i].replaces != NO_ITEM;
+  }
   // Two deleted handles must not bind one edge.
   return replaced == rule->deleted_count && (replaced <= 1 || (rule->flags & (MATCH_INJECTIVE | MATCH_IDENTIFICATION)));
 }

@@ -2,13 +2,23 @@
 
 #include "proto/base/limits.h"
 #include "worker/rewrite/direct.h"
+#include "worker/rewrite/edit.h"
+#include "worker/rewrite/quantified.h"
 
 #include <stdlib.h>
 
-static Recipe compile_recipe(const Compilation *compilation, Effect *effect, Label label, const Field *fields,
-                             uint32_t count, bool creates) {
-  Recipe recipe = recipe_compile(compilation, label, fields, count, creates);
-  if (recipe.label != ANY_LABEL && recipe.label > effect->top_label) effect->top_label = recipe.label;
+// What the levels of a rule share while they are compiled.
+typedef struct {
+  const Compilation *compilation;
+  End *ends; // by handle
+  Memo *memo;
+  Symbol top_label;
+  bool aggregates;
+} Drafting;
+
+static Recipe noted(Drafting *drafting, Recipe recipe) {
+  if (recipe.label != ANY_LABEL && recipe.label > drafting->top_label) drafting->top_label = recipe.label;
+  drafting->aggregates |= recipe.aggregates;
   return recipe;
 }
 
@@ -35,101 +45,93 @@ static void choose_places(const Compilation *compilation, const Effect *effect, 
   free(taken);
 }
 
-static void compile_new_items(const Compilation *compilation, Effect *effect) {
+static bool may_be_loop(End source, End target) {
+  return source.is_new == target.is_new &&
+         (!source.is_new || (source.level == target.level && source.which == target.which));
+}
+
+static void compile_new_items(Drafting *drafting, const Level *level, uint32_t number, Effect *effect) {
+  const Compilation *compilation = drafting->compilation;
   const Definition *rule = compilation->call.definition;
-  uint32_t first = rule->item_count - rule->created_count;
-  End *ends = memory_new(rule->item_count, sizeof *ends);
-  for (uint32_t handle = 0; handle < rule->item_count; handle++)
-    if (!rule->items[handle].is_edge)
-      ends[handle] = handle < first ? (End){false, handle} : (End){true, effect->new_node_count++};
-  effect->new_edge_count = rule->created_count - effect->new_node_count;
+  uint32_t first = level->first_created, end = first + level->created_count;
+  End *ends = drafting->ends;
+  for (uint32_t handle = first; handle < end; handle++)
+    if (!rule->items[handle].is_edge) ends[handle] = (End){true, (uint16_t)number, effect->new_node_count++};
+  effect->new_edge_count = level->created_count - effect->new_node_count;
   Recipe *nodes = arena_new(compilation->arena, effect->new_node_count, sizeof *nodes);
   NewEdge *edges = arena_new(compilation->arena, effect->new_edge_count, sizeof *edges), *next_edge = edges;
-  for (uint32_t handle = first; handle < rule->item_count; handle++) {
+  for (uint32_t handle = first; handle < end; handle++) {
     const Item *item = &rule->items[handle];
-    Recipe recipe = compile_recipe(compilation, effect, item->label, item->fields, item->field_count, true);
+    Recipe recipe = noted(drafting, recipe_compile_new(compilation, item));
     if (item->is_edge)
-      *next_edge++ = (NewEdge){recipe, ends[item->source], ends[item->target], NO_ITEM};
+      *next_edge++ = (NewEdge){recipe, ends[item->source], ends[item->target], NO_ITEM,
+                               item->half == HALF_BACK && may_be_loop(ends[item->source], ends[item->target])};
     else
       nodes[ends[handle].which] = recipe;
   }
-  free(ends);
-  choose_places(compilation, effect, edges);
+  // Authors needs new edges to be numbered in the order of their making.
+  if (rule->level_count == 0) choose_places(compilation, effect, edges);
   effect->new_nodes = nodes;
   effect->new_edges = edges;
 }
 
+static Effect compile_level(Drafting *drafting, const Level *level, uint32_t number) {
+  const Compilation *compilation = drafting->compilation;
+  const Definition *rule = compilation->call.definition;
+  uint32_t handle_count = number ? rule->item_count - rule->created_count : level->pattern.item_count;
+  uint8_t *roles = arena_new(compilation->arena, handle_count, sizeof *roles);
+  Update *updates = arena_new(compilation->arena, level->assignment_count, sizeof *updates);
+  Effect effect = {.call = compilation->call,
+                   .handle_count = handle_count,
+                   .roles = roles,
+                   .deleted = level->deleted,
+                   .deleted_count = level->deleted_count,
+                   .update_count = level->assignment_count,
+                   .updates = updates,
+                   .memo = drafting->memo};
+  memset(roles + level->pattern.first_item, ROLE_BOUND, level->pattern.item_count);
+  for (uint32_t i = 0; i < level->deleted_count; i++) roles[level->deleted[i]] |= ROLE_DELETED;
+  for (uint32_t i = 0; i < level->assignment_count; i++) {
+    const Assignment *set = &level->assignments[i];
+    roles[set->handle] |= ROLE_SET;
+    updates[i] = (Update){
+        set->handle, noted(drafting, recipe_compile(compilation, set->label, set->fields, set->field_count, false))};
+  }
+  compile_new_items(drafting, level, number, &effect);
+  return effect;
+}
+
 Effect effect_compile(const Compilation *compilation) {
   const Definition *rule = compilation->call.definition;
-  uint8_t *roles = arena_new(compilation->arena, rule->pattern.item_count, sizeof *roles);
-  Update *updates = arena_new(compilation->arena, rule->assignment_count, sizeof *updates);
-  Effect effect = {.call = compilation->call,
-                   .handle_count = rule->pattern.item_count,
-                   .roles = roles,
-                   .update_count = rule->assignment_count,
-                   .updates = updates,
-                   .memo = arena_new(compilation->arena, 1, sizeof(Memo))};
-  memset(roles, ROLE_BOUND, effect.handle_count);
-  for (uint32_t i = 0; i < rule->deleted_count; i++) roles[rule->deleted[i]] |= ROLE_DELETED;
-  for (uint32_t i = 0; i < rule->assignment_count; i++) {
-    const Assignment *set = &rule->assignments[i];
-    roles[set->handle] |= ROLE_SET;
-    updates[i] =
-        (Update){set->handle, compile_recipe(compilation, &effect, set->label, set->fields, set->field_count, false)};
+  Drafting drafting = {compilation, memory_new(rule->item_count, sizeof(End)),
+                       .memo = arena_new(compilation->arena, 1, sizeof(Memo))};
+  Level own = definition_own_level(rule);
+  for (uint32_t handle = 0; handle < own.first_created; handle++) drafting.ends[handle].which = handle;
+  Effect effect = compile_level(&drafting, &own, 0);
+  if (rule->level_count) {
+    Effect *levels = arena_new(compilation->arena, rule->level_count, sizeof *levels);
+    levels[0] = effect;
+    for (uint32_t i = 1; i < rule->level_count; i++) levels[i] = compile_level(&drafting, &rule->levels[i], i);
+    effect.quantified = quantified_new(compilation->arena, levels);
   }
-  compile_new_items(compilation, &effect);
+  free(drafting.ends);
+  effect.top_label = drafting.top_label;
+  if (drafting.aggregates) effect.groups = matcher_new(compilation);
   effect.direct = direct_suits(&effect);
   return effect;
 }
 
-// NO_ITEM if the end is unbound or deleted.
-static inline uint32_t node_at(End end, const Change *change, const uint32_t *bindings, uint32_t first_new) {
-  if (end.is_new) return first_new + end.which;
-  uint32_t node = bindings[end.which];
-  return node == NO_ITEM || change->nodes.marks.items[node] == MARK_GONE ? NO_ITEM : node;
-}
-
 static inline bool apply_one(const Effect *effect, const Valuation *match, Change *change) {
-  const Definition *rule = effect->call.definition;
-  const uint32_t *bindings = match->bindings;
-  for (uint32_t i = 0; i < rule->deleted_count; i++) {
-    uint32_t handle = rule->deleted[i];
-    if (bindings[handle] == NO_ITEM) continue;
-    if (rule->items[handle].is_edge)
-      change_delete_edge(change, bindings[handle]);
-    else
-      change_delete_node(change, bindings[handle]);
-  }
+  edit_delete(effect, match->bindings, change);
   for (uint32_t i = 0; i < effect->update_count; i++) {
     const Update *update = &effect->updates[i];
-    uint32_t item = bindings[update->handle];
-    if (item == NO_ITEM) continue;
-    KindId *kind =
-        rule->items[update->handle].is_edge ? change_edge_kind(change, item) : change_node_kind(change, item);
+    KindId *kind = edit_kind(effect, update, match->bindings, change);
     if (kind && !recipe_make(&update->recipe, effect->memo, match, *kind, kind)) return false;
   }
-  uint32_t first_new = change_next_node(change);
-  for (uint32_t i = 0; i < effect->new_node_count; i++) {
-    KindId kind;
-    if (!recipe_make_new(&effect->new_nodes[i], effect->memo, match, &kind)) return false;
-    change_add_node(change, kind);
-  }
-  for (uint32_t i = 0; i < effect->new_edge_count; i++) {
-    const NewEdge *made = &effect->new_edges[i];
-    uint32_t source = node_at(made->source, change, bindings, first_new);
-    uint32_t target = node_at(made->target, change, bindings, first_new);
-    KindId kind;
-    if (source == NO_ITEM || target == NO_ITEM) continue;
-    if (!recipe_make_new(&made->recipe, effect->memo, match, &kind)) return false;
-    change_add_edge(change, (Edge){source, target, kind},
-                    made->replaces == NO_ITEM ? NO_ITEM : bindings[made->replaces]);
-  }
-  return true;
+  return edit_create(effect, match, &(uint32_t){change_next_node(change)}, change);
 }
 
-static void apply_all(const Effect *effect, Valuation match, const Host *host, size_t count, Change *change,
-                      const Destinations *destinations) {
-  change_start(change, host);
+static void apply_each(const Effect *effect, Valuation match, size_t count, Change *change) {
   if (count > 1 && count * effect->call.definition->created_count <= LIMIT_GRAPH_ITEMS)
     change_expect(change, count * effect->new_node_count, count * effect->new_edge_count);
   // New items all stay, so once they alone pass the limit there is no need to make more.
@@ -137,12 +139,23 @@ static void apply_all(const Effect *effect, Valuation match, const Host *host, s
     if (runtime_stopped(match.runtime) || !apply_one(effect, &match, change)) break;
     match.bindings += effect->handle_count;
   }
+}
+
+static void apply_all(const Effect *effect, Valuation match, const Host *host, size_t count, Change *change,
+                      const Destinations *destinations) {
+  change_start(change, host);
+  if (effect->groups) match.aggregator = matcher_open(effect->groups, host);
+  if (effect->quantified)
+    quantified_apply(effect->quantified, &match, count, change, destinations ? destinations->authors : NULL);
+  else
+    apply_each(effect, match, count, change);
+  if (effect->groups) matcher_close(effect->groups);
   change_finish(change, destinations);
 }
 
 const Patch *effect_apply(const Effect *effect, Runtime *runtime, const Host *host, const uint32_t *bindings,
                           size_t count, Change *change, const Destinations *destinations) {
-  Valuation match = {runtime, &host->graph, bindings};
+  Valuation match = {runtime, &host->graph, .bindings = bindings};
   const Patch *patch = &change->patch;
   if (!effect->direct || count != 1 || destinations)
     apply_all(effect, match, host, count, change, destinations);

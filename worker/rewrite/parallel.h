@@ -14,7 +14,8 @@ typedef struct MatchSet {
 
 void match_set_free(MatchSet *set);
 void match_set_start(MatchSet *set, const Effect *effect, const Graph *graph);
-// False if the match deletes what an earlier one binds, or the other way round, or if both set one item.
+// False if the match deletes what an earlier one binds, or the other way round, or if both set one item. Of a rule
+// with levels, a match here is a whole application.
 bool match_set_add(MatchSet *set, const uint32_t *bindings);
 // Must come before the next start. The bindings stay until then.
 void match_set_close(MatchSet *set);

@@ -4,7 +4,8 @@
 
 static void note_input(void *context, const Term *use) {
   Recipe *recipe = context;
-  if (use->op == EXPR_HANDLE) recipe->memorable = false;
+  recipe->aggregates |= expr_is_aggregate(use->op);
+  if (use->op != EXPR_ATTRIBUTE) recipe->memorable = false;
   for (uint32_t i = 0; i < recipe->input_count; i++)
     if (recipe->inputs[i]->handle == use->handle) return;
   if (recipe->input_count == RECIPE_INPUTS)
@@ -52,15 +53,31 @@ Recipe recipe_compile(const Compilation *compilation, Label label, const Field *
   return recipe;
 }
 
+Recipe recipe_compile_new(const Compilation *compilation, const Item *item) {
+  Recipe recipe = recipe_compile(compilation, item->label, item->fields, item->field_count, !item->copies);
+  recipe.copies = item->copies;
+  recipe.copies_edge = item->copies && compilation->call.definition->items[item->original].is_edge;
+  recipe.original = item->original;
+  return recipe;
+}
+
+// NO_ITEM if the handle is unbound.
+static inline KindId kind_at(const Valuation *match, uint32_t handle, bool is_edge) {
+  uint32_t item = match->bindings[handle];
+  return item == NO_ITEM ? NO_ITEM : is_edge ? match->graph->edges[item].kind : match->graph->nodes[item];
+}
+
+bool recipe_make_varying(const Recipe *recipe, Memo *memo, const Valuation *match, KindId *made) {
+  return recipe_make(recipe, memo, match,
+                     recipe->copies ? kind_at(match, recipe->original, recipe->copies_edge) : NO_ITEM, made);
+}
+
 bool recipe_make(const Recipe *recipe, Memo *memo, const Valuation *match, KindId old, KindId *made) {
   if (!recipe->memorable) return cook(recipe, match, old, made);
   struct MemoEntry key = {.recipe = recipe, .old = old};
   uint32_t mixed = (uint32_t)((uintptr_t)recipe / 8) + old;
   for (uint32_t i = 0; i < recipe->input_count; i++) {
-    uint32_t item = match->bindings[recipe->inputs[i]->handle];
-    key.inputs[i] = item == NO_ITEM              ? NO_ITEM
-                    : recipe->inputs[i]->is_edge ? match->graph->edges[item].kind
-                                                 : match->graph->nodes[item];
+    key.inputs[i] = kind_at(match, recipe->inputs[i]->handle, recipe->inputs[i]->is_edge);
     mixed = mixed * 37 + key.inputs[i];
   }
   struct MemoEntry *entry = &memo->entries[mixed % MEMO_ENTRIES];

@@ -22,14 +22,21 @@ typedef struct Recipe {
   bool memorable; // the values depend on nothing but the kinds of `inputs`
   uint32_t input_count;
   const Term *inputs[RECIPE_INPUTS];
-  KindId constant; // of a new item whose values are all constants; else NO_ITEM
+  KindId constant;          // of a new item whose values are all constants; else NO_ITEM
+  bool aggregates;          // some value has an aggregate
+  bool copies, copies_edge; // a new item starts from the kind of what `original` binds
+  uint32_t original;
 } Recipe;
 
 Recipe recipe_compile(const Compilation *compilation, Label label, const Field *fields, uint32_t count, bool creates);
+// For an item of `create`.
+Recipe recipe_compile_new(const Compilation *compilation, const Item *item);
 
 // The kind that `old` becomes; `old` is NO_ITEM for a new item. False if the runtime failed.
 bool recipe_make(const Recipe *recipe, Memo *memo, const Valuation *match, KindId old, KindId *made);
+// For a new item whose kind is not constant.
+bool recipe_make_varying(const Recipe *recipe, Memo *memo, const Valuation *match, KindId *made);
 static inline bool recipe_make_new(const Recipe *recipe, Memo *memo, const Valuation *match, KindId *made) {
   *made = recipe->constant;
-  return *made != NO_ITEM || recipe_make(recipe, memo, match, NO_ITEM, made);
+  return *made != NO_ITEM || recipe_make_varying(recipe, memo, match, made);
 }

@@ -1,11 +1,11 @@
 // STAGE_DERIVE: the successors of one member, by branch and then by match.
 #include "proto/base/limits.h"
+#include "proto/rule/application.h"
 #include "worker/shard/goal.h"
 #include "worker/shard/pass.h"
 
-// A derivation records every binding, in up to 4 bytes, and must fit in a message beside its graph.
-enum { MOST_BINDINGS = LIMIT_MESSAGE_BYTES / 16 };
-
+// A derivation records every binding, in up to 4 bytes.
+_Static_assert(LIMIT_BINDINGS <= LIMIT_MESSAGE_BYTES / 16, "a derivation fits in a message beside its graph");
 _Static_assert(ANSWER_BYTES / sizeof(OfferRecord) < MOST_SIGHTINGS, "a pass is full before its sightings are");
 
 // One branch at work on one member.
@@ -46,7 +46,8 @@ static void offer_successor(Pass *pass, const Patch *change, const Derivation *d
 }
 
 // One application of the rule, to so many matches at once. False if the runtime failed.
-static bool apply(Pass *pass, const PreparedBranch *branch, const uint32_t *bindings, size_t matches) {
+static bool apply(Pass *pass, const PreparedBranch *branch, const uint32_t *bindings, size_t binding_count,
+                  size_t matches) {
   Workspace *workspace = pass->workspace;
   const Patch *change =
       effect_apply(&branch->effect, &workspace->runtime, pass->host, bindings, matches, &workspace->change, NULL);
@@ -54,8 +55,7 @@ static bool apply(Pass *pass, const PreparedBranch *branch, const uint32_t *bind
   pass->answer->derived++;
   if (passes_tests(pass, branch, change)) {
     pass->answer->passed++;
-    Derivation derivation = {pass->member, branch->branch->call, (uint32_t)matches * branch->effect.handle_count,
-                             bindings};
+    Derivation derivation = {pass->member, branch->branch->call, (uint32_t)binding_count, bindings};
     if (pass->offer) {
       offer_successor(pass, change, &derivation);
     } else {
@@ -78,8 +78,8 @@ static Flow apply_match(void *context, const Valuation *match) {
   attempt->paused = attempt->pass->full;
   if (attempt->paused)
     return pass_pause(attempt->pass, (Bookmark){place_of(attempt), attempt->matches, .bindings = match->bindings},
-                      branch->effect.handle_count);
-  if (!apply(attempt->pass, branch, match->bindings, 1)) return FLOW_FAILED;
+                      match->binding_count);
+  if (!apply(attempt->pass, branch, match->bindings, match->binding_count, 1)) return FLOW_FAILED;
   return ++attempt->matches >= branch->branch->limit ? FLOW_DONE : FLOW_ON;
 }
 
@@ -89,9 +89,9 @@ static Flow gather_match(void *context, const Valuation *match) {
   attempt->paused = attempt->pass->full;
   if (attempt->paused) return pass_pause(attempt->pass, (Bookmark){.branch = place_of(attempt)}, 0);
   attempt->conflict = !match_set_add(matches, match->bindings);
-  if (matches->bindings.count > MOST_BINDINGS) {
+  if (matches->bindings.count > LIMIT_BINDINGS) {
     runtime_fail(match->runtime, STATUS_FAILED, (Position){0},
-                 "the matches to apply at once bind more than the limit of %d nodes and edges", MOST_BINDINGS);
+                 "the matches to apply at once bind more than the limit of %d nodes and edges", LIMIT_BINDINGS);
     return FLOW_FAILED;
   }
   return attempt->conflict || matches->count >= attempt->prepared->branch->limit ? FLOW_DONE : FLOW_ON;
@@ -104,7 +104,17 @@ static void apply_in_parallel(Attempt *attempt) {
   Flow flow = matcher_run(attempt->prepared->matcher, pass->host, NULL, gather_match, attempt);
   match_set_close(matches);
   if (flow != FLOW_FAILED && !attempt->conflict && matches->count)
-    apply(pass, attempt->prepared, matches->bindings.items, matches->count);
+    apply(pass, attempt->prepared, matches->bindings.items, matches->bindings.count, matches->count);
+}
+
+// The matcher takes an application with levels as it stands, where it only seeks the items of a plain match.
+static bool bookmark_fits(const Pass *pass) {
+  const Bookmark *from = &pass->from;
+  const Definition *rule = pass->prepared->stage.branches[from->branch].rule.definition;
+  size_t length = rule->pattern.item_count;
+  return (!rule->level_count ||
+          application_fits(rule, &pass->host->graph, from->bindings, from->binding_count, &length)) &&
+         length == from->binding_count;
 }
 
 Flow derive_member(Pass *pass) {
@@ -112,6 +122,10 @@ Flow derive_member(Pass *pass) {
   const Prepared *stage = pass->prepared;
   if (pass->offer) offer_add_member(pass->offer);
   Bookmark from = pass->from;
+  if (from.bindings && !bookmark_fits(pass)) {
+    runtime_fail(runtime, STATUS_INVALID, (Position){0}, "malformed shard: it resumes at no place in its stage");
+    return FLOW_FAILED;
+  }
   for (uint32_t i = from.branch; i < stage->stage.branch_count; i++, from = (Bookmark){0}) {
     const PreparedBranch *branch = &stage->branches[i];
     Attempt attempt = {pass, branch, from.earlier_matches, false, false};

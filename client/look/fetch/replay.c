@@ -1,5 +1,7 @@
 #include "client/look/fetch/replay.h"
 
+#include "proto/rule/application.h"
+
 #include <stdlib.h>
 
 bool lineage_of(Archive *archive, GraphId id, GraphIds *lineage, Error *error) {
@@ -57,6 +59,49 @@ static void find_effects(Replay *replay, bool is_edge) {
   }
 }
 
+static bool note_match(void *context, uint32_t level, const uint32_t *bindings) {
+  Replay *replay = context;
+  LevelMatches *matches = &replay->levels.items[level];
+  const Pattern *pattern = &replay->rule.definition->levels[level].pattern;
+  for (uint32_t i = 0; i < pattern->item_count; i++) vector_push(&matches->bindings, bindings[pattern->first_item + i]);
+  vector_push(&matches->within, level ? replay->levels.items[matches->outer].count - 1 : 0);
+  matches->count++;
+  return true;
+}
+
+static void forget_levels(Replay *replay) {
+  for (; replay->levels.count; replay->levels.count--) {
+    free(replay->levels.items[replay->levels.count - 1].bindings.items);
+    free(replay->levels.items[replay->levels.count - 1].within.items);
+  }
+}
+
+static void find_matches(Replay *replay, const Derivation *derivation) {
+  const Definition *rule = replay->rule.definition;
+  replay->handle_count = rule->pattern.item_count;
+  replay->match_count = replay->handle_count ? derivation->binding_count / replay->handle_count : 1;
+  replay->bindings = derivation->bindings;
+  forget_levels(replay);
+  if (rule->level_count == 0) return;
+  for (uint32_t level = 0; level < rule->level_count; level++) {
+    uint32_t outer = level ? level - 1 : 0;
+    while (rule->levels[outer].end <= level) outer = replay->levels.items[outer].outer;
+    vector_push(&replay->levels, (LevelMatches){.outer = outer});
+  }
+  for (const uint32_t *at = derivation->bindings; at < derivation->bindings + derivation->binding_count;)
+    at = application_visit(rule, at, note_match, replay);
+  replay->match_count = replay->levels.items[0].count;
+  replay->bindings = replay->levels.items[0].bindings.items;
+}
+
+uint32_t replay_author(const Replay *replay, EffectType type, size_t place) {
+  if (replay->levels.count == 0) return 0;
+  const Authors *authors = &replay->occurrence.authors;
+  Effect effect = replay->effects[type].items[place];
+  if (type != EFFECT_CREATED) return authors->of_old[effect.is_edge].items[effect.before];
+  return authors->of_new[effect.is_edge].items[effect.is_edge ? place - authors->of_new[false].count : place];
+}
+
 static bool find_occurrence(Archive *archive, const Derivation *derivation, bool follows, Replay *replay,
                             Error *error) {
   Kinds *kinds = archive_kinds(archive);
@@ -81,9 +126,7 @@ bool replay_next(Archive *archive, GraphId child, Replay *replay, Error *error) 
   replay->child = child;
   replay->kinds = archive_kinds(archive);
   replay->before = &replay->occurrence.parent.graph;
-  replay->handle_count = replay->rule.definition->pattern.item_count;
-  replay->match_count = replay->handle_count ? derivation.binding_count / replay->handle_count : 1;
-  replay->bindings = derivation.bindings;
+  find_matches(replay, &derivation);
   for (size_t type = 0; type < EFFECT_TYPE_COUNT; type++) replay->effects[type].count = 0;
   find_effects(replay, false);
   find_effects(replay, true);
@@ -94,6 +137,8 @@ bool replay_next(Archive *archive, GraphId child, Replay *replay, Error *error) 
 }
 
 void replay_free(Replay *replay) {
+  forget_levels(replay);
+  free(replay->levels.items);
   occurrence_free(&replay->occurrence);
   for (size_t type = 0; type < EFFECT_TYPE_COUNT; type++) free(replay->effects[type].items);
 }

@@ -13,7 +13,10 @@ typedef struct {
   const Definition *definition;
   uint32_t first;      // the canvas's number for handle 0
   uint8_t *drawn;      // a bit for each handle
+  uint32_t *boxes;     // by handle, the box that a node is in; 0 for none
+  uint32_t box;        // that is open
   uint32_t item_count; // drawn so far
+  bool filled;         // something stands in the open box
   bool cut;
 } Sketch;
 
@@ -32,40 +35,114 @@ static void add_fields(Card *card, const Field *fields, uint32_t count, const ch
   }
 }
 
+// Goes through the `set`s of one matched item, in all levels.
+typedef struct {
+  const Definition *rule;
+  uint32_t handle;
+  uint32_t level, place; // where the search goes on
+} Changes;
+
+static Level level_at(const Definition *rule, uint32_t number) {
+  return number ? rule->levels[number] : definition_own_level(rule);
+}
+
+// NULL after the last.
+static const Assignment *next_assignment(Changes *changes) {
+  for (; changes->level == 0 || changes->level < changes->rule->level_count; changes->level++, changes->place = 0) {
+    Level level = level_at(changes->rule, changes->level);
+    while (changes->place < level.assignment_count)
+      if (level.assignments[changes->place++].handle == changes->handle) return &level.assignments[changes->place - 1];
+  }
+  return NULL;
+}
+
+static bool deletes(const Level *level, uint32_t handle) {
+  for (uint32_t i = 0; i < level->deleted_count; i++)
+    if (level->deleted[i] == handle) return true;
+  return false;
+}
+
+static bool binds(const Level *level, uint32_t handle) {
+  return handle - level->pattern.first_item < level->pattern.item_count;
+}
+
 // What a rule does to an item of its `read`.
 static Role role_in_rule(const Definition *rule, uint32_t handle) {
-  for (uint32_t i = 0; i < rule->deleted_count; i++)
-    if (rule->deleted[i] == handle) return ROLE_DELETED;
-  for (uint32_t i = 0; i < rule->assignment_count; i++)
-    if (rule->assignments[i].handle == handle) return ROLE_CHANGED;
-  return ROLE_KEPT;
+  for (uint32_t number = 0; number == 0 || number < rule->level_count; number++) {
+    Level level = level_at(rule, number);
+    if (binds(&level, handle) && deletes(&level, handle)) return ROLE_DELETED;
+  }
+  return next_assignment(&(Changes){rule, handle, 0, 0}) ? ROLE_CHANGED : ROLE_KEPT;
+}
+
+// Levels go by their quantifier, and by a number if several have that one.
+static void write_level(Buffer *out, const Definition *rule, uint32_t number) {
+  uint32_t earlier = 0, all = 0;
+  for (uint32_t i = 1; i < rule->level_count; i++) {
+    all += rule->levels[i].quantifier == rule->levels[number].quantifier;
+    if (i == number) earlier = all;
+  }
+  buffer_print(out, quantifier_name(rule->levels[number].quantifier));
+  if (all > 1) buffer_printf(out, " %" PRIu32, earlier);
+}
+
+// An item shows all that is done to it, and names a level further in that does it.
+static void add_changes(Card *card, const Definition *rule, uint32_t handle) {
+  Changes changes = {rule, handle, 0, 0};
+  for (const Assignment *set; card->role == ROLE_CHANGED && (set = next_assignment(&changes));) {
+    if (changes.level && !binds(&rule->levels[changes.level], handle)) {
+      buffer_print(&card->line, "in ");
+      write_level(&card->line, rule, changes.level);
+      buffer_print(&card->line, has_label(set->label) ? ": → " : ":");
+      write_label(&card->line, rule, set->label);
+      card_detail(card, ROLE_LEVEL);
+    }
+    add_fields(card, set->fields, set->field_count, " := ", ROLE_CHANGED);
+  }
+  for (uint32_t number = 1; card->role != ROLE_DELETED && number < rule->level_count; number++) {
+    if (!deletes(&rule->levels[number], handle)) continue;
+    buffer_print(&card->line, "− deleted in ");
+    write_level(&card->line, rule, number);
+    card_detail(card, ROLE_DELETED);
+  }
 }
 
 static Card card_of(const Definition *definition, uint32_t handle, Role role) {
   const Item *item = &definition->items[handle];
-  Card card = {.role = role == ROLE_KEPT ? role_in_rule(definition, handle) : role, .optional = item->optional};
-  uint32_t assignment_count = card.role == ROLE_CHANGED ? definition->assignment_count : 0;
+  Card card = {.role = role == ROLE_KEPT ? role_in_rule(definition, handle) : role,
+               .optional = item->optional,
+               .undirected = item->half != HALF_NONE};
   Label new_label = {0};
-  for (uint32_t i = 0; i < assignment_count; i++)
-    if (definition->assignments[i].handle == handle && has_label(definition->assignments[i].label))
-      new_label = definition->assignments[i].label;
+  Changes changes = {definition, handle, 0, 0};
+  for (const Assignment *set; card.role == ROLE_CHANGED && (set = next_assignment(&changes));)
+    if (has_label(set->label) && (changes.level == 0 || binds(&definition->levels[changes.level], handle)))
+      new_label = set->label;
 
   write_label(&card.line, definition, item->label);
   if (has_label(new_label)) buffer_print(&card.line, card.line.size ? " → " : "_ → ");
   write_label(&card.line, definition, new_label);
   words_cut(&card.line, 0, LABEL_WIDTH);
   card_heading(&card, item->name);
+  if (item->copies && definition->items[item->original].name) {
+    buffer_print(&card.line, "like ");
+    words_name(&card.line, definition->items[item->original].name);
+    card_detail(&card, card.role);
+  }
   add_fields(&card, item->fields, item->field_count, role == ROLE_CREATED ? ": " : " = ",
              card.role == ROLE_CHANGED ? ROLE_KEPT : card.role);
-  for (uint32_t i = 0; i < assignment_count; i++) {
-    const Assignment *assignment = &definition->assignments[i];
-    if (assignment->handle == handle) add_fields(&card, assignment->fields, assignment->field_count, " := ", card.role);
-  }
+  add_changes(&card, definition, handle);
   return card;
 }
 
-// Draws the items [first, first + count). In a box, an edge between two nodes outside it passes through it.
-static void draw_items(Sketch *sketch, uint32_t first, uint32_t count, Role role, bool boxed) {
+// In a box, a line between two nodes outside it passes through it.
+static void draw_line(Sketch *sketch, uint32_t source, uint32_t target, Card *card) {
+  bool outside = sketch->box && sketch->boxes[source] != sketch->box && sketch->boxes[target] != sketch->box;
+  (outside ? canvas_edge_through : canvas_edge)(sketch->canvas, sketch->first + source, sketch->first + target, card);
+  sketch->filled |= outside;
+}
+
+// Draws the items [first, first + count).
+static void draw_items(Sketch *sketch, uint32_t first, uint32_t count, Role role) {
   const Item *items = sketch->definition->items;
   uint32_t node_count = 0;
   for (uint32_t handle = first; handle < first + count; handle++) {
@@ -75,71 +152,142 @@ static void draw_items(Sketch *sketch, uint32_t first, uint32_t count, Role role
     Card card = card_of(sketch->definition, handle, role);
     canvas_node(sketch->canvas, sketch->first + handle, &card);
     bit_set(sketch->drawn, handle);
+    sketch->boxes[handle] = sketch->box;
     sketch->item_count++;
+    sketch->filled = true;
   }
   for (uint32_t handle = first; handle < first + count && sketch->item_count < MOST_ITEMS; handle++) {
     const Item *edge = &items[handle];
-    if (!edge->is_edge || !bit_get(sketch->drawn, edge->source) || !bit_get(sketch->drawn, edge->target)) continue;
+    if (!edge->is_edge || edge->half == HALF_BACK || !bit_get(sketch->drawn, edge->source) ||
+        !bit_get(sketch->drawn, edge->target))
+      continue;
     Card card = card_of(sketch->definition, handle, role);
-    bool outside = edge->source - first >= count && edge->target - first >= count;
-    (boxed && outside ? canvas_edge_through : canvas_edge)(sketch->canvas, sketch->first + edge->source,
-                                                           sketch->first + edge->target, &card);
-    sketch->item_count++;
+    draw_line(sketch, edge->source, edge->target, &card);
+    sketch->item_count += edge->half ? 2 : 1;
   }
 }
 
-// Conditions stand in the drawing as text, which also keeps a box with no items from vanishing.
+static void draw_paths(Sketch *sketch, const Pattern *pattern, Role role) {
+  for (uint32_t i = 0; i < pattern->path_count; i++) {
+    const Path *path = &sketch->definition->paths[pattern->first_path + i];
+    if (!bit_get(sketch->drawn, path->source) || !bit_get(sketch->drawn, path->target)) continue;
+    Card card = {.role = role, .walk = true};
+    buffer_print(&card.line, path->text);
+    words_cut(&card.line, 0, LABEL_WIDTH);
+    card_heading(&card, "path");
+    draw_line(sketch, path->source, path->target, &card);
+  }
+}
+
+static void draw_text(Sketch *sketch, Card *card) {
+  canvas_text(sketch->canvas, canvas_numbers(sketch->canvas, 1), card);
+  sketch->filled = true;
+}
+
+static void draw_remark(Sketch *sketch, const char *text) {
+  Card card = {0};
+  buffer_print(&card.line, text);
+  card_remark(&card);
+  draw_text(sketch, &card);
+}
+
 static void draw_conditions(Sketch *sketch, const Pattern *pattern, Role role) {
-  if (pattern->condition_count == 0 && (pattern->item_count || pattern->nac_count || role == ROLE_KEPT)) return;
+  if (pattern->condition_count == 0) return;
   Card card = {.role = role};
   for (uint32_t i = 0; i < pattern->condition_count; i++) {
     buffer_printf(&card.line, "%s %s", i ? "and" : "where", pattern->conditions[i].text);
     card_paragraph(&card, role);
   }
-  if (pattern->condition_count == 0) buffer_print(&card.line, "nothing more");
-  card_remark(&card);
-  canvas_text(sketch->canvas, canvas_numbers(sketch->canvas, 1), &card);
+  draw_text(sketch, &card);
 }
 
-static void draw_box(Sketch *sketch, const Pattern *pattern, Role role, const char *word);
-
-static void draw_pattern(Sketch *sketch, const Pattern *pattern, Role role) {
-  draw_items(sketch, pattern->first_item, pattern->item_count, role, role != ROLE_KEPT);
-  draw_conditions(sketch, pattern, role);
-  for (uint32_t i = 0; i < pattern->nac_count; i++) draw_box(sketch, &pattern->nacs[i], ROLE_FORBIDDEN, "NAC");
+static void draw_columns(Sketch *sketch) {
+  const Definition *query = sketch->definition;
+  Card card = {.role = ROLE_KEPT};
+  buffer_print(&card.line, "columns");
+  card_heading(&card, NULL);
+  for (const Field *column = query->columns; column < query->columns + query->column_count; column++) {
+    words_name(&card.line, column->key);
+    if (column->value.expr.op != EXPR_HANDLE) buffer_printf(&card.line, ": %s", column->value.text);
+    card_detail(&card, ROLE_KEPT);
+  }
+  draw_text(sketch, &card);
 }
 
-static void draw_box(Sketch *sketch, const Pattern *pattern, Role role, const char *word) {
+// Gives the box around the new one, for close_box; NO_ITEM, with the title freed, if there is no room for another.
+static uint32_t open_box(Sketch *sketch, Card *title) {
   if (sketch->canvas->box_count >= MOST_BOXES) {
     sketch->cut = true;
-    return;
+    buffer_free(&title->line);
+    return NO_ITEM;
   }
+  card_heading(title, NULL);
+  canvas_open_box(sketch->canvas, title);
+  uint32_t outer = sketch->box;
+  sketch->box = sketch->canvas->box_count;
+  sketch->filled = false;
+  return outer;
+}
+
+static void close_box(Sketch *sketch, uint32_t outer) {
+  // A box with nothing in it would vanish.
+  if (!sketch->filled) draw_remark(sketch, "nothing more");
+  canvas_close(sketch->canvas);
+  sketch->box = outer;
+}
+
+static void draw_box(Sketch *sketch, const Pattern *pattern, Role role, const char *word, const char *name);
+
+static void draw_pattern(Sketch *sketch, const Pattern *pattern, Role role) {
+  draw_items(sketch, pattern->first_item, pattern->item_count, role);
+  draw_paths(sketch, pattern, role);
+  draw_conditions(sketch, pattern, role);
+  for (uint32_t i = 0; i < pattern->group_count; i++) {
+    const Group *group = &sketch->definition->groups[pattern->first_group + i];
+    draw_box(sketch, &group->pattern, ROLE_GROUP, "group ", group->name);
+  }
+  for (uint32_t i = 0; i < pattern->nac_count; i++) draw_box(sketch, &pattern->nacs[i], ROLE_FORBIDDEN, "NAC", NULL);
+}
+
+static void draw_box(Sketch *sketch, const Pattern *pattern, Role role, const char *word, const char *name) {
   Card title = {.role = role};
   buffer_print(&title.line, word);
-  card_heading(&title, NULL);
-  canvas_open_box(sketch->canvas, &title);
+  if (name) words_name(&title.line, name);
+  uint32_t outer = open_box(sketch, &title);
+  if (outer == NO_ITEM) return;
   draw_pattern(sketch, pattern, role);
-  canvas_close(sketch->canvas);
+  close_box(sketch, outer);
+}
+
+static void draw_level(Sketch *sketch, uint32_t number) {
+  const Definition *definition = sketch->definition;
+  Level level = level_at(definition, number);
+  draw_pattern(sketch, &level.pattern, ROLE_KEPT);
+  if (definition->kind == DEFINITION_CONDITIONAL) draw_box(sketch, &definition->then, ROLE_REQUIRED, "THEN", NULL);
+  draw_items(sketch, level.first_created, level.created_count, ROLE_CREATED);
+  for (uint32_t inner = number + 1; inner < level.end; inner = definition->levels[inner].end) {
+    Card title = {.role = ROLE_LEVEL};
+    write_level(&title.line, definition, inner);
+    uint32_t outer = open_box(sketch, &title);
+    if (outer == NO_ITEM) return;
+    draw_level(sketch, inner);
+    close_box(sketch, outer);
+  }
 }
 
 static void draw_definition(Canvas *canvas, const Definition *definition) {
-  Sketch sketch = {
-      canvas, definition, canvas_numbers(canvas, definition->item_count), memory_new(definition->item_count / 8 + 1, 1),
-      0,      false};
-  draw_pattern(&sketch, &definition->pattern, ROLE_KEPT);
-  if (definition->kind == DEFINITION_CONDITIONAL) draw_box(&sketch, &definition->then, ROLE_REQUIRED, "THEN");
-  draw_items(&sketch, definition->item_count - definition->created_count, definition->created_count, ROLE_CREATED,
-             false);
-  if (definition->item_count == 0 && definition->pattern.condition_count == 0) {
-    Card card = {0};
-    buffer_print(&card.line, "the empty pattern");
-    card_remark(&card);
-    canvas_text(canvas, canvas_numbers(canvas, 1), &card);
-  }
+  Sketch sketch = {canvas, definition, canvas_numbers(canvas, definition->item_count),
+                   memory_new(definition->item_count / 8 + 1, 1),
+                   .boxes = memory_new(definition->item_count, sizeof(uint32_t))};
+  draw_level(&sketch, 0);
+  if (definition->item_count == 0 && definition->pattern.condition_count == 0 && definition->level_count == 0)
+    draw_remark(&sketch, "the empty pattern");
+  if (definition->column_count) draw_columns(&sketch);
   if (sketch.cut || sketch.item_count < definition->item_count)
     canvas_note(canvas, "cut down: %" PRIu32 " of %" PRIu32 " nodes and edges are drawn%s", sketch.item_count,
                 definition->item_count, sketch.cut ? ", and not every box" : "");
   free(sketch.drawn);
+  free(sketch.boxes);
 }
 
 static void write_flags(Buffer *out, const Definition *definition) {

@@ -1,4 +1,4 @@
-// A query's matches as a table: a row for each match, and a column for each handle.
+// A query's matches as a table: a row for each match, and a column for each handle or computed value.
 #include "client/look/present.h"
 
 #include "client/look/text/words.h"
@@ -9,13 +9,12 @@
 
 enum { CELL_WIDTH = 60 };
 
-static void write_value(Buffer *out, const char *key, const json_t *json) {
-  Value value = json_is_string(json)    ? value_string(json_string_value(json))
-                : json_is_integer(json) ? value_integer(json_integer_value(json))
-                : json_is_real(json)    ? value_float(json_real_value(json))
-                : json_is_boolean(json) ? value_boolean(json_is_true(json))
-                                        : value_null();
-  words_attribute(out, key, value);
+static Value value_of(const json_t *json) {
+  return json_is_string(json)    ? value_string(json_string_value(json))
+         : json_is_integer(json) ? value_integer(json_integer_value(json))
+         : json_is_real(json)    ? value_float(json_real_value(json))
+         : json_is_boolean(json) ? value_boolean(json_is_true(json))
+                                 : value_null();
 }
 
 // `gap` goes before the label and attributes, if there are any.
@@ -32,14 +31,17 @@ static void write_kind(Buffer *out, const json_t *item, const char *gap) {
   buffer_print(out, gap);
   json_object_foreach(attributes, key, value) {
     buffer_print(out, separator);
-    write_value(out, key, value);
+    words_attribute(out, key, value_of(value));
     separator = ", ";
   }
   buffer_byte(out, '}');
 }
 
-static void write_item(Buffer *out, const json_t *item) {
-  if (!json_is_object(item)) {
+// `column` is any entry of the column that is not null, if there is one.
+static void write_item(Buffer *out, const json_t *item, const json_t *column) {
+  if (!json_is_object(item) && !(json_is_null(item) && (json_is_object(column) || json_is_null(column)))) {
+    value_literal(out, value_of(item));
+  } else if (!json_is_object(item)) {
     buffer_print(out, "unbound");
   } else if (json_object_get(item, "src")) {
     buffer_printf(out, "n%" PRIu64 " -", field_number(item, "src"));
@@ -58,9 +60,13 @@ typedef struct {
 } Table;
 
 static Table table_of(const json_t *matches, size_t count) {
-  json_t *handles = json_object(), *ignored;
-  for (size_t i = 0; i < count; i++)
-    json_object_update(handles, json_object_get(json_array_get(matches, i), "handles"));
+  json_t *handles = json_object(), *entry;
+  const char *handle;
+  for (size_t i = 0; i < count; i++) {
+    json_object_foreach(json_object_get(json_array_get(matches, i), "handles"), handle, entry) {
+      if (!json_is_null(entry) || !json_object_get(handles, handle)) json_object_set(handles, handle, entry);
+    }
+  }
   Table table = {.rows = count + 1, .columns = json_object_size(handles) + 1};
   table.cells = memory_new(table.rows * table.columns, sizeof *table.cells);
 
@@ -71,11 +77,10 @@ static Table table_of(const json_t *matches, size_t count) {
       words_number(cell, field_number(match, "member") + 1);
     else
       buffer_print(cell, "graph");
-    const char *handle;
-    json_object_foreach(handles, handle, ignored) {
+    json_object_foreach(handles, handle, entry) {
       cell++;
       if (match)
-        write_item(cell, json_object_get(json_object_get(match, "handles"), handle));
+        write_item(cell, json_object_get(json_object_get(match, "handles"), handle), entry);
       else
         words_name(cell, handle);
       words_cut(cell, 0, CELL_WIDTH);

@@ -45,9 +45,10 @@ static void refuse_arguments(Checker *c, const Definition *definition, const Inv
 
 static void note_label(Checker *c, const Compiled *compiled, uint32_t parameter, const Term *argument) {
   bool known = argument->kind == TERM_CONSTANT;
-  c->effort += compiled->definition.item_count / 256;
+  c->effort += (compiled->definition.item_count + compiled->mentions.of_parameters) / 256;
   const char *text = known && argument->type == TYPE_STRING ? argument->value.string : NULL;
   bool is_label = labels_note_argument(&c->program->labels, compiled, parameter, text, argument->position);
+  if (argument->type == TYPE_NUMBER) labels_note_number(&c->program->labels, compiled, parameter);
   if (is_label && known && (text ? !*text : argument->type == TYPE_NIL))
     complain(c->problems, argument->position, "`%s` makes a label of its parameter `%s`, which cannot be nil or empty",
              compiled->definition.name, compiled->definition.parameters[parameter]);
@@ -106,6 +107,9 @@ static Term *dispatch(Checker *c, Invocation *call, const Meaning *m) {
     if (meaning_is_definition(m, DEFINITION_QUERY)) return check_query(c, call, m->binding.compiled);
   }
   c->makes_grape = true; // it may have been meant to give one
+  const Form *first = call->arguments.items;
+  if (call->top_level && !m->bound && form_is_symbol(m->symbol, "unit") && first && first->kind == FORM_SYMBOL)
+    program_bind(c->program, (Binding){BINDING_BROKEN, .name = first->text});
   return name_refuse(c, m, "a step or a function");
 }
 
@@ -115,7 +119,13 @@ static Term *check_invocation(Checker *c, const Form *form, Term *input, bool to
   Invocation call;
   Meaning meaning;
   Term *term = &c->unknown;
-  if (name_invocation(c, form, input ? "a step" : "a form such as (step grape)", &call, &meaning)) {
+  const Form *head = form->kind == FORM_LIST && form->count ? form->items : form;
+  if (head->kind == FORM_KEYWORD) {
+    complain(c->problems, head->position,
+             "`:%s` would take a value from a row, as (:h :id) does in GrapeVine, and Pergola does not have that; "
+             "choose values with `columns` in the query, or match the item again in the rule that needs it",
+             head->text);
+  } else if (name_invocation(c, form, input ? "a step" : "a form such as (step grape)", &call, &meaning)) {
     call.input = input;
     call.top_level = top_level;
     term = dispatch(c, &call, &meaning);

@@ -25,7 +25,9 @@ static void read_aggregate(Checker *c, Term *measure, const Invocation *call) {
   if (!check_argument_count(c, call, 2, 2, "with a query and an expression, as in (sum q? \"h.key\")")) return;
   const Compiled *query = add_query(c, measure, call->arguments.items);
   if (!query) return;
-  Formula formula = definition_formula(c->arena, c->problems, query, &call->arguments.items[1]);
+  Mentions mentions;
+  Formula formula = definition_formula(c->arena, c->problems, query, &call->arguments.items[1], &mentions);
+  if (!c->trial) labels_note_mentions(&c->program->labels, mentions);
   measure->measure.formula = arena_copy(c->arena, &formula, 1, sizeof formula);
   // It is parsed anew for each call of a `defn`.
   size_t size = strlen(formula.text);

@@ -15,11 +15,12 @@ static const struct {
 
 // The words of the language that are no names by themselves, and where each belongs.
 static const char *const WORDS[][2] = {
-    {"node", "a pattern"},    {"edge", "a pattern"},       {"condition", "a pattern"},    {"NAC", "a pattern"},
-    {"global", "a rule"},     {"read", "a rule"},          {"delete", "a rule"},          {"set", "a rule"},
-    {"create", "a rule"},     {"IF", "a cond-constraint"}, {"THEN", "a cond-constraint"}, {"nodes", "a measure"},
-    {"edges", "a measure"},   {"sum", "a measure"},        {"min", "a measure"},          {"max", "a measure"},
-    {"distance", "a measure"}};
+    {"node", "a pattern"},     {"edge", "a pattern"},       {"condition", "a pattern"},    {"NAC", "a pattern"},
+    {"global", "a rule"},      {"read", "a rule"},          {"delete", "a rule"},          {"set", "a rule"},
+    {"create", "a rule"},      {"IF", "a cond-constraint"}, {"THEN", "a cond-constraint"}, {"nodes", "a measure"},
+    {"edges", "a measure"},    {"sum", "a measure"},        {"min", "a measure"},          {"max", "a measure"},
+    {"distance", "a measure"}, {"link", "a pattern"},       {"path", "a pattern"},         {"group", "a pattern"},
+    {"forall", "a rule"},      {"exists", "a rule"},        {"maybe", "a rule"},           {"columns", "a query"}};
 
 static bool binds_definition(const Binding *binding, DefinitionKind kind) {
   return binding->kind == BINDING_DEFINITION && binding->compiled->definition.kind == kind;
@@ -145,6 +146,10 @@ static void refuse_unknown(Checker *c, const Meaning *m) {
              name);
   } else if (home_of(name)) {
     complain(c->problems, position, "`%s` belongs inside %s, and means nothing here", name, home_of(name));
+  } else if (strcmp(name, "unit") == 0) {
+    complain(c->problems, position,
+             "`unit` is GrapeVine's, and Pergola does not have it; write the steps as a `defn`, "
+             "with tests before and after them for its conditions");
   } else if (is_clojure(name)) {
     complain(c->problems, position, "`%s` is Clojure that Pergola does not have; --keep-going runs the other forms",
              name);

@@ -1,11 +1,12 @@
 #include "coordinator/lang/define/definition.h"
 
 #include "coordinator/lang/define/formula.h"
+#include "coordinator/lang/define/parts.h"
 #include "coordinator/lang/define/pattern.h"
+#include "coordinator/lang/define/rule.h"
 #include "coordinator/lang/limits.h"
-#include "proto/graph/graph.h"
 
-enum { GLUE = MATCH_IDENTIFICATION | MATCH_DANGLING, SPO = 2 * MATCH_DANGLING };
+#include <stdlib.h>
 
 const char *const *definition_parameters(Arena *arena, Problems *problems, const Form *vector) {
   if (vector->kind != FORM_VECTOR) {
@@ -31,148 +32,6 @@ const char *const *definition_parameters(Arena *arena, Problems *problems, const
   return names;
 }
 
-// global = '(' 'global' flag* ')'
-static uint32_t read_flags(Handles *h, const Form *global, DefinitionKind kind) {
-  static const char *const names[] = {"INJ", "ID", "DANG", "GLUE", "SPO"};
-  static const uint32_t meanings[] = {MATCH_INJECTIVE, MATCH_IDENTIFICATION, MATCH_DANGLING, GLUE, SPO};
-  size_t known = kind == DEFINITION_RULE ? COUNT_OF(names) : 1;
-  uint32_t flags = 0;
-  for (const Form *flag = global->items + 1; flag < global->items + global->count; flag++) {
-    size_t i = 0;
-    while (i < known && !form_is_symbol(flag, names[i])) i++;
-    if (i < known)
-      flags |= meanings[i];
-    else
-      complain_expected(h->problems, flag,
-                        known > 1 ? "one of the flags INJ, ID, DANG, GLUE and SPO"
-                                  : "INJ, the only flag outside rules");
-  }
-  return flags;
-}
-
-// Reads any `:iso`, `:homo` or `(global ...)` among a pattern's items, and gives the items.
-static Forms read_matching(Handles *h, Definition *d, Forms forms) {
-  Form *items = arena_new(h->arena, forms.count, sizeof *items);
-  uint32_t count = 0;
-  const Form *homo = NULL;
-  for (const Form *form = forms.items; form < forms.items + forms.count; form++) {
-    if (form_is_keyword(form, "iso"))
-      d->flags |= MATCH_INJECTIVE;
-    else if (d->kind != DEFINITION_RULE && form_has_head(form, "global"))
-      d->flags |= read_flags(h, form, d->kind);
-    else if (form_is_keyword(form, "homo"))
-      homo = form;
-    else
-      items[count++] = *form;
-  }
-  if (homo && (d->flags & MATCH_INJECTIVE))
-    complain(h->problems, homo->position, "`:homo` contradicts the injective matching of `%s`", d->name);
-  return (Forms){items, count};
-}
-
-// delete = '(' 'delete' handle* ')'
-static void read_deleted(Handles *h, Definition *d, Forms names) {
-  uint32_t *deleted = arena_new(h->arena, names.count, sizeof *deleted);
-  for (uint32_t i = 0; i < names.count; i++) {
-    const Form *name = &names.items[i];
-    uint32_t handle = NO_ITEM;
-    if (name->kind == FORM_SYMBOL)
-      handle = handles_use(h, name->text, name->position, false);
-    else
-      complain_expected(h->problems, name, "the handle of a node or edge that the rule reads");
-    if (handle == NO_ITEM) continue;
-    if (h->infos.items[handle].deleted)
-      caution(h->problems, name->position, "`%s` is deleted twice", name->text);
-    else
-      deleted[d->deleted_count++] = handle;
-    h->infos.items[handle].deleted = true;
-  }
-  d->deleted = deleted;
-}
-
-// set = '(' 'set' handle map? ')'
-static Assignment read_assignment(Handles *h, const Form *form) {
-  Assignment set = {0};
-  const char *name = NULL;
-  if (form->count > 1 && !pattern_handle(h, &form->items[1], &name, &set.label)) return set;
-  if (!name || form->count > 3) {
-    complain(h->problems, form->position, "`set` takes one handle and one map, as in (set h:NewLabel {:key 1})");
-    return set;
-  }
-  set.handle = handles_use(h, name, form->items[1].position, false);
-  if (set.handle != NO_ITEM && h->infos.items[set.handle].deleted)
-    caution(h->problems, form->items[1].position, "this rule deletes `%s`, so setting it has no effect", name);
-  if (form->count == 3 && form->items[2].kind == FORM_MAP)
-    set.fields = pattern_fields(h, &form->items[2], &set.field_count);
-  else if (form->count == 3)
-    complain_expected(h->problems, &form->items[2], "a map of attributes");
-  return set;
-}
-
-// Under the dangling condition, an edge that is read and kept forbids deleting its node.
-static void warn_of_dangling(Handles *h, const Definition *d) {
-  bool may_share = false; // a kept handle may bind the edge that a deleted one does
-  for (uint32_t i = 0; i < d->deleted_count; i++)
-    may_share |= h->items.items[d->deleted[i]].is_edge && !(d->flags & (MATCH_INJECTIVE | MATCH_IDENTIFICATION));
-  for (uint32_t i = 0; i < d->pattern.item_count && (d->flags & MATCH_DANGLING) && !may_share; i++) {
-    const Item *edge = &h->items.items[i];
-    if (!edge->is_edge || edge->optional || h->infos.items[i].deleted) continue;
-    uint32_t end = h->infos.items[edge->source].deleted ? edge->source : edge->target;
-    if (!h->infos.items[end].deleted) continue;
-    caution(h->problems, h->infos.items[i].position,
-            "the rule `%s` can never apply: it deletes `%s` but keeps this edge of it, which the dangling condition "
-            "forbids; delete the edge too, or use (global SPO)",
-            d->name, h->items.items[end].name);
-    return;
-  }
-}
-
-// Finds the one part with each of the first `single` heads; the heads after them may come any number of times.
-static void find_parts(Handles *h, Forms forms, const char *const *heads, size_t count, size_t single,
-                       const char *known, const Form **parts) {
-  for (uint32_t i = 0; i < forms.count; i++) {
-    const Form *form = &forms.items[i];
-    size_t part = 0;
-    while (part < count && !form_has_head(form, heads[part])) part++;
-    if (part < single && parts[part]) {
-      complain(h->problems, form->position, "there is already a `%s` part, at line %u; put the two together",
-               heads[part], parts[part]->position.line);
-    } else if (part < count) {
-      parts[part] = form;
-    } else if (form_head(form)) {
-      Guess guess = {.written = form_head(form)};
-      guess_offer_all(&guess, heads, count);
-      complain(h->problems, form->items[0].position, "`%s` is not %s%s", guess.written, known, guess_hint(&guess));
-    } else {
-      complain_expected(h->problems, form, known);
-    }
-  }
-}
-
-// rule = (global | '(' 'read' item* ')' | delete | set | '(' 'create' item* ')')*
-static void read_rule(Handles *h, Definition *d, Forms forms, bool worksheet) {
-  enum { GLOBAL, READ, DELETE, CREATE, SET, PART_COUNT };
-  static const char *const heads[] = {"global", "read", "delete", "create", "set"};
-  const Form *parts[PART_COUNT] = {0};
-  size_t errors = h->problems->errors;
-  find_parts(h, forms, heads, PART_COUNT, SET, "one of a rule's parts: global, read, delete, set and create", parts);
-  // Without the part that was misspelt, its handles would be reported too.
-  if (h->problems->errors > errors && !parts[READ]) return;
-
-  uint32_t flags = parts[GLOBAL] ? read_flags(h, parts[GLOBAL], d->kind) : 0;
-  d->flags = (flags & ~(uint32_t)SPO) | (worksheet || (flags & SPO) ? 0 : GLUE);
-  if (parts[READ]) d->pattern = pattern_compile(h, read_matching(h, d, form_items(parts[READ], 1)));
-  if (parts[DELETE]) read_deleted(h, d, form_items(parts[DELETE], 1));
-  Assignment *assignments = arena_new(h->arena, forms.count, sizeof *assignments);
-  for (uint32_t i = 0; i < forms.count; i++)
-    if (form_has_head(&forms.items[i], "set")) assignments[d->assignment_count++] = read_assignment(h, &forms.items[i]);
-  d->assignments = assignments;
-  size_t matched = h->items.count;
-  if (parts[CREATE]) pattern_create(h, form_items(parts[CREATE], 1));
-  d->created_count = (uint32_t)(h->items.count - matched);
-  if (h->problems->errors == errors) warn_of_dangling(h, d);
-}
-
 // conditional = '(' 'IF' item* ')' '(' 'THEN' item* ')'
 static void read_conditional(Handles *h, Definition *d, Forms forms) {
   static const char *const heads[] = {"IF", "THEN"};
@@ -185,6 +44,96 @@ static void read_conditional(Handles *h, Definition *d, Forms forms) {
   } else if (h->problems->errors == errors) {
     complain(h->problems, d->position, "`%s` needs both (IF item ...) and (THEN item ...)", d->name);
   }
+}
+
+typedef VECTOR(Field) FieldVector;
+
+static void add_column(Handles *h, FieldVector *columns, Field column, Position position) {
+  for (size_t i = 0; i < columns->count; i++)
+    if (strcmp(columns->items[i].key, column.key) == 0)
+      complain(h->problems, position, "there are two columns named `%s`", column.key);
+  vector_push(columns, column);
+}
+
+// columns = '(' 'columns' (handle | map)+ ')'
+static void read_columns(Handles *h, Definition *d, const Form *form) {
+  FieldVector columns = {0};
+  size_t errors = h->problems->errors;
+  for (const Form *entry = form->items + 1; entry < form->items + form->count && columns.count <= LIMIT_ENTRIES;
+       entry++) {
+    if (entry->kind == FORM_SYMBOL) {
+      Expr item = {EXPR_HANDLE, .index = handles_use(h, entry->text, entry->position, false)};
+      add_column(h, &columns, (Field){entry->text, {item, entry->text}}, entry->position);
+    } else if (entry->kind == FORM_MAP) {
+      uint32_t count;
+      size_t before = h->problems->errors;
+      const Field *fields = pattern_fields(h, entry, &count);
+      for (uint32_t i = 0; i < count && h->problems->errors == before; i++)
+        add_column(h, &columns, fields[i], entry->items[2 * i].position);
+    } else {
+      complain_expected(h->problems, entry, "a handle, or a map such as {:name \"a.name\"}");
+    }
+  }
+  if (columns.count > LIMIT_ENTRIES)
+    complain(h->problems, form->position, "these are more than the limit of %d columns", LIMIT_ENTRIES);
+  else if (columns.count == 0 && h->problems->errors == errors)
+    complain(h->problems, form->position, "a row needs a column, as in (columns a {:name \"b.name\"})");
+  d->column_count = (uint32_t)columns.count;
+  d->columns = arena_copy(h->arena, columns.items, columns.count, sizeof(Field));
+  free(columns.items);
+}
+
+// query = (item | columns)*
+static void read_query(Handles *h, Definition *d, Forms forms) {
+  Form *items = arena_new(h->arena, forms.count, sizeof *items);
+  uint32_t count = 0;
+  const Form *columns = NULL;
+  for (const Form *form = forms.items; form < forms.items + forms.count; form++) {
+    if (!form_has_head(form, "columns"))
+      items[count++] = *form;
+    else if (columns)
+      complain(h->problems, form->position, "there is already a `columns` part, at line %u; put the two together",
+               columns->position.line);
+    else
+      columns = form;
+  }
+  d->pattern = pattern_compile(h, read_matching(h, d, (Forms){items, count}));
+  if (columns) read_columns(h, d, columns);
+}
+
+// A query's groups may still be used by a measure.
+static void warn_of_idle_groups(Handles *h) {
+  for (const GroupInfo *group = h->groups.items; group < h->groups.items + h->groups.count; group++)
+    if (!group->used)
+      caution(h->problems, group->position,
+              "no expression uses the group `%s`, and by itself it rules out no match; add a condition such as "
+              "\"count(%s) > 0\"",
+              group->group.name, group->group.name);
+}
+
+// Gives the created items their final handles, after the matched ones.
+static void gather(const Handles *h, Compiled *compiled) {
+  Definition *d = &compiled->definition;
+  uint32_t matched = (uint32_t)h->matched.count;
+  d->item_count = matched + (uint32_t)h->created.count;
+  Item *items = arena_new(h->arena, d->item_count, sizeof *items);
+  Position *places = arena_new(h->arena, d->item_count, sizeof *places);
+  for (uint32_t i = 0; i < d->item_count; i++) {
+    const Handle *handle = i < matched ? &h->matched.items[i] : &h->created.items[i - matched];
+    items[i] = handle->item;
+    places[i] = handle->position;
+    if (items[i].source >= FIRST_CREATED) items[i].source -= FIRST_CREATED - matched;
+    if (items[i].target >= FIRST_CREATED) items[i].target -= FIRST_CREATED - matched;
+  }
+  d->items = items;
+  compiled->places = places;
+  d->path_count = (uint32_t)h->paths.count;
+  d->paths = arena_copy(h->arena, h->paths.items, h->paths.count, sizeof(Path));
+  Group *groups = arena_new(h->arena, h->groups.count, sizeof *groups);
+  for (; d->group_count < h->groups.count; d->group_count++)
+    groups[d->group_count] = h->groups.items[d->group_count].group;
+  d->groups = groups;
+  compiled->mentions = handles_mentions(h);
 }
 
 static uint64_t form_bytes(const Form *form) {
@@ -208,35 +157,34 @@ const Compiled *definition_compile(Arena *arena, Problems *problems, DefinitionK
   Definition *d = &compiled->definition;
   *d = (Definition){kind, name, form->position, .parameter_count = form->items[2].count, .parameters = parameters};
   Handles h = {arena, problems, d->parameter_count, .parameters = parameters};
+  handles_open(&h, NULL, NULL);
   if (kind == DEFINITION_CONSTRAINT || kind == DEFINITION_CONDITIONAL) d->flags = MATCH_INJECTIVE;
   Forms body = form_items(form, 3);
+  size_t errors = problems->errors;
   if (kind == DEFINITION_RULE)
-    read_rule(&h, d, body, worksheet);
+    rule_compile(&h, d, body, worksheet);
   else if (kind == DEFINITION_CONDITIONAL)
     read_conditional(&h, d, body);
+  else if (kind == DEFINITION_QUERY)
+    read_query(&h, d, body);
   else
     d->pattern = pattern_compile(&h, read_matching(&h, d, body));
 
-  d->item_count = (uint32_t)h.items.count;
-  d->items = arena_copy(arena, h.items.items, h.items.count, sizeof(Item));
-  Position *places = arena_new(arena, h.items.count, sizeof *places);
-  for (size_t i = 0; i < h.items.count; i++) places[i] = h.infos.items[i].position;
-  compiled->places = places;
+  if (kind == DEFINITION_QUERY)
+    compiled->handles = handles_keep(&h);
+  else if (h.groups.count && problems->errors == errors)
+    warn_of_idle_groups(&h);
+  gather(&h, compiled);
   compiled->weight = form_bytes(form) / 64;
   handles_free(&h);
   return compiled;
 }
 
-Formula definition_formula(Arena *arena, Problems *problems, const Compiled *query, const Form *form) {
-  const Definition *d = &query->definition;
-  // Any handle that the query declares twice was reported with it.
-  Problems reported = {0};
-  Handles h = {arena, &reported, d->parameter_count, .parameters = d->parameters};
-  for (uint32_t i = 0; i < d->item_count; i++)
-    handles_add(&h, d->items[i], query->places[i], i < d->pattern.item_count ? HANDLE_READ : HANDLE_CLOSED);
-  problems_free(&reported);
-  h.problems = problems;
+Formula definition_formula(Arena *arena, Problems *problems, const Compiled *query, const Form *form,
+                           Mentions *mentions) {
+  Handles h = handles_resume(query->handles, arena, problems);
   Formula formula = formula_parse(&h, form);
+  *mentions = handles_mentions(&h);
   handles_free(&h);
   return formula;
 }

@@ -8,6 +8,8 @@ typedef struct {
   Definition definition;
   const Position *places; // of each item
   uint64_t weight;        // grows with the size of its encoding
+  Mentions mentions;
+  const Handles *handles; // of a query
 } Compiled;
 
 // Compiles `(head name [param ...] part ...)`, whose name is a symbol. NULL if its parameters could not be read; after
@@ -18,5 +20,6 @@ const Compiled *definition_compile(Arena *arena, Problems *problems, DefinitionK
 // The names in a vector of parameters, or NULL after a complaint.
 const char *const *definition_parameters(Arena *arena, Problems *problems, const Form *vector);
 
-// Parses an expression over a query's own items and parameters.
-Formula definition_formula(Arena *arena, Problems *problems, const Compiled *query, const Form *form);
+// Parses an expression over a query's own items, groups and parameters.
+Formula definition_formula(Arena *arena, Problems *problems, const Compiled *query, const Form *form,
+                           Mentions *mentions);

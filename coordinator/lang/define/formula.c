@@ -1,24 +1,27 @@
 #include "coordinator/lang/define/formula.h"
 
+#include "coordinator/lang/define/mentions.h"
 #include "coordinator/lang/define/parser.h"
 
 #include <stdlib.h>
 
 static Expr parse_string(Handles *handles, const Form *string) {
-  Parser p = {handles, .lexer = lexer_over(string, handles->problems)};
+  Parser p = {handles, .lexer = lexer_over(string, handles->problems, false)};
   if (p.lexer.token.kind == TOKEN_END)
     lexer_fail(&p.lexer, string->position, "this string holds no expression; empty text is \"''\"");
   Expr expr = parse_expression(&p).expr;
   if (p.lexer.token.kind != TOKEN_END) lexer_expected(&p.lexer, "an operator or the end of the expression");
   if (!p.lexer.failed && expr.op == EXPR_HANDLE) {
-    const char *name = handles->items.items[expr.index].name;
+    const char *name = handles_at(handles, expr.index)->item.name;
     lexer_fail(&p.lexer, string->position,
                "`%s` is a node or an edge, not a value; write \"%s.key\" for an attribute, or \"'%s'\" for the text",
                name, name, name);
   }
   buffer_free(&p.lexer.text);
   free(p.pending.items);
-  return p.lexer.failed ? (Expr){0} : expr;
+  if (p.lexer.failed) return (Expr){0};
+  mention_keys(handles, &expr, string->position.file);
+  return expr;
 }
 
 Formula formula_parse(Handles *handles, const Form *form) {

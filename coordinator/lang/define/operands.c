@@ -7,9 +7,9 @@
 #include <strings.h>
 
 // In the order of ExprOperator, from EXPR_ABS.
-static const char *const FUNCTIONS[] = {"abs",     "sign",    "floor",    "ceil",     "round",     "sqrt",
-                                        "exp",     "log",     "size",     "toString", "toInteger", "toFloat",
-                                        "toUpper", "toLower", "coalesce", "label",    "id"};
+static const char *const FUNCTIONS[] = {"abs",      "sign",  "floor",    "ceil",      "round",   "sqrt",    "exp",
+                                        "log",      "size",  "toString", "toInteger", "toFloat", "toUpper", "toLower",
+                                        "coalesce", "label", "id",       "count",     "sum",     "min",     "max"};
 _Static_assert(COUNT_OF(FUNCTIONS) == EXPR_OPERATOR_COUNT - EXPR_ABS, "each function needs a name");
 
 static Node literal(Position position, Value value) { return node_leaf(EXPR_LITERAL, position, 0, value); }
@@ -105,6 +105,47 @@ static void refuse_function(Parser *p, const char *name, Position position) {
   lexer_fail(&p->lexer, position, "there is no function `%s`%s", name, guess_hint(&guess));
 }
 
+// The group that the token names, or NO_ITEM after a failure.
+static uint32_t parse_group(Parser *p) {
+  Token token = p->lexer.token;
+  if (token.kind != TOKEN_WORD && token.kind != TOKEN_NAME)
+    lexer_expected(&p->lexer, "the name of a group, as in (group NAME ITEM ...)");
+  uint32_t group = p->lexer.failed ? NO_ITEM : handles_use_group(p->handles, token.text, token.position);
+  if (group == NO_ITEM) lexer_stop(&p->lexer);
+  lexer_next(&p->lexer);
+  return group;
+}
+
+// aggregate = 'count' '(' name ')' | ('sum' | 'min' | 'max') '(' name ',' expression ')'
+static Node parse_aggregate(Parser *p, ExprOperator op, Position position) {
+  Handles *h = p->handles;
+  uint32_t number = parse_group(p), before = h->nesting;
+  if (number == NO_ITEM) return (Node){0};
+  const GroupInfo *group = &h->groups.items[number];
+  size_t first = p->pending.count;
+  h->nesting = group->nesting;
+  if (op != EXPR_COUNT && lexer_accept(&p->lexer, ",")) {
+    uint32_t opened = handles_reopen(h, group->scope);
+    Node operand = parse_expression(p);
+    vector_push(&p->pending, operand);
+    h->scopes.items[group->scope].opened = opened;
+  } else if (op != EXPR_COUNT) {
+    lexer_fail(&p->lexer, p->lexer.token.position, "`%s` takes a group and an expression, as in %s(%s, h.key)",
+               FUNCTIONS[op - EXPR_ABS], FUNCTIONS[op - EXPR_ABS], group->group.name);
+  } else if (lexer_at(&p->lexer, ",")) {
+    lexer_fail(&p->lexer, p->lexer.token.position,
+               "`count` takes only a group; put a condition inside `%s` to count fewer", group->group.name);
+  }
+  parse_expect(p, ")");
+  if (++h->nesting > LIMIT_AGGREGATE_NESTING)
+    lexer_fail(&p->lexer, position, "aggregates depend on one another deeper than the limit of %d levels",
+               LIMIT_AGGREGATE_NESTING);
+  if (h->nesting < before) h->nesting = before;
+  Node aggregate = node_gather(p, op, position, first);
+  aggregate.expr.index = number;
+  return aggregate;
+}
+
 // call = name '(' list ')'
 static Node parse_call(Parser *p, const char *name, Position position) {
   size_t function = 0, first = p->pending.count;
@@ -114,6 +155,7 @@ static Node parse_call(Parser *p, const char *name, Position position) {
     return (Node){0};
   }
   parse_expect(p, "(");
+  if (EXPR_ABS + function >= EXPR_COUNT) return parse_aggregate(p, (ExprOperator)(EXPR_ABS + function), position);
   parse_list(p, ")");
   Node call = node_gather(p, (ExprOperator)(EXPR_ABS + function), position, first);
   uint32_t count = call.expr.operand_count;
@@ -142,7 +184,8 @@ static void refuse_bare_word(Parser *p, const char *name, Position position) {
 // handle = name ('.' name)?
 static Node parse_handle(Parser *p, const char *name, Position position) {
   bool has_key = lexer_at(&p->lexer, ".");
-  if (!has_key && handles_find(p->handles, name) == NO_ITEM) refuse_bare_word(p, name, position);
+  if (!has_key && handles_find(p->handles, name) == NO_ITEM && handles_find_group(p->handles, name) == NO_ITEM)
+    refuse_bare_word(p, name, position);
   uint32_t handle = p->lexer.failed ? NO_ITEM : handles_use(p->handles, name, position, false);
   if (handle == NO_ITEM) lexer_stop(&p->lexer);
   if (!lexer_accept(&p->lexer, ".")) return node_leaf(EXPR_HANDLE, position, handle, value_null());

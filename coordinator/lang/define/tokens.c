@@ -3,6 +3,7 @@
 #include "coordinator/lang/read/characters.h"
 #include "proto/base/text.h"
 
+#include <ctype.h>
 #include <strings.h>
 
 enum { NO_BREAK_SPACE = 0xa0 };
@@ -82,12 +83,12 @@ static void read_name(Lexer *l) {
 
 static void read_mark(Lexer *l) {
   static const char *const pairs[] = {"<>", "!=", "<=", ">=", "==", "&&", "||", "=~"};
-  for (size_t i = 0; i < COUNT_OF(pairs); i++)
+  for (size_t i = 0; i < COUNT_OF(pairs) && !l->of_path; i++)
     if (strncmp(l->at, pairs[i], 2) == 0) {
       take(l, 2);
       return;
     }
-  if (strchr("=<>+-*/%^()[],.!", *l->at)) {
+  if (l->of_path ? ispunct((unsigned char)*l->at) != 0 : strchr("=<>+-*/%^()[],.!", *l->at) != NULL) {
     take(l, 1);
     return;
   }
@@ -99,12 +100,12 @@ static TokenKind read_token(Lexer *l) {
   if (!*l->at) return TOKEN_END;
   // A key may start with a digit.
   bool after_dot = l->at > l->string->text && l->at[-1] == '.';
-  if (character_is_digit((uint8_t)*l->at) && !after_dot) {
+  if (character_is_digit((uint8_t)*l->at) && !after_dot && !l->of_path) {
     Value unused;
     take(l, number_read(l->at, false, &unused));
     return TOKEN_NUMBER;
   }
-  if (*l->at == '\'' || *l->at == '"') {
+  if ((*l->at == '\'' || *l->at == '"') && !l->of_path) {
     read_text(l);
     return TOKEN_TEXT;
   }
@@ -129,8 +130,8 @@ void lexer_next(Lexer *l) {
   l->token.text = buffer_string(&l->text);
 }
 
-Lexer lexer_over(const Form *string, Problems *problems) {
-  Lexer lexer = {problems, string, string->text, .position = string->position};
+Lexer lexer_over(const Form *string, Problems *problems, bool of_path) {
+  Lexer lexer = {problems, string, of_path, string->text, .position = string->position};
   lexer.position.column++;
   lexer_next(&lexer);
   return lexer;
@@ -148,11 +149,11 @@ bool lexer_accept(Lexer *l, const char *spelling) {
 
 void lexer_expected(Lexer *l, const char *wanted) {
   static const char *const habits[][2] = {{"==", "="}, {"&&", "and"}, {"||", "or"}, {"!", "not"}};
-  for (size_t i = 0; i < COUNT_OF(habits); i++)
+  for (size_t i = 0; i < COUNT_OF(habits) && !l->of_path; i++)
     if (lexer_at(l, habits[i][0]))
       lexer_fail(l, l->token.position, "expressions have no `%s`; write `%s`", habits[i][0], habits[i][1]);
   if (l->token.kind == TOKEN_END)
-    lexer_fail(l, l->token.position, "expected %s, but the expression ends", wanted);
+    lexer_fail(l, l->token.position, "expected %s, but the %s ends", wanted, l->of_path ? "path" : "expression");
   else
     lexer_fail(l, l->token.position, "expected %s, but found `%.*s`", wanted, (int)(l->at - l->token.start),
                l->token.start);

@@ -1,4 +1,4 @@
-// Splits the string that holds an expression into tokens, each with its position in the file.
+// Splits the string that holds an expression or a path into tokens, each with its position in the file.
 #pragma once
 
 #include "coordinator/lang/report/problems.h"
@@ -23,6 +23,7 @@ typedef struct {
 typedef struct {
   Problems *problems;
   const Form *string;
+  bool of_path; // a path's spelling has other marks, and no numbers or text
   const char *at;
   Position position; // of `at`
   bool failed;
@@ -31,7 +32,7 @@ typedef struct {
 } Lexer;
 
 // Reads the first token. The caller frees `text`.
-Lexer lexer_over(const Form *string, Problems *problems);
+Lexer lexer_over(const Form *string, Problems *problems, bool of_path);
 void lexer_next(Lexer *lexer);
 // Reports an expression's first error, and ends its tokens.
 __attribute__((format(printf, 3, 4))) void lexer_fail(Lexer *lexer, Position position, const char *format, ...);

@@ -28,7 +28,7 @@ static void work_out(const char *postfix, const char *argument, Buffer *out) {
   Formula formula = formula_of(&desk.arena, "%s", postfix);
   Term term = term_compile(&(Compilation){&desk.runtime, &desk.arena, call}, &formula.expr, "sample.gta");
   assert_false(desk.runtime.failed);
-  Value value = term_evaluate(&term, &(Valuation){&desk.runtime, &graph, (uint32_t[]){0, 1, 0, NO_ITEM}});
+  Value value = term_evaluate(&term, &(Valuation){&desk.runtime, &graph, .bindings = (uint32_t[]){0, 1, 0, NO_ITEM}});
   if (desk.runtime.failed)
     buffer_printf(out, "%u: %s", desk.runtime.error.column, desk.runtime.error.message);
   else

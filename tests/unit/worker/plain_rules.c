@@ -19,7 +19,7 @@ void desk_close(Desk *desk) {
 static Value evaluate(Desk *desk, Call call, const Graph *graph, const uint32_t *bindings, const Formula *formula) {
   Arena arena = {0};
   Term term = term_compile(&(Compilation){&desk->runtime, &arena, call}, &formula->expr, NULL);
-  Value value = term_evaluate(&term, &(Valuation){&desk->runtime, graph, bindings});
+  Value value = term_evaluate(&term, &(Valuation){&desk->runtime, graph, .bindings = bindings});
   require(!desk->runtime.failed);
   arena_free(&arena);
   return value;

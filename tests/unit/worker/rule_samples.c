@@ -66,7 +66,7 @@ static Expr expr_of_word(char *word) {
     if (*rest != '.') return (Expr){.op = EXPR_HANDLE, .index = handle};
     return (Expr){.op = EXPR_ATTRIBUTE, .index = handle, .value = value_string(rest + 1)};
   }
-  for (ExprOperator op = EXPR_TEMPLATE; op < EXPR_OPERATOR_COUNT; op++) {
+  for (ExprOperator op = EXPR_TEMPLATE; op <= EXPR_ID; op++) {
     size_t length = strlen(operator_words[op]);
     if (strncmp(word, operator_words[op], length) != 0 || (word[length] && word[length] != '/')) continue;
     bool unary = op == EXPR_NOT || op == EXPR_IS_NULL || op >= EXPR_NEGATE;

@@ -1,0 +1,7 @@
+// Compiles the parts of a rule and of its levels.
+#pragma once
+
+#include "coordinator/lang/define/handles.h"
+
+// Fills in all of the rule but its items, paths and groups, which stay in the handles.
+void rule_compile(Handles *handles, Definition *rule, Forms parts, bool worksheet);
