@@ -9,6 +9,7 @@ from reference.algebra import Interpreter
 from reference.expressions import evaluate
 from reference.graphs import Graph, Item
 from reference.programs import Writer
+from reference.quantified import QuantifiedWriter
 from reference.reader import read
 from reference.values import Failure, Undecided
 
@@ -43,8 +44,9 @@ def compare(pergola, program, answers, summarise, *flags):
 
 
 @pytest.mark.parametrize("seed", SEEDS)
-def test_steps(pergola, seed):
-    writer, interpreter = Writer(seed), Interpreter()
+@pytest.mark.parametrize("language", [Writer, QuantifiedWriter], ids=["plain", "quantified"])
+def test_steps(pergola, language, seed):
+    writer, interpreter = language(seed), Interpreter()
     declarations = writer.declarations()
     for form in read("\n".join(declarations)):
         interpreter.declare(form)

@@ -4,8 +4,10 @@ import math
 import re
 
 from .expressions import evaluate
-from .graphs import Graph, Rule, matches
+from .graphs import Graph
+from .patterns import matches
 from .reader import parts
+from .rules import Rule
 from .values import Failure, Undecided, compare
 
 MOST_MATCHES, MOST_ROUNDS = 150, 12

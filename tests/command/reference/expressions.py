@@ -2,13 +2,14 @@
 import functools
 import re
 
-from .values import call, compare, of_type, text
+from .values import Link, Undecided, call, compare, of_type, text
 
 TOKEN = re.compile(r"'[^']*'|\d+\.\d+|&?\w+|<>|!=|<=|>=|\S")
 COMPARISONS = ("=", "<>", "!=", "<", "<=", ">", ">=")
 LEVELS = [("or",), ("xor",), ("and",), ("not",), COMPARISONS + ("is", "in", "starts", "ends", "contains"),
           ("+", "-"), ("*", "/", "%"), ("^",)]
 LITERALS = {"true": True, "false": False, "null": None}
+AGGREGATES = {"sum": sum, "min": functools.partial(min, default=None), "max": functools.partial(max, default=None)}
 
 
 class Parser:
@@ -86,8 +87,7 @@ def any_of(truths, decisive=True):
     return None if unknown else not decisive
 
 
-def evaluate(value, match, arguments):
-    """A VALUE of a map, or a condition's text. The match maps handles to items, or to None."""
+def value_of(whole, match, arguments):
     def truth(tree):
         return of_type(walk(tree), bool, type(None))
 
@@ -101,6 +101,13 @@ def evaluate(value, match, arguments):
             return (match if kind == "handle" else arguments)[first]
         if kind == "attribute":
             return match[first] and match[first].attributes.get(rest[0])
+        if kind == "count":
+            return len(match[first[1]]())
+        if kind in AGGREGATES:
+            found = [value_of(rest[0], {**match, **row}, arguments) for row in match[first[1]]()]
+            return AGGREGATES[kind]([value for value in found if value is not None])
+        if kind == "id" and type(walk(first)) is Link:
+            raise Undecided("which half of a link has the lower id")
         if kind in ("label", "id"):
             return walk(first) and (walk(first).label if kind == "label" else walk(first).id)
         if kind in ("or", "and"):
@@ -116,4 +123,9 @@ def evaluate(value, match, arguments):
         values = [walk(operand) for operand in tree[1:]]
         return compare(kind, *values) if kind in COMPARISONS else call(kind, *values)
 
-    return walk(parse(value)) if isinstance(value, str) else value
+    return walk(whole)
+
+
+def evaluate(value, match, arguments):
+    """A VALUE of a map, or a condition's text, for a match as patterns.py gives it."""
+    return value_of(parse(value), match, arguments) if isinstance(value, str) else value

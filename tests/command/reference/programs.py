@@ -56,6 +56,9 @@ class Writer(random.Random):
                             f"label({one}) = label({other})", f"id({one}) <> id({other}) or {one}.k = 0",
                             f"{one} is not null", f"coalesce({one}.k, 1) = 1"])
 
+    def edge_head(self):
+        return "edge"
+
     def pattern(self, outer_nodes=(), outer_edges=(), depth=0):
         """The text of some items, and the nodes and edges that can then be named."""
         nodes, edges, items, required = list(outer_nodes), list(outer_edges), [], []
@@ -67,8 +70,8 @@ class Writer(random.Random):
         for _ in range(self.choice([0, 0, 1, 1, 2]) if items else 1):
             name, optional = f"e{next(self.numbers)}", self.maybe(0.25, ":opt")
             (items if optional else required).append(
-                f"(edge {name}{self.choice(['', '', ':e', ':f'])} {self.choice(nodes)} {self.choice(nodes)} "
-                f"{self.values(0.1, nodes)} {optional})")
+                f"({self.edge_head()} {name}{self.choice(['', '', ':e', ':f'])} {self.choice(nodes)} "
+                f"{self.choice(nodes)} {self.values(0.1, nodes)} {optional})")
             edges.append(name)
         required.append(self.maybe(0.25, f'(condition "{self.condition(nodes + edges)}")'))
         while depth < 2 and self.random() < 0.3:
@@ -81,8 +84,9 @@ class Writer(random.Random):
         new = [f"n{next(self.numbers)}" for _ in range(new_nodes)]
         items = [f"(node {name}{self.choice(['', ':A', ':A', ':B', ':&p'])} {self.values(0.4, readable, 'nil')})"
                  for name in new]
-        items += [f"(edge {self.choice(['_', ':e', ':e', ':f'])} {self.choice(nodes + new)} {self.choice(nodes + new)} "
-                  f"{self.values(0.2, readable)})" for _ in range(new_edges if nodes + new else 0)]
+        items += [f"({self.edge_head()} {self.choice(['_', ':e', ':e', ':f'])} {self.choice(nodes + new)} "
+                  f"{self.choice(nodes + new)} {self.values(0.2, readable)})"
+                  for _ in range(new_edges if nodes + new else 0)]
         return f"(create {' '.join(items)})" if items else ""
 
     def rule(self, name):

@@ -1,8 +1,11 @@
 """What operators and functions do. Null is None."""
 import math
 import operator
+from collections import namedtuple
 
 ORDERINGS = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}
+
+Link = namedtuple("Link", "id label attributes ends back")  # an edge, with the id of the one that goes back
 
 
 class Failure(Exception):
@@ -11,6 +14,11 @@ class Failure(Exception):
 
 class Undecided(Exception):
     """The answer is the engine's choice, or too large to work out here."""
+
+
+def covered(item):
+    """The ids of what a handle binds."""
+    return {item.id, item.back} if type(item) is Link else {item.id}
 
 
 def is_number(value):
@@ -38,6 +46,8 @@ def text(value):
 def compare(sign, left, right):
     if left is None or right is None:
         return None
+    if isinstance(left, tuple) and isinstance(right, tuple) and sign not in ORDERINGS:
+        return bool(covered(left) & covered(right)) == (sign == "=")
     alike = type(left) is type(right) or is_number(left) and is_number(right)
     if sign in ORDERINGS:
         return ORDERINGS[sign](left, right) if alike else None
