@@ -2,6 +2,7 @@
 
 #include "coordinator/algebra/fusion.h"
 #include "coordinator/algebra/operators.h"
+#include "coordinator/algebra/select.h"
 
 #include <stdlib.h>
 
@@ -75,6 +76,11 @@ bool context_plant(Context *context, const Slice *blocks, size_t count, Grape **
 bool context_query(Context *context, Call query, const Element *element, RowVisitor row, void *user, Error *error) {
   progress_begin_step(context->setup.progress, (StepPlace){query.definition->name, query.definition->position});
   return query_members(&context->workshop, query, element, row, user, error);
+}
+
+bool context_measure(Context *context, const Step *step, const Element *element, Buffer *values, Error *error) {
+  progress_begin_step(context->setup.progress, (StepPlace){step->name, step->position});
+  return measure_members(&context->workshop, step, element, values, error);
 }
 
 uint64_t context_derived(const Context *context) { return context->setup.progress->derived; }

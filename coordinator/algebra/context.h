@@ -41,6 +41,8 @@ bool context_plant(Context *context, const Slice *blocks, size_t count, Grape **
 bool context_add_block(Context *context, Slice block, Element *element, Error *error);
 // As query_members.
 bool context_query(Context *context, Call query, const Element *element, RowVisitor row, void *user, Error *error);
+// As measure_members.
+bool context_measure(Context *context, const Step *step, const Element *element, Buffer *values, Error *error);
 
 // Rule applications that the run has called for so far.
 uint64_t context_derived(const Context *context);

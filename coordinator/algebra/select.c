@@ -76,3 +76,14 @@ bool select_greatest(Workshop *workshop, const Step *step, const Element *member
   buffer_free(&selection.candidates);
   return ok;
 }
+
+static bool take_values(void *values, const Outcome *outcome, Error *error) {
+  (void)error;
+  buffer_append(values, outcome->answer->data.data, outcome->answer->data.size);
+  return true;
+}
+
+bool measure_members(Workshop *workshop, const Step *step, const Element *members, Buffer *values, Error *error) {
+  Stage stage = {.kind = STAGE_MEASURE, .measure_count = step->measure_count, .measures = step->measures};
+  return workshop_pass(workshop, stage, (PassPlan){.members = members, .take = take_values, .user = values}, error);
+}

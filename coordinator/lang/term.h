@@ -18,6 +18,7 @@ typedef enum {
   TERM_FUNCTION, // `function` of the operands
   TERM_APPLY,    // a grape, then the TERM_STEPs to apply to it
   TERM_QUERY,    // a grape, then a TERM_CALL
+  TERM_MEASURED, // a grape, then a TERM_STEP that holds one measure
   TERM_EXPECT,   // a value, then TERM_EXPECTATIONs
   TERM_SHOW,     // a picture of `definition`, or else of the TERM_TEST or TERM_GROUP that is the operand
   TERM_DEFINE,   // puts the operand in `slot`

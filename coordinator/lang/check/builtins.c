@@ -37,6 +37,7 @@ static const Builtin FORMS[] = {
     {"ns", check_namespace, 0},
     {"use", check_namespace, 0},
     {"load", check_load, 0},
+    {"measure", check_measured, 0},
     {"expect", check_expect, 0},
 };
 

@@ -182,6 +182,7 @@ Term *check_ready_made(Checker *c, Invocation *call);
 
 // Adds measures, and those of named orders, to the operands of `owner`.
 void check_measures(Checker *c, Term *owner, Forms forms);
+Term *check_measured(Checker *c, Invocation *call);
 
 // declarations.c
 

@@ -1,4 +1,4 @@
-// Checks the measures of `select` and `order`.
+// Checks the measures of `select`, `order` and `measure`.
 #include "coordinator/lang/check/checker.h"
 
 static const char WANTED[] = "a measure such as nodes, (count q?) or (- m)";
@@ -109,4 +109,18 @@ static void add_measure(Checker *c, Term *owner, const Form *form) {
 
 void check_measures(Checker *c, Term *owner, Forms forms) {
   for (uint32_t i = 0; i < forms.count; i++) add_measure(c, owner, &forms.items[i]);
+}
+
+// measured = '(' 'measure' expression measure ')'
+Term *check_measured(Checker *c, Invocation *call) {
+  if (!check_argument_count(c, call, 2, 2, "(measure g MEASURE)")) return &c->unknown;
+  Term *term = term_new(c, TERM_MEASURED, TYPE_LIST, call->head->position, call->name);
+  term_add(c, term, take_value(c, call, TYPE_GRAPES));
+  Term *holder = step_new(c, STEP_SELECT, call);
+  check_measures(c, holder, call->arguments);
+  if (holder->count > 1)
+    complain(c->problems, call->arguments.items->position, "this order has several measures, so `%s` cannot take it",
+             call->name);
+  term_add(c, term, holder);
+  return term;
 }
