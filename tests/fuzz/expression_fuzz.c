@@ -1,22 +1,29 @@
-// Expressions. Each becomes a condition and a value in a rule, which is then applied to a small graph.
+// Expressions. Each becomes a condition, a value or the spelling of a path in rules, which are then applied to a small
+// graph.
 #include "proto/rule/codec.h"
 #include "tests/fuzz/checking.h"
 #include "tests/fuzz/fuzz.h"
 #include "tests/fuzz/work.h"
 
+static void write_between(Buffer *out, const char *before, Slice expression, const char *after) {
+  buffer_print(out, before);
+  for (size_t i = 0; i < expression.size; i++) {
+    if (expression.data[i] == '"' || expression.data[i] == '\\') buffer_byte(out, '\\');
+    buffer_byte(out, expression.data[i]);
+  }
+  buffer_print(out, after);
+}
+
 static void write_rules(Buffer *out, Slice expression) {
   static const char *const around[][2] = {
       {"(rule condition [p q] (read (node a) (node b) (node c:Absent :opt) (edge e a b) (condition \"", "\")))\n"},
       {"(rule value [p q] (read (node a) (node b) (node c:Absent :opt) (edge e a b)) (set a {:v \"", "\"}))\n"},
+      {"(rule levels [p q] (read (node a) (group g (node m))) (forall (read (node c:Absent :opt)) "
+       "(maybe (read (node b) (edge e a b) (link l a b)) (set a {:v \"",
+       "\"}))))\n"},
   };
-  for (size_t i = 0; i < COUNT_OF(around); i++) {
-    buffer_print(out, around[i][0]);
-    for (size_t j = 0; j < expression.size; j++) {
-      if (expression.data[j] == '"' || expression.data[j] == '\\') buffer_byte(out, '\\');
-      buffer_byte(out, expression.data[j]);
-    }
-    buffer_print(out, around[i][1]);
-  }
+  for (size_t i = 0; i < COUNT_OF(around); i++) write_between(out, around[i][0], expression, around[i][1]);
+  write_between(out, "(rule walk [p q] (read (node a) (node b) (path a b \"", expression, "\")))\n");
 }
 
 static void write_host(Buffer *block) {
