@@ -1,0 +1,95 @@
+"""Levels, groups, paths, links and columns, where the reference interpreter does not reach."""
+import shutil
+
+import pytest
+
+from harness import ROOT, json_lines
+from test_look_pictures import drawn, find, groups, text_of
+
+CASE = ROOT / "tests/cases/quantifiers.gta"
+NET = """(rule net []
+  (create (node p:Place) (node q:Place) (node t:Transition) (edge :arc p t) (edge :arc t q)
+          (node a:Token {:n 1}) (edge :on a p)))
+(rule fire []
+  (read (node t:Transition))
+  (forall (read (node p:Place) (edge :arc p t)) (set p {:fired true})
+          (exists (read (node k:Token) (edge on:on k p)) (delete k on)))
+  (forall (read (node p:Place) (edge :arc t p)) (create (node k:Token {:n 2}) (edge :on k p))))
+"""
+# 64 nodes, each of which can choose any node.
+CHOICES = """(rule one [] (create (node :V)))
+(rule double [] (forall (read (node _)) (create (node :V))))
+(rule choose [] (forall (read (node a)) (exists (read (node b)) (create (edge :to a b)))))
+(constraint never! [] (node _) (condition false))
+(def g (-> (newgrape) one (->n* 6 double)))
+"""
+
+
+def test_choices_come_one_at_a_time(pergola):
+    lines = pergola.run(CHOICES + "(choose<1 g) (choose<n g 130) (measure _ edges)", "--temp", "--shard-size", 7)
+    assert [lines[0]["graphs"], lines[1]["graphs"], lines[2]["value"]] == [1, 130, [64] * 130]
+    pergola.run(CHOICES + "(-> g choose never!)", "--temp", "--timeout", 0.3, status=4)
+
+
+@pytest.mark.parametrize("change, words", [
+    ('(set t {:k "id(p)"})', "two matches set `k` of the node n2 (`t`) to different values, 0 and 1"),
+    ('(set t {:k "case id(p) when 0 then 1 else 1.0 end"})', "to different values, 1 and 1.0"),
+    ("(set t:A) (exists (set t:B))", "the label of the node n2 (`t`) to different values, 'A' and 'B'")])
+def test_different_values_for_one_item_fail_the_run(pergola, change, words):
+    [line] = pergola.run(NET + f"(rule clash [] (read (node t:Transition)) (forall (read (node p:Place)) {change}))"
+                         "(-> (newgrape) net clash)", "--temp", status=1)
+    assert words in line["error"] and "rule clash" in line["error"]
+
+
+def test_a_stored_schema_keeps_its_groups_and_paths(pergola):
+    pergola.run("""(rule two [] (create (node a:V) (node b:V) (edge :e a b)))
+        (constraint cycle! [] (node a) (path a a "e+"))
+        (constraint fork! [] (node a) (group out (node b) (edge _ a b)) (condition "count(out) > 1"))
+        (-> (newgrape) two (schema cycle!- fork!-) (commit "t"))""")
+    lines = pergola.run("""(rule join [] (read (node a) (node b)) (create (edge :e a b)))
+        (rule grow [] (read (node a)) (create (node b:V) (edge :e a b)))
+        (join (grape "t")) (grow (grape "t"))""")
+    assert [(line["derived"], line["graphs"]) for line in lines] == [(4, 0), (2, 1)]
+
+
+def test_a_trace_shows_what_each_level_matched_and_changed(pergola):
+    pergola.run(NET + "(-> (newgrape) net fire)")
+    lines = [" ".join(line.split()) for line in pergola("trace").stdout.split("2. fire")[1].split("\n")[1:14]]
+    assert lines == [
+        "t n2 Transition",
+        "forall at line 6: 1 match", "p n0 Place", "_3 n0 -arc-> n2", "~ changed n0 Place {fired: null → true}",
+        "exists at line 7: 1 match", "k n3 Token {n: 1}", "on n3 -on-> n0",
+        "- deleted n3 Token {n: 1}", "- deleted n3 Token {n: 1} -on-> n0 Place",
+        "forall at line 8: 1 match", "p n1 Place", "_7 n2 -arc-> n1"]
+    levels = pergola.json("trace")[0]["steps"][1]["levels"]
+    assert [(level["quantifier"], level["within"], len(level["matches"]), len(level["deleted"]["nodes"]),
+             len(level["changed"]["nodes"]), len(level["created"]["edges"])) for level in levels] == [
+        ("forall", 0, 1, 0, 1, 0), ("exists", 1, 1, 1, 0, 0), ("forall", 0, 1, 0, 0, 1)]
+
+
+def test_every_derivation_of_the_case_replays(pergola):
+    results = [line["line"] for line in pergola.json("run", CASE) if line.get("graphs")]
+    assert len(results) > 5
+    for line in results:
+        assert pergola.json("trace", f"1:{line}")[0]["steps"]
+    assert "sound" in pergola("verify").stdout
+
+
+def test_a_query_chooses_and_computes_its_columns(pergola):
+    pergola.write("p.gta", NET + """(query places? [] (node p:Place) (group on (node k) (edge :on k p))
+        (columns {:tokens "count(on)" "least n" "min(on, k.n)" :kind "label(p)"} p))
+        (places? (net (newgrape)))""")
+    rows = [match["handles"] for match in json_lines(pergola("run", "p.gta", "--json").stdout)[0]["matches"]]
+    assert [list(row) for row in rows] == [["tokens", "least n", "kind", "p"]] * 2
+    assert [(row["tokens"], row["least n"], row["kind"], row["p"]["id"]) for row in rows] == [
+        (1, 1, "Place", 0), (0, None, "Place", 1)]
+
+
+@pytest.mark.skipif(not shutil.which("dot"), reason="Graphviz is not installed")
+def test_a_rule_picture_has_a_box_for_each_level_and_group_and_one_line_for_a_link(pergola):
+    fire, query = drawn(pergola, NET + """(fire-show)
+        (query q? [] (node a) (node b) (link :arc a b) (path a b "on.arc*") (group near (node c) (edge :on c a)))
+        (q?-show)""")
+    assert sorted(map(text_of, groups(fire, "cluster"))) == ["exists", "forall 1", "forall 2"]
+    assert [text_of(box) for box in groups(query, "cluster")] == ["group near"]
+    assert len(groups(query, "edge")) == 3 and find(query, "edge", "on.arc*") is not None
