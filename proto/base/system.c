@@ -83,45 +83,61 @@ bool file_read(const char *path, size_t limit, Buffer *out, Error *error) {
   return !too_large || FAIL(error, STATUS_INVALID, "%s is too large: the limit is %s", path, size_text(limit).text);
 }
 
-// Closes the file. Returns 0, or the cause of the failure.
-static int write_and_close(int file, Slice bytes) {
+enum { PIECE_FAILED = -1 };
+
+// Closes the file. Returns 0, or the cause of the failure: an errno, or PIECE_FAILED with the error filled.
+static int write_and_close(int file, FilePieces pieces, Error *error) {
   if (file < 0) return errno;
   int code = 0;
-  for (size_t done = 0; done < bytes.size && !code;) {
-    ssize_t size = write(file, bytes.data + done, bytes.size - done);
+  for (Slice piece = {0}; !code;) {
+    if (!piece.size && !pieces.next(pieces.context, &piece, error)) code = PIECE_FAILED;
+    if (code || !piece.size) break;
+    ssize_t size = write(file, piece.data, piece.size);
     if (size >= 0)
-      done += (size_t)size;
+      piece = (Slice){piece.data + size, piece.size - (size_t)size};
     else if (errno != EINTR)
       code = errno;
   }
   return close(file) < 0 && !code ? errno : code;
 }
 
-static int replace_file(const char *path, Slice bytes, const struct stat *old) {
+static int replace_file(const char *path, FilePieces pieces, const struct stat *old, Error *error) {
   Buffer draft = {0};
   buffer_printf(&draft, "%s.%06" PRIx64 ".part", path, random_id() & 0xffffff);
   const char *name = buffer_string(&draft);
   int file = open(name, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0666);
   if (file >= 0 && old) fchmod(file, old->st_mode & 0777);
-  int code = write_and_close(file, bytes);
+  int code = write_and_close(file, pieces, error);
   if (!code && rename(name, path) < 0) code = errno;
   if (code && file >= 0) unlink(name);
   buffer_free(&draft);
   return code;
 }
 
-bool file_write(const char *path, Slice bytes, Error *error) {
+bool file_write_pieces(const char *path, FilePieces pieces, Error *error) {
   struct stat old;
   bool exists = stat(path, &old) == 0;
   int code;
   if (exists && !S_ISREG(old.st_mode)) {
-    code = write_and_close(open(path, O_WRONLY | O_CLOEXEC), bytes); // a device or a pipe must not be replaced
+    code = write_and_close(open(path, O_WRONLY | O_CLOEXEC), pieces, error); // a device or a pipe must not be replaced
   } else {
     char *target = exists ? realpath(path, NULL) : NULL; // nor a link
-    code = replace_file(target ? target : path, bytes, exists ? &old : NULL);
+    code = replace_file(target ? target : path, pieces, exists ? &old : NULL, error);
     free(target);
   }
+  if (code == PIECE_FAILED) return false;
   return code == 0 || FAIL(error, STATUS_INVALID, "cannot write %s: %s", path, strerror(code));
+}
+
+static bool only_piece(void *rest, Slice *piece, Error *error) {
+  (void)error;
+  *piece = *(Slice *)rest;
+  *(Slice *)rest = (Slice){0};
+  return true;
+}
+
+bool file_write(const char *path, Slice bytes, Error *error) {
+  return file_write_pieces(path, (FilePieces){only_piece, &bytes}, error);
 }
 
 void log_event(const char *format, ...) {

@@ -23,6 +23,12 @@ bool thread_start(pthread_t *thread, size_t stack_bytes, void *(*body)(void *), 
 bool file_read(const char *path, size_t limit, Buffer *out, Error *error);
 // Replaces the file in one step, so that a failure leaves no half-written one. Fails with STATUS_INVALID.
 bool file_write(const char *path, Slice bytes, Error *error);
+// The same for a file too large to hold. `next` overwrites *piece, and an empty one is the end.
+typedef struct {
+  bool (*next)(void *context, Slice *piece, Error *error);
+  void *context;
+} FilePieces;
+bool file_write_pieces(const char *path, FilePieces pieces, Error *error);
 
 // Writes one line to standard error, with the time before it and control characters escaped.
 __attribute__((format(printf, 1, 2))) void log_event(const char *format, ...);
