@@ -2,8 +2,6 @@
 
 #include "proto/base/text.h"
 
-#include <inttypes.h>
-
 // Graphviz refuses a quoted run of more than 16,384 bytes, but joins runs with +.
 enum { RUN_BYTES = 8000 };
 
@@ -43,16 +41,28 @@ static void write_label(Buffer *out, const Kinds *kinds, KindId id, Buffer *text
   buffer_print(out, "];\n");
 }
 
-bool dot_file_write(const Graph *graph, const Kinds *kinds, Buffer *out, Error *error) {
+static void write_id(Buffer *out, const char *before, const Outgoing *outgoing, uint32_t node, Buffer *text) {
+  buffer_print(out, before);
+  const char *id = outgoing_id(outgoing, node, "n", text);
+  if (outgoing->ids)
+    write_quoted(out, slice_of_string(id));
+  else
+    buffer_print(out, id);
+}
+
+bool dot_file_write(const Outgoing *outgoing, Buffer *out, Error *error) {
   (void)error;
+  const Graph *graph = outgoing->graph;
+  const Kinds *kinds = outgoing->kinds;
   Buffer text = {0};
   buffer_print(out, "digraph {\n  node [shape=box, style=rounded];\n");
   for (uint32_t i = 0; i < graph->node_count; i++) {
-    buffer_printf(out, "  n%" PRIu32, i);
+    write_id(out, "  ", outgoing, i, &text);
     write_label(out, kinds, graph->nodes[i], &text);
   }
   for (uint32_t i = 0; i < graph->edge_count; i++) {
-    buffer_printf(out, "  n%" PRIu32 " -> n%" PRIu32, graph->edges[i].source, graph->edges[i].target);
+    write_id(out, "  ", outgoing, graph->edges[i].source, &text);
+    write_id(out, " -> ", outgoing, graph->edges[i].target, &text);
     write_label(out, kinds, graph->edges[i].kind, &text);
   }
   buffer_print(out, "}\n");

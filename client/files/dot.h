@@ -1,7 +1,6 @@
 // A whole graph as DOT, for Graphviz. Unlike a picture it is never cut down.
 #pragma once
 
-#include "proto/base/error.h"
-#include "proto/graph/graph.h"
+#include "client/files/outgoing.h"
 
-bool dot_file_write(const Graph *graph, const Kinds *kinds, Buffer *out, Error *error);
+bool dot_file_write(const Outgoing *outgoing, Buffer *out, Error *error);

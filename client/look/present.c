@@ -1,6 +1,6 @@
 #include "client/look/present.h"
 
-#include "client/files/graph_file.h"
+#include "client/look/fetch/to_file.h"
 #include "client/look/picture/events.h"
 #include "client/look/text/graph_text.h"
 #include "client/look/text/json_stream.h"
@@ -42,12 +42,16 @@ bool present_graphs_json(Presenter *presenter, uint64_t run, uint64_t grape, FIL
   return json_stream_finish(&stream, done, error);
 }
 
-bool present_harvest(Presenter *presenter, const json_t *event, Error *error) {
-  const char *path = json_string_value(json_object_get(event, "file"));
-  if (!path) return FAIL(error, STATUS_UNAVAILABLE, "the coordinator sent a harvest without a file");
+bool present_harvest(Presenter *presenter, uint64_t run, const json_t *event, Buffer *notes, Error *error) {
+  const char *path = field_text(event, "file"), *ids = json_string_value(json_object_get(event, "ids"));
   Archive *archive = archive_new(presenter->link);
-  const Graph *graph = archive_graph(archive, field_number(event, "graph"), error);
-  bool done = graph && graph_file_write(path, graph, archive_kinds(archive), error);
+  bool all = json_object_get(event, "grape");
+  Grape *grape = all ? archive_result(archive, run, field_number(event, "grape"), error) : NULL;
+  Element one = {.size = 1, .spans = {.items = &(Span){.first = field_number(event, "graph"), .count = 1}, .count = 1}};
+  const Element *element = grape ? grape->last : &one;
+  bool done =
+      (grape || !all) && members_to_file(archive, members_from(element, 0), element->size, path, ids, notes, error);
+  grape_release(grape);
   archive_destroy(archive);
   return done;
 }

@@ -19,8 +19,8 @@ bool present_graphs(Presenter *presenter, uint64_t run, uint64_t grape, uint64_t
 bool present_graphs_json(Presenter *presenter, uint64_t run, uint64_t grape, FILE *out, Error *error);
 // Appends the first `count` of a query result's "matches" as a table, in plain text or HTML.
 void present_matches(const json_t *matches, size_t count, bool html, Buffer *out);
-// Writes the file of a "harvest" event.
-bool present_harvest(Presenter *presenter, const json_t *event, Error *error);
+// Writes the graphs of a "harvest" event, and appends to `notes` what the file could not hold.
+bool present_harvest(Presenter *presenter, uint64_t run, const json_t *event, Buffer *notes, Error *error);
 
 typedef struct {
   char *name;    // fit for a file name: letters, digits, '-' and '_'
@@ -35,5 +35,5 @@ bool present_pictures(Presenter *presenter, uint64_t run, const json_t *event, u
                       Error *error);
 void pictures_free(Pictures *pictures);
 
-// Appends the picture as "svg" or "png", from Graphviz, in bounded time. Without `dot` it says what to install.
+// Appends the picture as "svg", "png" or "pdf", from Graphviz, in bounded time. Without `dot` it says what to install.
 bool picture_render(const Picture *picture, const char *format, Buffer *out, Error *error);

@@ -1,9 +1,11 @@
 #include "client/run/manifest.h"
 
+#include "client/files/csv/table.h"
 #include "client/files/graph_file.h"
+#include "client/run/fields.h"
+#include "client/run/planting.h"
 #include "proto/base/limits.h"
 #include "proto/base/system.h"
-#include "proto/graph/block.h"
 
 #include <errno.h>
 #include <libgen.h>
@@ -18,6 +20,7 @@ struct Manifest {
   bool writes_elsewhere;
   VECTOR(char *) outputs; // of every check so far: a cell may call a step that an earlier one declared
   Buffer remarks;
+  RowTable *table; // whose rows are arriving
 
   // Of the last check.
   Arena arena;
@@ -41,6 +44,7 @@ void manifest_destroy(Manifest *manifest) {
   free(manifest->unreadable.items);
   free(manifest->unwritable.items);
   buffer_free(&manifest->remarks);
+  row_table_destroy(manifest->table);
   arena_free(&manifest->arena);
   free(manifest);
 }
@@ -48,23 +52,6 @@ void manifest_destroy(Manifest *manifest) {
 const Survey *manifest_survey(const Manifest *manifest) { return manifest->survey; }
 
 void manifest_write_elsewhere(Manifest *manifest) { manifest->writes_elsewhere = true; }
-
-typedef bool Reader(Manifest *manifest, const char *path, Buffer *out, Error *error);
-
-static bool read_program(Manifest *manifest, const char *path, Buffer *out, Error *error) {
-  (void)manifest;
-  return file_read(path, LIMIT_PROGRAM_BYTES, out, error);
-}
-
-static bool read_graph(Manifest *manifest, const char *path, Buffer *out, Error *error) {
-  Kinds *kinds = kinds_new();
-  Graph graph = {0};
-  bool ok = graph_file_read(path, kinds, &graph, manifest->notes, error);
-  if (ok) block_of_graph(out, &graph, kinds);
-  graph_free(&graph);
-  kinds_destroy(kinds);
-  return ok;
-}
 
 static void keep(Manifest *manifest, Gathered *gathered, const char *path, Slice bytes) {
   vector_push(gathered, (NamedBytes){arena_string(&manifest->arena, path), slice_copy(&manifest->arena, bytes)});
@@ -80,32 +67,34 @@ static bool refuse(Manifest *manifest, Gathered *refusals, const char *path, con
   return false;
 }
 
-// Reads each file once, however often the program names it.
-static bool gather(Manifest *manifest, Gathered *gathered, Reader *read, const char *path, Buffer *out, Error *error) {
-  for (size_t i = 0; i < gathered->count; i++) {
-    if (strcmp(gathered->items[i].name, path) != 0) continue;
-    buffer_append(out, gathered->items[i].bytes.data, gathered->items[i].bytes.size);
-    return true;
-  }
-  if (manifest->sealed) return FAIL(error, STATUS_INVALID, "%s was not submitted with the program", path);
-  Buffer bytes = {0};
-  bool ok = read(manifest, path, &bytes, error);
-  if (ok) {
-    keep(manifest, gathered, path, buffer_slice(&bytes));
-    buffer_append(out, bytes.data, bytes.size);
-  }
-  buffer_free(&bytes);
-  return ok || refuse(manifest, &manifest->unreadable, path, error);
+static bool may_read(const Manifest *manifest, const char *path, Error *error) {
+  return !manifest->sealed || FAIL(error, STATUS_INVALID, "%s was not submitted with the program", path);
 }
 
+// Each file is read once, however often the program names it.
 static bool on_load(void *context, const char *path, Buffer *bytes, Error *error) {
   Manifest *manifest = context;
-  return gather(manifest, &manifest->files, read_program, path, bytes, error);
+  for (size_t i = 0; i < manifest->files.count; i++) {
+    if (strcmp(manifest->files.items[i].name, path) != 0) continue;
+    buffer_append(bytes, manifest->files.items[i].bytes.data, manifest->files.items[i].bytes.size);
+    return true;
+  }
+  if (!may_read(manifest, path, error) || !file_read(path, LIMIT_PROGRAM_BYTES, bytes, error))
+    return refuse(manifest, &manifest->unreadable, path, error);
+  keep(manifest, &manifest->files, path, buffer_slice(bytes));
+  return true;
 }
 
-static bool on_plant(void *context, const char *path, Buffer *block, Error *error) {
+static bool on_plant(void *context, const char *request, Buffer *blocks, Error *error) {
   Manifest *manifest = context;
-  return gather(manifest, &manifest->graphs, read_graph, path, block, error);
+  for (size_t i = 0; i < manifest->graphs.count; i++)
+    if (strcmp(manifest->graphs.items[i].name, request) == 0) buffer_sized(blocks, manifest->graphs.items[i].bytes);
+  if (blocks->size) return true;
+  if (!may_read(manifest, request, error) || !planting_read(request, blocks, manifest->notes, error))
+    return refuse(manifest, &manifest->unreadable, request, error);
+  for (Cursor in = cursor_over(buffer_slice(blocks)); cursor_left(&in);)
+    keep(manifest, &manifest->graphs, request, cursor_sized(&in));
+  return true;
 }
 
 static bool may_write(const Manifest *manifest, const char *path) {
@@ -176,11 +165,31 @@ static bool recall(Manifest *manifest, Link *link, uint64_t run, Error *error) {
   return ok || FAIL(error, STATUS_UNAVAILABLE, "cannot read the run's program as the coordinator sent it");
 }
 
+// The first event of a table has its columns, and all but the last say that more follow.
+static bool harvest_rows(Manifest *manifest, const char *path, const json_t *event, Error *error) {
+  const json_t *columns = json_object_get(event, "columns"), *rows = json_object_get(event, "rows");
+  if (columns) {
+    row_table_destroy(manifest->table);
+    manifest->table = row_table_new(columns, field_number(event, "graphs") > 1);
+  }
+  if (!manifest->table)
+    return FAIL(error, STATUS_UNAVAILABLE, "the coordinator sent rows for %s without columns", path);
+  for (size_t i = 0; i < json_array_size(rows); i++) row_table_add(manifest->table, json_array_get(rows, i));
+  if (json_object_get(event, "more")) return true;
+  bool written = row_table_write(manifest->table, path, error);
+  row_table_destroy(manifest->table);
+  manifest->table = NULL;
+  return written;
+}
+
 bool manifest_harvest(Manifest *manifest, Link *link, Presenter *presenter, uint64_t run, const json_t *event,
                       Error *error) {
   if (!manifest->checked && !recall(manifest, link, run, error)) return false;
   const char *path = json_string_value(json_object_get(event, "file"));
-  if (path && may_write(manifest, path)) return present_harvest(presenter, event, error);
+  manifest->remarks.size = 0;
+  if (path && may_write(manifest, path))
+    return json_object_get(event, "rows") ? harvest_rows(manifest, path, event, error)
+                                          : present_harvest(presenter, run, event, &manifest->remarks, error);
   return FAIL(error, STATUS_UNAVAILABLE,
               "refusing to write `%s`: the coordinator asks for it, but the program does not", path ? path : "");
 }

@@ -17,6 +17,7 @@ typedef struct {
   Arena arena;   // holds the query's arguments
   Buffer record; // holds the rows' text
   VECTOR(Row) rows;
+  uint64_t member_count; // of the element that was queried
 } Rows;
 
 // All zeros is no value at all.

@@ -112,7 +112,7 @@ static bool evaluate_kind(Evaluator *e, const Term *term) {
     return push(e, datum_retain(e->session->last));
   case TERM_LET: return evaluate_let(e, term);
   case TERM_ONCE: return evaluate_once(e, term);
-  case TERM_PLANTED: return plant_block(e, term->block, &planted) && push(e, planted);
+  case TERM_PLANTED: return plant_term(e, term, &planted) && push(e, planted);
   case TERM_FUNCTION: return evaluate_function(e, term);
   case TERM_APPLY: return evaluate_apply(e, term);
   case TERM_QUERY: return evaluate_query(e, term);

@@ -19,7 +19,7 @@ struct Session {
   Datum last;               // `_`
   Datum next_last;          // what `_` becomes if the form in hand ends with no grape
   SpanVector held;          // what this submission's events told the client to fetch
-  VECTOR(Harvest) harvests; // the graph that this submission last wrote into each file; they are held
+  VECTOR(Harvest) harvests; // the graphs that this submission last wrote into each file; they are held
 };
 
 typedef struct {
@@ -68,6 +68,8 @@ bool evaluate_expect(Evaluator *e, const Term *term);
 
 bool rows_of_query(Evaluator *e, const Term *call, const Element *element, Datum *result);
 bool rows_of_everything(Evaluator *e, const Element *element, Datum *result);
+// Sends the rows to the client, in copies of a "harvest" event.
+bool rows_harvest(Evaluator *e, Datum rows, json_t *event);
 
 // stored.c
 
@@ -76,13 +78,14 @@ bool journalled_grape(Evaluator *e, JournalWork work, void *user, Grape **grape)
 // Appends the record of a grape with this one element.
 void encode_as_grape(Buffer *out, Element *element);
 bool plant_block(Evaluator *e, Slice block, Datum *result);
+bool plant_term(Evaluator *e, const Term *planted, Datum *result);
 // The first graph of a grape's last element, as a block of its own.
 bool first_graph_block(Evaluator *e, const Grape *grape, const char *user, Arena *arena, Slice *block);
 bool tag_commit(Evaluator *e, const char *tag, const Grape *grape, bool replace);
 bool tag_recall(Evaluator *e, const char *tag, Datum *result);
 bool tag_forget(Evaluator *e, const char *tag, Datum *result);
-// Into the file at `path`; if that is NULL, into the store under `name`.
-bool graph_harvest(Evaluator *e, const Grape *grape, const char *name, const char *path);
+// Into the file that the JSON object `file` describes; if that is NULL, into the store under `name`.
+bool harvest_value(Evaluator *e, Datum value, const char *name, const char *file);
 // What was harvested into that file, or under that name.
 bool graph_recall(Evaluator *e, const char *name, const char *path, Datum *result);
 bool store_roll_back(Evaluator *e, bool everything);

@@ -148,7 +148,7 @@ static bool call(Evaluator *e, const Term *term, const Datum *arguments, Datum *
   case FUNCTION_PLANT:
     return graph_recall(e, arguments[0].value.string, term->count > 1 ? arguments[1].value.string : NULL, result);
   case FUNCTION_HARVEST:
-    return graph_harvest(e, arguments[0].grape, arguments[1].value.string,
+    return harvest_value(e, arguments[0], arguments[1].value.string,
                          term->count > 2 ? arguments[2].value.string : NULL);
   default: return true;
   }

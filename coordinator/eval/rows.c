@@ -1,4 +1,5 @@
-// Runs queries. The journal keeps their rows, since the graphs may be gone when a run is replayed.
+// Runs queries, and sends their rows to files. The journal keeps their rows, since the graphs may be gone when a run is
+// replayed.
 #include "coordinator/eval/evaluator.h"
 
 #include <stdlib.h>
@@ -58,6 +59,7 @@ static Datum by_member(Rows *rows) {
 
 static bool fill(Evaluator *e, Rows *rows, Gathering gathering, Datum *result) {
   if (!context_journalled(e->context, gather, &gathering, &rows->record, e->error)) return false;
+  rows->member_count = gathering.element->size;
   Cursor in = cursor_over(buffer_slice(&rows->record));
   while (cursor_left(&in)) {
     Row row = {.member = cursor_varint(&in)};
@@ -93,4 +95,52 @@ bool rows_of_everything(Evaluator *e, const Element *element, Datum *result) {
   bool ok = fill(e, rows, (Gathering){queries, COUNT_OF(queries), .element = element}, result);
   rows_release(rows);
   return ok;
+}
+
+typedef struct {
+  Evaluator *evaluator;
+  json_t *event, *page;
+  size_t page_bytes;
+  bool ok;
+} Sending;
+
+static void send_page(Sending *sending, bool more) {
+  json_t *event = json_copy(sending->event);
+  json_object_set_new(event, "rows", sending->page);
+  if (more) json_object_set_new(event, "more", json_true());
+  context_emit(sending->evaluator->context, event);
+  json_object_del(sending->event, "columns");
+  sending->page = more ? json_array() : NULL;
+  sending->page_bytes = 0;
+}
+
+static void send_row(void *context, Datum row) {
+  enum { PAGE_ROWS = 5000, PAGE_BYTES = 1 << 20 };
+  Sending *sending = context;
+  if (!sending->ok) return;
+  json_array_append_new(sending->page, datum_json(row));
+  sending->page_bytes += row.row->handles.size;
+  if (json_array_size(sending->page) < PAGE_ROWS && sending->page_bytes < PAGE_BYTES) return;
+  send_page(sending, true);
+  sending->ok = pace_tick(context_pace(sending->evaluator->context), sending->evaluator->error);
+}
+
+static json_t *column_names(const Definition *query) {
+  json_t *names = json_array();
+  for (uint32_t i = 0; i < query->pattern.item_count; i++)
+    json_array_append_new(names, json_string(query->items[i].name));
+  return names;
+}
+
+bool rows_harvest(Evaluator *e, Datum value, json_t *event) {
+  const Rows *rows = datum_rows(value);
+  if (!rows)
+    return FAIL(e->error, STATUS_FAILED, "`harvest` needs a grape, or the rows of a query, but gets another list");
+  json_object_set_new(event, "columns", column_names(rows->query.definition));
+  json_object_set_new(event, "graphs", json_integer((json_int_t)rows->member_count));
+  Sending sending = {e, event, json_array(), .ok = true};
+  datum_each_leaf(value, send_row, &sending);
+  if (sending.ok) send_page(&sending, false);
+  json_decref(sending.page);
+  return sending.ok;
 }

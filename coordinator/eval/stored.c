@@ -2,6 +2,7 @@
 #include "coordinator/eval/evaluator.h"
 
 #include "proto/base/system.h"
+#include "proto/graph/file_name.h"
 
 #include <inttypes.h>
 #include <stdlib.h>
@@ -40,8 +41,15 @@ bool plant_block(Evaluator *e, Slice block, Datum *result) {
   return true;
 }
 
-bool plant_term(Evaluator *e, const Term *planted, Datum *result);
-bool plant_term(Evaluator *e, const Term *planted, Datum *result) { return plant_block(e, planted->block, result); }
+bool plant_term(Evaluator *e, const Term *planted, Datum *result) {
+  Slice *blocks = memory_new((size_t)planted->count + 1, sizeof *blocks);
+  for (uint32_t i = 0; i <= planted->count; i++) blocks[i] = i ? planted->operands[i - 1]->block : planted->block;
+  Grape *grape;
+  bool ok = context_plant(e->context, blocks, (size_t)planted->count + 1, &grape, e->error);
+  if (ok) *result = datum_of_grape(grape);
+  free(blocks);
+  return ok;
+}
 
 static bool first_graph(const Grape *grape, const char *user, GraphId *id, Error *error) {
   if (!grape->last->size) return FAIL(error, STATUS_FAILED, "`%s` needs a graph, but this grape has none left", user);
@@ -159,24 +167,45 @@ bool tag_forget(Evaluator *e, const char *tag, Datum *result) {
   return ok;
 }
 
-static Harvest *find_harvest(Session *session, const char *path) {
+// Remembers what a file holds now, for a later `plant`.
+static void note_harvest(Session *session, const char *path, const Element *element) {
+  size_t kept = 0;
   for (size_t i = 0; i < session->harvests.count; i++)
-    if (strcmp(session->harvests.items[i].path, path) == 0) return &session->harvests.items[i];
-  return NULL;
+    if (strcmp(session->harvests.items[i].path, path) != 0)
+      session->harvests.items[kept++] = session->harvests.items[i];
+  session->harvests.count = kept;
+  path = arena_string(&session->program.arena, path);
+  for (size_t i = 0; element && i < element->spans.count; i++)
+    for (uint64_t k = 0; k < element->spans.items[i].count; k++)
+      vector_push(&session->harvests, (Harvest){path, element->spans.items[i].first + k});
 }
 
-bool graph_harvest(Evaluator *e, const Grape *grape, const char *name, const char *path);
-bool graph_harvest(Evaluator *e, const Grape *grape, const char *name, const char *path) {
+static bool first_of_many(Evaluator *e, const Grape *grape, const char *name, GraphId *id) {
+  if (grape->last->size > 1)
+    emit_text(e, "note",
+              "line %u: %s gets only the first of %" PRIu64 " graphs; a .jsonl or .g6 file takes all, and a name with "
+              "%s in it gives a file for each",
+              e->form.line, name, grape->last->size, FILE_NUMBER_MARK);
+  return first_graph(grape, "harvest", id, e->error);
+}
+
+static bool harvest_graphs(Evaluator *e, const Grape *grape, const char *path, json_t *event) {
+  bool all = file_takes_all(path);
   GraphId id;
-  if (!first_graph(grape, "harvest", &id, e->error)) return false;
-  if (path) {
-    if (!find_harvest(e->session, path)) vector_push(&e->session->harvests, (Harvest){.path = path});
-    find_harvest(e->session, path)->graph = id;
-    hold_members(e, grape->last, 1);
-    context_emit(e->context,
-                 json_pack("{ss so? sI}", "event", "harvest", "file", json_string(path), "graph", (json_int_t)id));
-    return true;
-  }
+  if (!all && !first_of_many(e, grape, path, &id)) return false;
+  Element *written = element_prefix(grape->last, all ? UINT64_MAX : 1);
+  note_harvest(e->session, path, written);
+  hold_members(e, written, UINT64_MAX);
+  element_release(written);
+  json_object_set_new(event, all ? "grape" : "graph",
+                      json_integer((json_int_t)(all ? context_keep(e->context, grape) : id)));
+  context_emit(e->context, json_incref(event));
+  return true;
+}
+
+static bool harvest_into_store(Evaluator *e, const Grape *grape, const char *name) {
+  GraphId id;
+  if (!first_of_many(e, grape, name, &id)) return false;
   Element *alone = element_new();
   element_add(alone, id, 1, 0);
   Buffer value = {0};
@@ -188,16 +217,34 @@ bool graph_harvest(Evaluator *e, const Grape *grape, const char *name, const cha
   return ok;
 }
 
-bool harvest_value(Evaluator *e, Datum value, const char *name, const char *file);
 bool harvest_value(Evaluator *e, Datum value, const char *name, const char *file) {
-  return require_type(value.type, TYPE_GRAPES, "harvest", e->error) && graph_harvest(e, value.grape, name, file);
+  if (!file)
+    return require_type(value.type, TYPE_GRAPES, "harvest", e->error) && harvest_into_store(e, value.grape, name);
+  json_t *event = json_loads(file, 0, NULL);
+  json_object_set_new(event, "event", json_string("harvest"));
+  const char *path = json_string_value(json_object_get(event, "file"));
+  bool ok = path || FAIL(e->error, STATUS_FAILED, "`harvest` needs a file whose path is UTF-8");
+  if (ok && value.type & TYPE_GRAPES) {
+    ok = harvest_graphs(e, value.grape, path, event);
+  } else if (ok) {
+    note_harvest(e->session, path, NULL);
+    ok = file_takes_rows(path, e->error) && rows_harvest(e, value, event);
+  }
+  json_decref(event);
+  return ok;
 }
 
-// As from a file, the graph comes back as a start graph, without its past.
-static bool plant_copy(Context *context, void *id, Buffer *record, Error *error) {
+typedef VECTOR(GraphId) Harvested;
+
+// As from a file, the graphs come back as start graphs, without their past.
+static bool plant_copies(Context *context, void *user, Buffer *record, Error *error) {
+  const Harvested *graphs = user;
   Buffer block = {0};
   Element *planted = element_new();
-  bool ok = copy_graph(context, id, &block, error) && context_add_block(context, buffer_slice(&block), planted, error);
+  bool ok = true;
+  for (size_t i = 0; ok && i < graphs->count; i++, block.size = 0)
+    ok = copy_graph(context, &graphs->items[i], &block, error) &&
+         context_add_block(context, buffer_slice(&block), planted, error) && pace_tick(context_pace(context), error);
   if (ok) encode_as_grape(record, planted);
   element_release(planted);
   buffer_free(&block);
@@ -209,7 +256,7 @@ static bool plant_named(Context *context, void *key, Buffer *record, Error *erro
   Grape *grape = NULL;
   GraphId id;
   bool ok = get_named(context, key, &stored, error) && decode_grape(buffer_slice(&stored), &grape, error) &&
-            first_graph(grape, "plant", &id, error) && plant_copy(context, &id, record, error);
+            first_graph(grape, "plant", &id, error) && plant_copies(context, &(Harvested){&id, 1, 1}, record, error);
   grape_release(grape);
   buffer_free(&stored);
   return ok;
@@ -218,9 +265,15 @@ static bool plant_named(Context *context, void *key, Buffer *record, Error *erro
 bool graph_recall(Evaluator *e, const char *name, const char *path, Datum *result) {
   *result = datum_of_grape(NULL);
   if (!path) return journalled_grape(e, plant_named, &(RecordKey){TABLE_GRAPHS, .name = name}, &result->grape);
-  Harvest *harvest = find_harvest(e->session, path);
-  if (!harvest) return FAIL(e->error, STATUS_FAILED, "the `harvest` that was to write %s has not done so", path);
-  return journalled_grape(e, plant_copy, &harvest->graph, &result->grape);
+  Harvested graphs = {0};
+  for (size_t i = 0; i < e->session->harvests.count; i++)
+    if (strcmp(e->session->harvests.items[i].path, path) == 0)
+      vector_push(&graphs, e->session->harvests.items[i].graph);
+  bool ok = graphs.count ? journalled_grape(e, plant_copies, &graphs, &result->grape)
+                         : FAIL(e->error, STATUS_FAILED,
+                                "the `harvest` that was to write %s has not done so, or wrote no graph", path);
+  free(graphs.items);
+  return ok;
 }
 
 typedef struct {

@@ -29,9 +29,13 @@ static bool load_sent(void *context, const char *path, Buffer *bytes, Error *err
   return read_sent(submission, find_sent(submission->files, submission->file_count, path), path, bytes, error);
 }
 
-static bool plant_sent(void *context, const char *path, Buffer *block, Error *error) {
+// A file of many graphs comes as several blocks under one name.
+static bool plant_sent(void *context, const char *request, Buffer *blocks, Error *error) {
   const Submission *submission = context;
-  return read_sent(submission, find_sent(submission->graphs, submission->graph_count, path), path, block, error);
+  size_t before = blocks->size;
+  for (size_t i = 0; i < submission->graph_count; i++)
+    if (strcmp(submission->graphs[i].name, request) == 0) buffer_sized(blocks, submission->graphs[i].bytes);
+  return blocks->size > before || read_sent(submission, NULL, request, blocks, error);
 }
 
 static bool harvest_allowed(void *context, const char *path, Error *error) {

@@ -128,8 +128,16 @@ def test_graphml_refuses_what_xml_cannot_hold(pergola, tmp_path):
 
 @pytest.mark.parametrize("program, said", [
     ('(plant "absent.csv")', "absent.csv"),
-    ('(plant "g.xlsx")', "must end in .graphml, .json, .csv or .tsv"),
-    ('(harvest (newgrape) "g.csv")', "must end in .graphml, .json or .dot"),
+    ('(plant "g.abc")', "must end in .graphml, .json, .csv or .tsv"),
+    ('(plant "g.xlsx")', "which is a spreadsheet; save the sheet of edges"),
+    ('(plant "g.net")', "nx.read_pajek"),
+    ('(harvest (newgrape) "g.xlsx")', "must end in .graphml, .json, .csv, .tsv or .dot"),
+    ('(plant "g.gml" :nodes "g.csv")', "g.gml"),
+    ('(plant "g.csv" :nodes "absent.csv")', "absent.csv"),
+    ('(plant "g.csv" :id "name")', "no option of `plant`"),
+    ('(plant "g.csv" :ids)', "needs a value"),
+    ('(plant "stored" :ids "name")', "options are for files"),
+    ('(harvest (_any? (newgrape)) "rows.json")', "ends in .csv or .tsv"),
     ('(plant "g.csv")', "g.csv:3"),
 ])
 def test_a_bad_file_stops_the_program_before_it_runs(pergola, program, said):

@@ -14,7 +14,10 @@ static bool load(void *context, const char *path, Buffer *bytes, Error *error) {
 static bool plant(void *context, const char *path, Buffer *block, Error *error) {
   (void)context, (void)path, (void)error;
   Kinds *kinds = kinds_new();
-  block_of_graph(block, &(Graph){0}, kinds);
+  Buffer one = {0};
+  block_of_graph(&one, &(Graph){0}, kinds);
+  buffer_sized(block, buffer_slice(&one));
+  buffer_free(&one);
   kinds_destroy(kinds);
   return true;
 }

@@ -14,14 +14,39 @@ static void sample(Sample *first, bool applies, const char *cell, uint32_t line)
   text_mend(first->text);
 }
 
-// What R, pandas, databases, spreadsheets and people write where there is no value.
-static bool is_gap(const char *cell) {
+bool is_number(const char *cell) {
+  return value_is_number(numeral_read(cell, MARK_POINT).value) || value_is_number(numeral_read(cell, MARK_COMMA).value);
+}
+
+bool is_gap(const char *cell) {
   static const char *const GAPS[] = {"NA", "N/A",    "#N/A",    "<NA>",    "NaN",   "null",  "None",  "\\N",
                                      "-",  "\u2013", "#DIV/0!", "#VALUE!", "#REF!", "#NUM!", "#NAME?"};
   for (size_t i = 0; i < COUNT_OF(GAPS); i++)
     if (strcasecmp(cell, GAPS[i]) == 0) return true;
   return false;
 }
+
+static void observe_spelling(Column *column, Value value, const char *cell, uint32_t line) {
+  enum { MOST_BYTES = 8, MOST_SPELLINGS = 100000 };
+  size_t size = strlen(cell);
+  if (column->twins[0].line || value.type != VALUE_FLOAT || value_as(value, VALUE_INTEGER).type != VALUE_NULL ||
+      size > MOST_BYTES || *cell == '.' || cell[strspn(cell, "0123456789.")] ||
+      column->spellings.count > MOST_SPELLINGS)
+    return;
+  uint64_t bits, *earlier;
+  memcpy(&bits, &value.real, sizeof bits);
+  earlier = id_map_insert(&column->spellings, bits);
+  if (*earlier && *earlier != size) {
+    char other[MOST_BYTES + 1] = {0};
+    memset(other, '0', *earlier);
+    memcpy(other, cell, size < *earlier ? size : *earlier);
+    sample(&column->twins[0], true, other, line);
+    sample(&column->twins[1], true, cell, line);
+  }
+  *earlier = size;
+}
+
+void column_free(Column *column) { id_map_free(&column->spellings); }
 
 static void observe_number(Column *column, const Numeral *read, const char *cell, uint32_t line) {
   sample(&column->number, true, cell, line);
@@ -36,6 +61,7 @@ static void observe_number(Column *column, const Numeral *read, const char *cell
     sample(&column->with[mark].beyond_float, whole && value_as(value, VALUE_FLOAT).type == VALUE_NULL, cell, line);
   }
   Value point = read[MARK_POINT].value, comma = read[MARK_COMMA].value;
+  observe_spelling(column, point, cell, line);
   sample(&column->ambiguous, value_is_number(point) && value_is_number(comma) && !value_identical(point, comma), cell,
          line);
 }
@@ -95,6 +121,24 @@ static bool settle_as_text(Column *column, const Sample *cause, const char *beca
   return true;
 }
 
+// 1.5 and 1.50 may be one price, while 1.1 and 1.10 are two versions. Only the heading can tell.
+static bool twins_differ(const Column *column, Builder *builder) {
+  static const char *const CODES[] = {"version", "release", "revision", "section", "chapter", "code"};
+  bool codes = false;
+  for (size_t i = 0; i < COUNT_OF(CODES); i++) codes |= strcasestr(column->name, CODES[i]) != NULL;
+  const Sample *twins = column->twins;
+  if (codes)
+    builder_note(builder, twins->line,
+                 "the column '%.80s' was read as text, because '%s' and '%s' would become one value", column->name,
+                 twins[0].text, twins[1].text);
+  else
+    builder_note(
+        builder, twins->line,
+        "'%s' and '%s' in the column '%.80s' became one value; the heading '%.80s:string' would keep them apart",
+        twins[0].text, twins[1].text, column->name, column->name);
+  return codes;
+}
+
 static bool infer_number(Column *column, DecimalMark usual, char separator, Builder *builder) {
   if (column->text.line || column->boolean.line)
     return settle_as_text(column, column->text.line ? &column->text : &column->boolean, "is not a number", builder);
@@ -104,6 +148,10 @@ static bool infer_number(Column *column, DecimalMark usual, char separator, Buil
   const Sample *whole = &column->with[column->mark].whole, *fraction = &column->with[column->mark].fraction;
   const Sample *grouped = &column->with[column->mark].grouped, *large = &column->with[column->mark].beyond_float;
   if (fraction->line && large->line) return settle_as_text(column, large, "would change as a float", builder);
+  if (column->mark == MARK_POINT && column->twins[0].line && twins_differ(column, builder)) {
+    column->type = VALUE_STRING;
+    return true;
+  }
   column->type = fraction->line ? VALUE_FLOAT : VALUE_INTEGER;
   if (fraction->line && whole->line)
     builder_note(builder, whole->line, "the column '%.80s' has decimals, so whole numbers such as '%s' became floats",

@@ -1,115 +1,38 @@
 #include "client/files/csv/header.h"
 
+#include "client/files/csv/headings.h"
+#include "client/files/csv/layout.h"
 #include "client/files/types.h"
 
+#include <stdio.h>
 #include <stdlib.h>
 #include <strings.h>
 
-enum { MAX_TITLE_LINES = 100 };
-
-// In the order of preference. Headings are compared by their letters and digits alone, so these cover Neo4j's
-// ":START_ID" and SNAP's "# FromNodeId".
-static const char *const END_NAMES[][2] = {
-    {"source", "target"},     {"startid", "endid"},
-    {"sourceid", "targetid"}, {"source", "destination"},
-    {"src", "dst"},           {"src", "dest"},
-    {"src", "tar"},           {"src", "tgt"},
-    {"from", "to"},           {"fromnodeid", "tonodeid"},
-    {"fromid", "toid"},       {"node1", "node2"},
-};
-static const char *const ID_NAMES[] = {"id", "nodeid", "node", "name"};
-
-static bool is_letter_or_digit(char c) {
-  return (c >= '0' && c <= '9') || ((c | 0x20) >= 'a' && (c | 0x20) <= 'z') || (uint8_t)c >= 0x80;
+// Neo4j has types that are text here: dates, points, and lists such as "string[]". Braces give options.
+static ValueType heading_type(const char *name, Arena *arena) {
+  static const char *const TEXTS[] = {"date", "time", "localtime", "datetime", "localdatetime", "duration", "point"};
+  size_t size = strcspn(name, "[{");
+  const char *base = arena_text(arena, name, size);
+  ValueType type = type_named(base);
+  for (size_t i = 0; i < COUNT_OF(TEXTS); i++)
+    if (strcasecmp(base, TEXTS[i]) == 0) type = VALUE_STRING;
+  return type != VALUE_NULL && name[size] == '[' ? VALUE_STRING : type;
 }
 
-// Neo4j's id space, as in ":START_ID(Person)", is no part of the name.
-static bool heading_is(const char *heading, const char *name) {
-  const char *end = heading + (*heading == ':' ? strcspn(heading, "(") : strlen(heading));
-  for (; heading < end; heading++)
-    if (is_letter_or_digit(*heading) && (*heading | 0x20) != *name++) return false;
-  return !*name;
-}
-
-// A heading that is exactly the name goes before one that only resembles it.
-static size_t find_column(const Rows *rows, const char *name) {
-  size_t found = NO_COLUMN;
-  for (size_t i = 0; i < rows->count; i++) {
-    if (strcmp(rows_cell(rows, i), name) == 0) return i;
-    if (found == NO_COLUMN && heading_is(rows_cell(rows, i), name)) found = i;
-  }
-  return found;
-}
-
-// Neo4j marks a column's purpose after a colon: "person:ID", ":LABEL", ":TYPE".
-static size_t find_marked(const Rows *rows, const char *mark) {
-  for (size_t i = 0; i < rows->count; i++) {
-    const char *colon = strchr(rows_cell(rows, i), ':');
-    if (colon && heading_is(colon, mark)) return i;
-  }
-  return NO_COLUMN;
-}
-
-static bool find_ends(Header *header, const Rows *rows) {
-  size_t *ends = header->ends;
-  if (!header->of_edges) {
-    ends[0] = find_marked(rows, "id");
-    for (size_t i = 0; ends[0] == NO_COLUMN && i < COUNT_OF(ID_NAMES); i++) ends[0] = find_column(rows, ID_NAMES[i]);
-    ends[1] = ends[0];
-    return ends[0] != NO_COLUMN;
-  }
-  for (size_t i = 0; i < COUNT_OF(END_NAMES); i++) {
-    for (size_t end = 0; end < 2; end++) ends[end] = find_column(rows, END_NAMES[i][end]);
-    if (ends[0] != NO_COLUMN && ends[1] != NO_COLUMN) return true;
-  }
-  return false;
-}
-
-// The separator is the one that makes a row of headings of this line, with the most cells.
-static bool try_line(Header *header, RowPlace place, const char *separators, Rows *rows) {
-  char best = 0;
-  size_t most = 0;
-  for (; *separators; separators++) {
-    rows->next = place;
-    rows->separator = *separators;
-    if (rows_next(rows) && rows->starts.count > most && find_ends(header, rows)) {
-      best = *separators;
-      most = rows->starts.count;
-    }
-  }
-  if (!best) return false;
-  rows->next = place;
-  rows->separator = best;
-  return rows_next(rows) && find_ends(header, rows);
-}
-
-static bool find_headings(Header *header, const char *text, Rows *rows, Builder *builder) {
-  RowPlace place = {text, 1};
-  char separators[] = ",;\t|";
-  if (strncasecmp(text, "sep=", 4) == 0 && text[4] && strchr(",;\t|: ", text[4])) { // Excel's hint
-    memcpy(separators, (char[]){text[4], 0}, 2);
-    place = line_after(place);
-  }
-  uint32_t first = 0;
-  for (; *place.at && place.line <= MAX_TITLE_LINES; place = line_after(place)) {
-    if (try_line(header, place, separators, rows)) {
-      if (first) builder_note(builder, first, "what stands above the headings on line %u was left out", place.line);
-      return true;
-    }
-    if (!first && !strchr("\r\n", place.at[strspn(place.at, ",;\t| \"")])) first = place.line;
-  }
-  if (!first) return BUILDER_FAIL(builder, 0, "the file is empty");
-  if (!header->of_edges) return BUILDER_FAIL(builder, first, "a node list needs a row of headings with 'id' in it");
-  return BUILDER_FAIL(builder, first,
-                      "an edge list needs a row of headings with 'source' and 'target' in it, with commas, semicolons, "
-                      "tabs or bars between them");
+// The last one outside brackets.
+static const char *find_colon(const char *heading) {
+  const char *colon = NULL;
+  for (const char *at = heading; *at && !(colon && strchr("({", *at) && strchr(")}", at[strlen(at) - 1])); at++)
+    if (*at == ':') colon = at;
+  return colon;
 }
 
 // "km:float" is the attribute km, of that type. Of "person:ID" the attribute is person.
 static void name_attribute(Field *field, bool is_id, Arena *arena, Builder *builder) {
-  const char *name = field->heading, *colon = strrchr(name, ':');
+  const char *name = field->heading, *colon = find_colon(name);
+  if (colon && strcmp(colon, ":IGNORE") == 0) return;
   if (colon && colon > name) {
-    field->column.type = is_id ? VALUE_STRING : type_named(colon + 1);
+    field->column.type = is_id ? VALUE_STRING : heading_type(colon + 1, arena);
     if (field->column.type != VALUE_NULL) name = arena_text(arena, name, (size_t)(colon - name));
   }
   field->column.name = name;
@@ -123,13 +46,20 @@ static bool gives_attribute(const Header *header, size_t i, const char *heading)
   return !header->of_edges && (heading_is(heading, "name") || (*heading != ':' && strchr(heading, ':')));
 }
 
+// As in ":START_ID(Person)".
+static const char *id_space(const char *heading, Arena *arena) {
+  const char *colon = strchr(heading, ':'), *open = colon ? strchr(colon, '(') : NULL;
+  return open ? arena_text(arena, open + 1, strcspn(open + 1, ")")) : NULL;
+}
+
 // Headings must differ, and so must attributes. "label:string" may stand beside "label".
 static const char *repeated_name(const Header *header, Kinds *kinds) {
   IdMap headings = {0}, keys = {0};
   const char *repeated = NULL;
   for (size_t i = 0; !repeated && i < header->fields.count; i++) {
     const Field *field = &header->fields.items[i];
-    if (*field->heading && (*id_map_insert(&headings, kinds_symbol(kinds, field->heading)))++)
+    if (*field->heading && strcmp(field->heading, ":IGNORE") != 0 &&
+        (*id_map_insert(&headings, kinds_symbol(kinds, field->heading)))++)
       repeated = field->heading;
     if (field->key != NO_LABEL && (*id_map_insert(&keys, field->key))++) repeated = field->column.name;
   }
@@ -138,9 +68,29 @@ static const char *repeated_name(const Header *header, Kinds *kinds) {
   return repeated;
 }
 
+void header_add_column(Header *header, const char *cell, Builder *builder) {
+  size_t number = header->fields.count + 1;
+  char name[32];
+  snprintf(name, sizeof name, "column%zu", number);
+  Field field = {.heading = number == 1                      ? "source"
+                            : number == 2                    ? "target"
+                            : number == 3 && is_number(cell) ? "weight"
+                                                             : arena_string(&header->arena, name)};
+  if (number > 2) name_attribute(&field, false, &header->arena, builder);
+  vector_push(&header->fields, field);
+}
+
 bool header_read(Header *header, const char *text, Rows *rows, Builder *builder) {
-  if (!find_headings(header, text, rows, builder)) return false;
+  header->label = header->direction = header->edge_id = NO_COLUMN;
+  if (!layout_find(header, text, rows, builder)) return false;
+  if (header->headless) {
+    while (header->fields.count < 2) header_add_column(header, "", builder);
+    return true;
+  }
+  for (size_t end = 0; end < 2; end++)
+    header->spaces[end] = id_space(rows_cell(rows, header->ends[end]), &header->arena);
   header->label = find_marked(rows, header->of_edges ? "type" : "label");
+  header->several_labels = !header->of_edges && header->label != NO_COLUMN;
   if (header->label == NO_COLUMN) header->label = find_column(rows, "label");
   header->direction = header->of_edges ? find_column(rows, "type") : NO_COLUMN;
   if (header->direction == header->label) header->direction = NO_COLUMN;
@@ -159,6 +109,7 @@ bool header_read(Header *header, const char *text, Rows *rows, Builder *builder)
 }
 
 void header_free(Header *header) {
+  for (size_t i = 0; i < header->fields.count; i++) column_free(&header->fields.items[i].column);
   free(header->fields.items);
   arena_free(&header->arena);
 }

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "client/files/builder.h"
+#include "client/files/outgoing.h"
 
 typedef enum { DOMAIN_NODE, DOMAIN_EDGE, DOMAIN_COUNT } Domain;
 
@@ -10,4 +11,4 @@ extern const char *const GRAPHML_NAMES[];
 
 bool graphml_read(Builder *builder, Slice bytes);
 // Fails on a control character that XML cannot hold.
-bool graphml_write(const Graph *graph, const Kinds *kinds, Buffer *out, Error *error);
+bool graphml_write(const Outgoing *outgoing, Buffer *out, Error *error);

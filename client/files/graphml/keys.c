@@ -5,6 +5,7 @@
 #include "client/files/reserved.h"
 #include "client/files/types.h"
 
+#include <math.h>
 #include <stdlib.h>
 #include <strings.h>
 
@@ -78,6 +79,12 @@ Datum datum_of_text(DataKeys *keys, const char *name, Claim claim, const char *t
 static Value typed_value(const char *word, ValueType type) {
   Numeral numeral = numeral_read(word, MARK_POINT);
   if (numeral.grouped) return value_null();
+  if (type == VALUE_FLOAT && numeral.value.type == VALUE_NULL &&
+      strpbrk(word, "pP")) { // hexadecimal, as from graph-tool
+    char *end;
+    double real = strtod(word, &end);
+    return !*end && isfinite(real) ? value_float(real) : value_null();
+  }
   if (type == VALUE_FLOAT && numeral.value.type == VALUE_INTEGER) return value_float((double)numeral.value.integer);
   if (type != VALUE_BOOLEAN) return value_as(numeral.value, type);
   return strcmp(word, "0") == 0 || strcmp(word, "1") == 0 ? value_boolean(*word == '1') : boolean_read(word);

@@ -163,6 +163,8 @@ static bool on_open(void *context, const XmlElement *element, const char *text) 
   frame.line = element->line;
   switch (parent->place) {
   case IN_DOCUMENT:
+    if (is(element, "gexf"))
+      return BUILDER_FAIL(reader->builder, element->line, "this is GEXF, so its name must end in .gexf");
     if (!is(element, "graphml"))
       return BUILDER_FAIL(reader->builder, element->line, "this is not GraphML: it starts with <%.80s>", element->name);
     frame.place = IN_ROOT;

@@ -73,15 +73,24 @@ static void each_datum(Writer *writer, Domain domain, KindId id, void (*visit)(W
   for (uint32_t i = 0; i < kind->attribute_count; i++) visit(writer, domain, kind->attributes[i]);
 }
 
-bool graphml_write(const Graph *graph, const Kinds *kinds, Buffer *out, Error *error) {
-  Writer writer = {.kinds = kinds, .out = out};
+static void write_id(Writer *writer, const Outgoing *outgoing, const char *name, uint32_t node) {
+  buffer_printf(writer->out, " %s=\"", name);
+  write_text(writer, outgoing_id(outgoing, node, "n", &writer->scratch));
+  buffer_byte(writer->out, '"');
+}
+
+bool graphml_write(const Outgoing *outgoing, Buffer *out, Error *error) {
+  const Graph *graph = outgoing->graph;
+  Writer writer = {.kinds = outgoing->kinds, .out = out};
   buffer_print(out, "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n"
                     "<graphml xmlns=\"http://graphml.graphdrawing.org/xmlns\">\n");
   for (uint32_t i = 0; i < graph->node_count; i++) each_datum(&writer, DOMAIN_NODE, graph->nodes[i], declare_key);
   for (uint32_t i = 0; i < graph->edge_count; i++) each_datum(&writer, DOMAIN_EDGE, graph->edges[i].kind, declare_key);
   buffer_print(out, "  <graph edgedefault=\"directed\">\n");
   for (uint32_t i = 0; i < graph->node_count; i++) {
-    buffer_printf(out, "    <node id=\"n%" PRIu32 "\">", i);
+    buffer_print(out, "    <node");
+    write_id(&writer, outgoing, "id", i);
+    buffer_byte(out, '>');
     each_datum(&writer, DOMAIN_NODE, graph->nodes[i], write_data);
     buffer_print(out, "</node>\n");
   }
@@ -89,7 +98,9 @@ bool graphml_write(const Graph *graph, const Kinds *kinds, Buffer *out, Error *e
     Edge edge = graph->edges[i];
     buffer_print(out, "    <edge");
     if (writer.edges_need_ids) buffer_printf(out, " id=\"e%" PRIu32 "\"", i);
-    buffer_printf(out, " source=\"n%" PRIu32 "\" target=\"n%" PRIu32 "\">", edge.source, edge.target);
+    write_id(&writer, outgoing, "source", edge.source);
+    write_id(&writer, outgoing, "target", edge.target);
+    buffer_byte(out, '>');
     each_datum(&writer, DOMAIN_EDGE, edge.kind, write_data);
     buffer_print(out, "</edge>\n");
   }

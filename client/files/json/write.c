@@ -2,8 +2,6 @@
 
 #include "client/files/reserved.h"
 
-#include <inttypes.h>
-
 const char *const NODE_LINK_NODE_NAMES[] = {"id", "label", NULL};
 const char *const NODE_LINK_EDGE_NAMES[] = {"source", "target", "key", "label", NULL};
 
@@ -30,21 +28,40 @@ static void finish_item(Buffer *out, const Kinds *kinds, KindId id, const char *
   buffer_byte(out, '}');
 }
 
-bool node_link_write(const Graph *graph, const Kinds *kinds, Buffer *out, Error *error) {
-  (void)error;
+static Value id_of(const Outgoing *outgoing, uint32_t node) {
+  return outgoing->ids ? outgoing->ids[node] : value_integer(node);
+}
+
+// `gap` goes before each part, and `indent` before each item.
+static void write_graph(const Outgoing *outgoing, const char *gap, const char *indent, Buffer *out) {
+  const Graph *graph = outgoing->graph;
   Buffer scratch = {0};
-  buffer_print(out, "{\"directed\": true, \"multigraph\": true, \"graph\": {},\n\"nodes\": [");
+  buffer_printf(out, "{\"directed\": true, \"multigraph\": true, \"graph\": {},%s\"nodes\": [", gap);
   for (uint32_t i = 0; i < graph->node_count; i++) {
-    buffer_printf(out, "%s\n  {\"id\": %" PRIu32, i ? "," : "", i);
-    finish_item(out, kinds, graph->nodes[i], NODE_LINK_NODE_NAMES, &scratch);
+    buffer_printf(out, "%s%s{\"id\": ", i ? "," : "", indent);
+    write_value(out, id_of(outgoing, i));
+    finish_item(out, outgoing->kinds, graph->nodes[i], NODE_LINK_NODE_NAMES, &scratch);
   }
-  buffer_print(out, "\n],\n\"links\": [");
+  buffer_printf(out, "%s],%s\"links\": [", gap, gap);
   for (uint32_t i = 0; i < graph->edge_count; i++) {
     Edge edge = graph->edges[i];
-    buffer_printf(out, "%s\n  {\"source\": %" PRIu32 ", \"target\": %" PRIu32, i ? "," : "", edge.source, edge.target);
-    finish_item(out, kinds, edge.kind, NODE_LINK_EDGE_NAMES, &scratch);
+    buffer_printf(out, "%s%s{\"source\": ", i ? "," : "", indent);
+    write_value(out, id_of(outgoing, edge.source));
+    write_member(out, "target", id_of(outgoing, edge.target));
+    finish_item(out, outgoing->kinds, edge.kind, NODE_LINK_EDGE_NAMES, &scratch);
   }
-  buffer_print(out, "\n]}\n");
+  buffer_printf(out, "%s]}\n", gap);
   buffer_free(&scratch);
+}
+
+bool node_link_write(const Outgoing *outgoing, Buffer *out, Error *error) {
+  (void)error;
+  write_graph(outgoing, "\n", "\n  ", out);
+  return true;
+}
+
+bool node_link_write_line(const Outgoing *outgoing, Buffer *out, Error *error) {
+  (void)error;
+  write_graph(outgoing, "", "", out);
   return true;
 }

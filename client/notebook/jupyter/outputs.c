@@ -147,8 +147,10 @@ static bool on_event(void *context, uint64_t run, const json_t *event, Error *er
   if (field_is(event, "event", "result")) return show_result(outputs, run, event, error);
   if (field_is(event, "event", "picture") || field_is(event, "event", "declared"))
     return show_pictures(outputs, run, event, MOST_PICTURES, error);
-  if (field_is(event, "event", "harvest"))
-    return manifest_harvest(outputs->manifest, outputs->link, outputs->presenter, run, event, error);
+  if (field_is(event, "event", "harvest")) {
+    if (!manifest_harvest(outputs->manifest, outputs->link, outputs->presenter, run, event, error)) return false;
+    if (*manifest_remarks(outputs->manifest)) stream(outputs, "stderr", manifest_remarks(outputs->manifest));
+  }
   if (field_is(event, "event", "error")) text_printable(&outputs->failure, text, true);
   if (field_is(event, "event", "print")) stream(outputs, "stdout", text);
   if (field_is(event, "event", "note")) stream(outputs, "stderr", text);

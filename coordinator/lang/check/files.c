@@ -1,6 +1,8 @@
 // Checks the forms that name a file: `load`, `plant` and `harvest`.
 #include "coordinator/lang/check/checker.h"
 
+#include "proto/graph/file_name.h"
+
 #include <stdlib.h>
 
 enum { LIMIT_PATH_BYTES = 4000 };
@@ -8,18 +10,6 @@ enum { LIMIT_PATH_BYTES = 4000 };
 static bool has_extension(const char *path) {
   const char *slash = strrchr(path, '/');
   return strchr(slash ? slash : path, '.') != NULL;
-}
-
-// A path as a file wrote it, made relative to what that file's own name is relative to.
-static const char *path_beside(Checker *c, const Term *written, const char *extension) {
-  const char *file = written->written_in, *path = written->value.string;
-  const char *slash = *path == '/' ? NULL : strrchr(file, '/');
-  Buffer joined = {0};
-  if (slash) buffer_append(&joined, file, (size_t)(slash + 1 - file));
-  buffer_printf(&joined, "%s%s", path, extension);
-  const char *result = arena_string(c->arena, buffer_string(&joined));
-  buffer_free(&joined);
-  return result;
 }
 
 // The path without `.`, and with each `..` taking back the folder before it.
@@ -113,7 +103,7 @@ Term *check_load(Checker *c, Invocation *call) {
   if (!name) return &c->unknown;
   // Clojure's `load` adds the extension itself.
   const char *extension = c->program->worksheet && !has_extension(name) ? ".clj" : "";
-  const char *path = path_beside(c, written, extension);
+  const char *path = checker_path(c, written, extension);
   Buffer bytes = {0};
   Error error;
   bool ok = may_load(c, path, &error) && c->files.load(c->files.context, path, &bytes, &error) &&
@@ -129,22 +119,30 @@ static const GraphFile *find_graph_file(const Checker *c, const char *path) {
   return NULL;
 }
 
-static bool note_labels(Checker *c, Slice block) {
-  Kinds *kinds = kinds_new();
-  BlockReader *reader = block_reader_new();
-  BlockHeader header;
-  Graph graph = {0};
-  bool ok = block_reader_open(reader, block, kinds, &header) && header.count == 1 && !header.base &&
-            block_reader_advance(reader, &graph);
+static void note_labels(Checker *c, const Graph *graph, const Kinds *kinds) {
   uint8_t *seen = memory_new(2 * kinds->symbols.count, 1);
-  for (size_t i = 0; ok && i < graph_items(&graph); i++) {
-    bool of_edge = i >= graph.node_count;
-    Symbol label = kinds_get(kinds, of_edge ? graph.edges[i - graph.node_count].kind : graph.nodes[i])->label;
+  for (size_t i = 0; i < graph_items(graph); i++) {
+    bool of_edge = i >= graph->node_count;
+    Symbol label = kinds_get(kinds, of_edge ? graph->edges[i - graph->node_count].kind : graph->nodes[i])->label;
     if (label == NO_LABEL || seen[2 * label + of_edge]) continue;
     seen[2 * label + of_edge] = true;
     labels_make(&c->program->labels, arena_string(c->arena, kinds_text(kinds, label)), of_edge);
   }
   free(seen);
+}
+
+// False unless the block holds start graphs.
+static bool look_through(Checker *c, Slice block) {
+  Kinds *kinds = kinds_new();
+  BlockReader *reader = block_reader_new();
+  BlockHeader header;
+  Graph graph = {0};
+  bool ok = block_reader_open(reader, block, kinds, &header) && !header.base;
+  for (uint32_t i = 0; ok && i < header.count; i++) {
+    Derivation derivation;
+    ok = block_reader_advance(reader, &graph) && block_reader_derivation(reader, &derivation) && !derivation.parent;
+    if (ok) note_labels(c, &graph, kinds);
+  }
   graph_free(&graph);
   block_reader_destroy(reader);
   kinds_destroy(kinds);
@@ -156,54 +154,114 @@ static bool room_for_graph_file(const Checker *c, Error *error) {
          FAIL(error, STATUS_INVALID, "the program names more than the limit of %d graph files", LIMIT_LOADS);
 }
 
-static bool read_graph(Checker *c, const char *path, Slice *block, Error *error) {
+static bool read_graphs(Checker *c, const char *path, const char *request, Slice *blocks, Error *error) {
   Buffer bytes = {0};
-  bool ok = room_for_graph_file(c, error) && c->files.plant(c->files.context, path, &bytes, error) &&
-            (note_labels(c, buffer_slice(&bytes)) || FAIL(error, STATUS_INVALID, "the graph of %s is malformed", path));
+  bool ok = room_for_graph_file(c, error) && c->files.plant(c->files.context, request, &bytes, error);
+  for (Cursor in = cursor_over(buffer_slice(&bytes)); ok && cursor_left(&in);)
+    ok = look_through(c, cursor_sized(&in)) || FAIL(error, STATUS_INVALID, "the graph of %s is malformed", path);
   if (ok) {
-    *block = slice_copy(c->arena, buffer_slice(&bytes));
-    vector_push(&c->graph_files, (GraphFile){path, *block});
+    *blocks = slice_copy(c->arena, buffer_slice(&bytes));
+    vector_push(&c->graph_files, (GraphFile){request, *blocks});
   }
   buffer_free(&bytes);
   return ok;
 }
 
-Term *check_plant(Checker *c, Term *function) {
-  const Term *written = function->operands[0];
-  const char *name = known_name(c, written, function->name);
-  Error error;
-  if (!name) return function;
-  if (!has_extension(name)) {
-    c->program->labels.anything_made = true;
-    return require_store_name(name, &error) ? function : refuse_file(c, written->position, &error);
+static Term *planted_term(Checker *c, const Term *function, Slice blocks) {
+  Term *planted = term_new(c, TERM_PLANTED, TYPE_GRAPE, function->position, function->name);
+  Cursor in = cursor_over(blocks);
+  planted->block = cursor_sized(&in);
+  while (cursor_left(&in)) {
+    Term *more = term_new(c, TERM_PLANTED, TYPE_GRAPE, function->position, function->name);
+    more->block = cursor_sized(&in);
+    term_add(c, planted, more);
   }
-  const char *path = path_beside(c, written, "");
-  const GraphFile *known = find_graph_file(c, path);
-  if (known && !known->block.size) {
-    // The client writes the file too late to send it, so the run takes the graph that it harvested.
-    term_add(c, function, term_constant(c, value_string(known->path), written->position));
+  return planted;
+}
+
+// Takes the options, which follow the file's name, off the function. NULL if it has none.
+static const char *take_option_text(Term *function, uint32_t name_place) {
+  if (function->count == name_place + 1) return NULL;
+  return function->operands[--function->count]->value.string;
+}
+
+static const char *request_for(Checker *c, const char *path, const char *options) {
+  if (!options) return path;
+  Buffer text = {0};
+  buffer_printf(&text, "%s" PLANT_OPTIONS_GAP "%s", path, options);
+  const char *request = arena_string(c->arena, buffer_string(&text));
+  buffer_free(&text);
+  return request;
+}
+
+static Term *in_the_store(Checker *c, Term *function, const Term *written, const char *options) {
+  Error error;
+  bool ok = require_store_name(written->value.string, &error) &&
+            (!options || FAIL(&error, STATUS_INVALID, "options are for files, and a file's name needs an extension"));
+  return ok ? function : refuse_file(c, written->position, &error);
+}
+
+// The client writes the file too late to send it, so the run takes the graphs that it harvested.
+static Term *plant_harvested(Checker *c, Term *function, const GraphFile *file, const char *options) {
+  const Term *written = function->operands[0];
+  if (find_graph_file(c, request_for(c, file->path, options))) {
+    term_add(c, function, term_constant(c, value_string(file->path), written->position));
     return function;
   }
-  Term *planted = term_new(c, TERM_PLANTED, TYPE_GRAPE, function->position, function->name);
-  if (known) planted->block = known->block;
-  return known || read_graph(c, path, &planted->block, &error) ? planted : refuse_file(c, written->position, &error);
+  complain(c->problems, written->position,
+           "this gives the graph as it was harvested into %s, so it takes only the options of that `harvest`",
+           file->path);
+  return &c->unknown;
+}
+
+Term *check_plant(Checker *c, Term *function) {
+  const Term *written = function->operands[0];
+  const char *options = take_option_text(function, 0), *name = known_name(c, written, function->name);
+  Error error;
+  // On trial, an option may be a parameter.
+  if (!name || (c->trial && options)) return function;
+  if (!has_extension(name)) {
+    c->program->labels.anything_made = true;
+    return in_the_store(c, function, written, options);
+  }
+  const char *path = checker_path(c, written, ""), *request = request_for(c, path, options);
+  const GraphFile *known = find_graph_file(c, path);
+  if (known && !known->block.size) return plant_harvested(c, function, known, options);
+  known = find_graph_file(c, request);
+  Slice blocks = known ? known->block : (Slice){0};
+  return known || read_graphs(c, path, request, &blocks, &error) ? planted_term(c, function, blocks)
+                                                                 : refuse_file(c, written->position, &error);
+}
+
+static Term *file_description(Checker *c, const char *path, const char *options, Position position) {
+  json_t *file = options ? json_loads(options, 0, NULL) : json_object();
+  json_object_set_new(file, "file", json_string(path));
+  Buffer text = {0};
+  json_text(&text, file);
+  Term *term = term_constant(c, value_string(arena_string(c->arena, buffer_string(&text))), position);
+  buffer_free(&text);
+  json_decref(file);
+  return term;
 }
 
 Term *check_harvest(Checker *c, Term *function) {
   const Term *written = function->operands[1];
-  const char *name = known_name(c, written, function->name);
+  const char *options = take_option_text(function, 1), *name = known_name(c, written, function->name);
   Error error;
   function->type &= function->operands[0]->type;
   if (!name || c->trial) return function;
-  if (!has_extension(name))
-    return require_store_name(name, &error) ? function : refuse_file(c, written->position, &error);
+  bool of_rows = function->type && !(function->type & TYPE_GRAPES);
+  if (of_rows && options) complain(c->problems, written->position, "`:ids` is for graphs, not for rows");
+  if (of_rows && !file_takes_rows(name, &error)) return refuse_file(c, written->position, &error);
+  if (!has_extension(name)) return in_the_store(c, function, written, options);
   // All harvests into one file spell its path alike, so that the run can tell which was last.
-  const char *path = path_beside(c, written, "");
+  const char *path = checker_path(c, written, "");
   const GraphFile *known = find_graph_file(c, path);
   if (known) path = known->path;
   if (!room_for_graph_file(c, &error) || !c->files.harvest(c->files.context, path, &error))
     return refuse_file(c, written->position, &error);
   vector_push(&c->graph_files, (GraphFile){.path = path});
-  term_add(c, function, term_constant(c, value_string(path), written->position));
+  if (options) vector_push(&c->graph_files, (GraphFile){.path = request_for(c, path, options)});
+  term_add(c, function, file_description(c, path, options, written->position));
   return function;
 }

@@ -8,8 +8,10 @@ static void check(Reading expected, const char *edges, const char *nodes) {
   Graph graph = {0};
   Buffer notes = {0};
   Error error;
-  bool read = csv_read(&(CsvFile){"edges", slice_of_string(edges)},
-                       nodes ? &(CsvFile){"nodes", slice_of_string(nodes)} : NULL, kinds, &graph, &notes, &error);
+  Builder builder = builder_start("edges", kinds, &graph, &error);
+  bool read = csv_read(&builder, &(CsvFile){"edges", slice_of_string(edges), false},
+                       &(CsvFile){"nodes", slice_of_string(nodes ? nodes : ""), false}, nodes != NULL);
+  read = builder_finish(&builder, read, &notes);
   check_reading(expected, read, kinds, &graph, &notes, &error);
 }
 
@@ -53,7 +55,12 @@ static void refuses_what_is_not_a_list(void **state) {
   (void)state;
   const Reading readings[] = {
       {" \n", NULL, "empty"},
-      {"a,b\nb,a", NULL, "1: an edge list needs a row of headings"},
+      {"left,right\na,b", NULL, "1: cannot tell whether this row is headings or an edge"},
+      {"a b\nb a c", NULL, "2: 'c' follows the two ends"},
+      {"Road report\t\na\tb\nb\ta", NULL, "1: an edge needs two ends"},
+      {"a b\na", NULL, "2: an edge needs two ends"},
+      {"a b {'w': [}", NULL, "1: cannot read this as a Python dict"},
+      {"%%MatrixMarket matrix\n2 2 1\n1 2", NULL, "1: this is no edge list"},
       {"source,target,km\na,b,124,5", NULL, "2: this row has 4 cells"},
       {"source,target,km\na,b,1\nTotal,,1", NULL, "3: this row has nothing in the column 'target'"},
       {"source,target,,km\na,b,x,1", NULL, "2: 'x' is in column 3, which has no heading"},
@@ -84,9 +91,30 @@ static void reads_node_lists(void **state) {
   check((Reading){"", "(v=1) () 0>1()", NULL}, "source,target\nx,sum", "id,v\nx,1\nsum,");
 }
 
-static void makes_nodes_when_there_is_no_list(void **state) {
+static void reads_lists_without_the_usual_headings(void **state) {
   (void)state;
-  check((Reading){"", "() () () 0>1() 2>0()", "no node list"}, "source,target\nx,y\nz,x", NULL);
+  const char *const path = "() () () 0>1() 1>2()", *const weighted = "() () () 0>1(weight=0.5) 1>2(weight=2.0)";
+  const Reading readings[] = {
+      {"source,target\nx,y\ny,z", path, NULL},
+      {"1 2\r\n  2 \t 3  # the last\r\n", path, NULL},
+      {"% a comment\n1\t2\n2\t3", path, "a comment"},
+      {"1,2\n2,3", path, NULL},
+      {"a,b\nb,c", path, "this row was read as an edge"},
+      {"New York\tBern\nBern\tSt. Gallen", path, "this row was read as an edge"},
+      {"\"New York\" Bern\nBern Thun", path, "this row was read as an edge"},
+      {"source target\na b\nb c", path, NULL},
+      {"Sender;Recipient\na;b\nb;c", path, "'Sender' and 'Recipient' were taken"},
+      {"gene_a,gene_b\nx,y\ny,z", path, "'gene_a' and 'gene_b' were taken"},
+      {"left right\n1 2\n2 3", path, "'left' and 'right' were taken"},
+      {"1 2 0.5\n2 3 2.0", weighted, NULL},
+      {"1 2 0,5\n2 3 2,0", weighted, NULL},
+      {"1 2 {'weight': 0.5}\n2 3 {'weight': np.float64(2.0)}", weighted, NULL},
+      {"1 2 {'label': \"it's\", 'open': True, 'gone': None}", "() () 0>1(it's open=true)", NULL},
+      {"1 2 3 1700000000", "() () 0>1(column4=1700000000 weight=3)", NULL},
+      {"% bip unweighted\n1 1\n2 1", "() () () 0>1() 2>1()", "bipartite"},
+  };
+  for (size_t i = 0; i < COUNT_OF(readings); i++) check(readings[i], readings[i].text, NULL);
+  check((Reading){"", "() (age=3) 1>0()", "'who' was taken for the ids"}, "source,target\nx,y", "who,age\ny,\nx,3");
 }
 
 static void types_columns(void **state) {
@@ -139,7 +167,7 @@ int main(void) {
       cmocka_unit_test(finds_headings_and_separators),
       cmocka_unit_test(refuses_what_is_not_a_list),
       cmocka_unit_test(reads_node_lists),
-      cmocka_unit_test(makes_nodes_when_there_is_no_list),
+      cmocka_unit_test(reads_lists_without_the_usual_headings),
       cmocka_unit_test(types_columns),
       cmocka_unit_test(tells_decimal_marks_from_thousands),
   };

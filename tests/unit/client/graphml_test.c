@@ -104,7 +104,8 @@ static void refuses_what_it_cannot_hold(void **state) {
   for (int i = 0; i < 300; i++) buffer_print(&deep, "<a>");
   const Reading readings[] = {
       {"", NULL, "empty"},
-      {"<gexf/>", NULL, "1: this is not GraphML"},
+      {"<svg/>", NULL, "1: this is not GraphML"},
+      {"<gexf/>", NULL, "must end in .gexf"},
       {"<graphml/>", NULL, "no <graph>"},
       {"<graphml><graph>\n<node id='a'/>", NULL, "2: cannot read this as XML: the file ends too soon"},
       {"<!DOCTYPE graphml [<!ENTITY e SYSTEM 'LICENSE'>]>" TYPED("string", "&e;"), NULL, "1: a DOCTYPE is refused"},

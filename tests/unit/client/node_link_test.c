@@ -15,6 +15,12 @@ static void reads_graphs(void **state) {
       {"{\"nodes\": [{}, {}], \"links\": [{\"source\": 0, \"target\": 1}], \"directed\": false}", "() () 0>1() 1>0()",
        "became two edges"},
       {"{\"nodes\": [], \"links\": []}", "", "read as directed"},
+      {"{\"nodes\": [{\"id\": \"a\"}, {\"id\": \"b\"}], \"links\": [{\"source\": 1, \"target\": 0}]}", "() () 1>0()",
+       ""},
+      {"{\"nodes\": [{\"id\": 5}, {\"id\": 6}], \"edges\": [{\"from\": 6, \"to\": 5}]}", "() () 1>0()", ""},
+      {"[{\"data\": {\"id\": \"e\", \"source\": 1, \"target\": \"1\"}}, {\"data\": {\"id\": \"1\"}, \"position\": "
+       "{\"x\": 2}}]",
+       "(x=2) 0>0()", "an edge's id"},
       {"{\"nodes\": [{\"pos\": [1, 2.0]}], \"links\": []}", "(pos='[1, 2.0]')", "kept as JSON text"},
       {"{\"nodes\": [{\"label\": 3}], \"links\": []}", "(3)", "became text"},
       {"{\"nodes\": [\n{\"v\": NaN, \"w\": \"NaN\"}], \"links\": []}", "(w='NaN')", "file:2: note: NaN"},

@@ -39,8 +39,7 @@ static void random_graph(Graph *graph, Kinds *kinds, uint64_t *seed) {
   }
 }
 
-static void check_format(bool (*write)(const Graph *, const Kinds *, Buffer *, Error *),
-                         bool (*read)(Builder *, Slice)) {
+static void check_format(bool (*write)(const Outgoing *, Buffer *, Error *), bool (*read)(Builder *, Slice)) {
   for (uint64_t round = 0; round < 500; round++) {
     uint64_t seed = round;
     Kinds *kinds = kinds_new();
@@ -48,7 +47,7 @@ static void check_format(bool (*write)(const Graph *, const Kinds *, Buffer *, E
     Buffer text = {0}, notes = {0};
     Error error = {0};
     random_graph(&graph, kinds, &seed);
-    require(write(&graph, kinds, &text, &error));
+    require(write(&(Outgoing){.graph = &graph, .kinds = kinds}, &text, &error));
     Builder builder = builder_start("file", kinds, &again, &error);
     if (!builder_finish(&builder, read(&builder, buffer_slice(&text)), &notes) || !graph_equal(&graph, &again))
       fail_msg("%s\n%s", buffer_string(&text), error.message);
