@@ -46,17 +46,13 @@ static bool write_end(Buffer *text, Archive *archive, const char *which, GraphId
   return members_text(text, archive, &alone, 0, 1, END_ITEMS, error);
 }
 
-static bool write_step(Buffer *text, Archive *archive, GraphId id, uint64_t step, Error *error) {
-  Replay replay;
-  bool found = replay_of(archive, id, &replay, error);
-  if (found) {
-    buffer_byte(text, '\n');
-    replay_title(text, &replay, step);
-    buffer_byte(text, '\n');
-    replay_text(text, &replay);
-  }
-  replay_free(&replay);
-  return found;
+static bool write_step(Buffer *text, Archive *archive, GraphId id, uint64_t step, Replay *replay, Error *error) {
+  if (!replay_next(archive, id, replay, error)) return false;
+  buffer_byte(text, '\n');
+  replay_title(text, replay, step);
+  buffer_byte(text, '\n');
+  replay_text(text, replay);
+  return true;
 }
 
 static bool print_text(Subject *subject, Error *error) {
@@ -70,8 +66,10 @@ static bool print_text(Subject *subject, Error *error) {
 
   uint64_t last = trace.page.first + trace.page.count;
   bool written = trace.page.first || write_end(&text, subject->archive, "start", trace.lineage.items[0], error);
+  Replay replay = {0};
   for (uint64_t step = trace.page.first + 1; written && step <= last; step++)
-    written = write_step(&text, subject->archive, trace.lineage.items[step], step, error);
+    written = write_step(&text, subject->archive, trace.lineage.items[step], step, &replay, error);
+  replay_free(&replay);
   if (written && last && last == trace.step_count)
     written = write_end(&text, subject->archive, "final", trace.graph, error);
   free(trace.lineage.items);
@@ -89,14 +87,14 @@ static bool print_json(Subject *subject, Error *error) {
                         trace.page);
   buffer_print(&stream.text, ", \"steps\": [");
   bool written = true;
+  Replay replay = {0};
   for (uint64_t i = 0; written && i < trace.page.count; i++) {
     uint64_t step = trace.page.first + i + 1;
-    Replay replay;
     if (i) buffer_print(&stream.text, ", ");
-    written = replay_of(subject->archive, trace.lineage.items[step], &replay, error) &&
+    written = replay_next(subject->archive, trace.lineage.items[step], &replay, error) &&
               replay_json(&stream, &replay, step, error);
-    replay_free(&replay);
   }
+  replay_free(&replay);
   buffer_byte(&stream.text, ']');
   free(trace.lineage.items);
   return output_json_finish(&stream, written, error);

@@ -4,9 +4,9 @@ import statistics
 from dataclasses import replace
 
 from . import programs
-from .processes import require_equal, run
+from .processes import median_usage, require_equal, run
 from .programs import Program
-from .report import Report, megabytes
+from .report import Report, describe_usage, megabytes
 from .runner import ROOT, Result, Runner
 
 # Each match counts as derived, though the check keeps none of the successors.
@@ -34,6 +34,21 @@ def with_size(runner: Runner, report: Report) -> None:
                    for n in runner.size((10_000, 100_000), (200, 2000)))
     report.at_most("chain, 10 times the length", long.usage.seconds / short.usage.seconds, 15, "x the time")
     report.at_most("chain, the longer one's store", long.store_bytes / 1e6, 100, "MB")
+    quick, slow = (measure_trace(runner, report, n) for n in runner.size((10_000, 100_000), (200, 2000)))
+    report.at_most("trace, 10 times the steps", slow / quick, 15, "x the time")
+
+
+def measure_trace(runner: Runner, report: Report, length: int) -> float:
+    store = runner.new_store()
+    runner.once(programs.chain(length), store=store)
+    usages = []
+    for _ in range(runner.repeats):
+        output, usage = run([runner.binary, "trace", "--json", "--store", store])
+        require_equal("the steps of a chain's trace", len(json.loads(output)["steps"]), length + 1)
+        usages.append(usage)
+    median = median_usage(usages)
+    report.figure(f"trace --json of a chain of {length:,}", describe_usage(median))
+    return median.seconds
 
 
 def with_store(runner: Runner, report: Report) -> None:
