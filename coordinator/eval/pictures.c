@@ -6,7 +6,10 @@
 #include <inttypes.h>
 
 static json_t *picture_event(const Term *term, const char *of) {
-  return json_pack("{ss sI ss}", "event", "picture", "line", (json_int_t)term->position.line, "of", of);
+  json_t *event = json_pack("{ss sI ss}", "event", "picture", "line", (json_int_t)term->position.line, "of", of);
+  if (term->kind == TERM_FUNCTION && term->count > 1)
+    json_object_set_new(event, "options", json_loads(term->operands[1]->value.string, 0, NULL));
+  return event;
 }
 
 static void set_id(json_t *event, const char *key, uint64_t id) {

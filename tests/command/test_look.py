@@ -115,7 +115,7 @@ def test_mistakes_are_named(pergola):
         (["show", "--element", 6], "the grape has 5 elements"),
         (["trace", "--page", 2], "the last is 1"),
         (["history", "--member", 1], "--member"),
-        (["show", "-o", "graph.txt"], ".svg, .png or .dot"),
+        (["show", "-o", "graph.txt"], ".svg, .png, .pdf or .dot"),
         (["show", "-o", "graph.svg", "--json"], "one of them"),
         (["show", "-o", "missing/graph.dot"], "missing/graph.dot"),
         (["export"], "-o FILE"),

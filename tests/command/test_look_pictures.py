@@ -1,4 +1,5 @@
 """Pictures, as Graphviz lays them out."""
+import base64
 import json
 import random
 import re
@@ -65,7 +66,7 @@ def lies_in(node, box):
 
 def test_the_extension_chooses_the_format(pergola):
     pergola.run(TOWNS + "(-> (newgrape) build)")
-    for name, start in (("g.svg", b"<?xml"), ("g.PNG", b"\x89PNG"), ("g.dot", b"digraph")):
+    for name, start in (("g.svg", b"<?xml"), ("g.PNG", b"\x89PNG"), ("g.pdf", b"%PDF"), ("g.dot", b"digraph")):
         pergola("show", "-o", name)
         assert (pergola.directory / name).read_bytes().startswith(start)
     svg = read_svg(pergola, "g.svg")
@@ -167,6 +168,9 @@ def test_what_is_too_large_is_cut_down_with_a_note(pergola):
     pergola("show", "-o", "graph.svg")
     svg = read_svg(pergola, "graph.svg")
     assert len(groups(svg, "node")) == 150 and "cut down to 150 of 1,095 nodes" in text_of(svg)
+    pergola("show", "-o", "graph.svg", "--max-nodes", 2000)
+    svg = read_svg(pergola, "graph.svg")
+    assert len(groups(svg, "node")) == 1095 and "cut down" not in text_of(svg)
 
     pergola("run", WORKLOADS / "chain.gta", "-D", "n=200", "--quiet")
     pergola("trace", "--page-size", 1, "--page", 150, "-o", "step.svg")
@@ -180,6 +184,90 @@ def test_what_is_too_large_is_cut_down_with_a_note(pergola):
 
     [rule] = drawn(pergola, f"(rule many [] (create {'(node :N) ' * 1000})) (many-show)")
     assert "120 of 1000 nodes and edges are drawn" in text_of(rule)
+
+
+def centre(group):
+    points = [tuple(map(float, point.split(","))) for point in re.findall(r"-?[\d.]+,-?[\d.]+", outlines(group)[0].get("d"))]
+    return [(min(point[axis] for point in points) + max(point[axis] for point in points)) / 2 for axis in (0, 1)]
+
+
+def assert_nodes_stay(scenes, names, anchor):
+    """Each scene is a list of nodes. Those with these texts lie alike, as seen from the anchor."""
+    def offsets(nodes):
+        places = {name: centre(node) for node in nodes for name in [anchor, *names] if name in text_of(node)}
+        return [places[name][axis] - places[anchor][axis] for name in names for axis in (0, 1)]
+
+    assert len(scenes) > 2
+    for nodes in scenes:
+        assert offsets(nodes) == pytest.approx(offsets(scenes[0]), abs=3)
+
+
+def panels_of(svg):
+    return [[node for node in groups(svg, "node") if outlines(node) and lies_in(node, panel)]
+            for panel in groups(svg, "cluster")]
+
+
+def test_nodes_keep_their_places_along_a_trace(pergola):
+    pergola("run", ROOT / "examples/ferryman.gta")
+    pergola("trace", "-o", "trace.svg")
+    svg = read_svg(pergola, "trace.svg")
+    names = ["'far'", "'wolf'", "'goat'", "'grape'", "Boat"]
+    assert_nodes_stay(panels_of(svg), names, "'near'")
+    assert "of ferryman.gta" in text_of(svg) and "examples" not in text_of(svg)
+
+    stepper = pergola("report").stdout.split('id="stepper"')[1].split('id="rules"')[0]
+    images = [ElementTree.fromstring(base64.b64decode(data)) for data in re.findall(r'base64,([^"]*)"', stepper)]
+    assert_nodes_stay([groups(image, "node") for image in images], names, "'near'")
+
+
+def test_a_node_keeps_its_place_when_it_is_renumbered(pergola):
+    [svg] = drawn(pergola, """
+      (rule make [] (create (node :Gone) (node :Gone) (node a:Ann) (node b:Bo) (node c:Cy) (edge :e a b)))
+      (rule drop [] (read (node g:Gone)) (delete g))
+      (rule turn [] (read (node a) (node b) (edge e a b)) (delete e) (create (edge :e b a)))
+      (view (traces (-> (newgrape) make drop<1 turn drop<1 turn)))""")
+    assert_nodes_stay(panels_of(svg), ["Bo", "Cy"], "Ann")
+    tips = [float(tip.get("points").split()[0].split(",")[1]) for edge in groups(svg, "edge")
+            for tip in edge.iter(SVG + "polygon")]
+    ann, bo = (centre(next(node for node in panels_of(svg)[3] if name in text_of(node)))[1] for name in ("Ann", "Bo"))
+    assert len(tips) == 7 and abs(tips[4] - ann) < abs(tips[4] - bo)  # the fourth step's edge runs from Bo to Ann
+
+
+def test_two_opposite_equal_edges_are_one_line(pergola):
+    [svg] = drawn(pergola, """(rule make [] (create (node a) (node b) (edge :x a b) (edge :x b a) (edge :x b a)
+                                                    (edge :y a b {:w 1}) (edge :y b a {:w 2}) (edge :z a a)))
+                              (view (make (newgrape)))""")
+    arrows = sorted((text_of(edge), any(tip.get("fill") != "none" for tip in edge.iter(SVG + "polygon")))
+                    for edge in groups(svg, "edge"))
+    assert arrows == [("x", False), ("x", True), ("yw: 1", True), ("yw: 2", True), ("z", True)]
+
+
+def test_labels_and_keys_can_be_hidden(pergola):
+    [svg] = drawn(pergola, TOWNS + """(rule sign [] (read (node a:Town)) (create (node s:Sign) (edge :at s a)))
+                                      (view (-> (newgrape) build sign<1) :hide ["Sign" "name" "road"])""")
+    pergola("show", "-o", "g.svg", "--hide", "Sign,name,road")
+    for picture in svg, read_svg(pergola, "g.svg"):
+        assert sorted(map(text_of, groups(picture, "node"))) == ["n0: Town", "n1: Town"] and not groups(picture, "edge")
+        assert "hidden: Sign, name, road" in text_of(picture)
+    assert "add -o" in pergola("show", "--hide", "Sign", status=2).stderr
+
+
+def test_nodes_can_be_placed_by_two_attributes(pergola):
+    program = """(rule make [] (create (node :A {:x 0 :y 0}) (node :B {:x 2.0 :y 0}) (node :C {:x 1 :y "'1'"}) (node :D)))
+                 (rule keep [] (read (node :A)))
+                 (view (make (newgrape)) :place ["x" "y"]) (view (traces (-> (newgrape) make keep)) :place [:x :y])"""
+    graph, trace = drawn(pergola, program)
+    for nodes in groups(graph, "node"), *panels_of(trace):
+        a, b, c, d = (centre(node) for name in "ABCD" for node in nodes if text_of(node).endswith(name))
+        unit = (b[0] - a[0]) / 2
+        assert unit > 20 and [b[1], *c] == pytest.approx([a[1], a[0] + unit, a[1] - unit], abs=1) and d[1] > a[1]
+    assert "for want of a place: 1 node" in text_of(graph)
+    assert "two keys" in pergola("show", "-o", "g.svg", "--place", "x", status=2).stderr
+
+    pergola("run", ROOT / "examples/snowflake.gta")
+    pergola("show", "-o", "g.svg", "--place", "x,y")
+    svg = read_svg(pergola, "g.svg")
+    assert len(groups(svg, "node")) == 768 and "too crowded for text" in text_of(svg)
 
 
 def test_dense_graphs_can_be_laid_out(pergola):

@@ -20,6 +20,8 @@ bool page_choose(const LookOptions *options, uint64_t total, uint64_t usual_size
 bool output_subject(Link *link, const LookOptions *options, Outputs outputs, Error *error) {
   if (options->output && options->json)
     return FAIL(error, STATUS_INVALID, "-o writes a picture and --json prints text: give one of them");
+  if (!options->output && (options->hide || options->place || options->max_nodes))
+    return FAIL(error, STATUS_INVALID, "--hide, --place and --max-nodes are for pictures: add -o FILE");
   if (options->output && !picture_writable(options->output, error)) return false;
   return subject_visit(link, options,
                        options->output ? outputs.picture
@@ -63,7 +65,7 @@ bool output_json_finish(JsonStream *stream, bool complete, Error *error) {
 }
 
 Canvas output_picture_start(Subject *subject, Page page) {
-  Canvas canvas = {0};
+  Canvas canvas = {.options = subject->picture_options};
   buffer_print(&canvas.notes.line, buffer_string(&subject->warning));
   card_paragraph(&canvas.notes, ROLE_DELETED);
   if (page.page_count > 1)

@@ -68,7 +68,7 @@ static bool find_result(Subject *subject, bool required, Error *error) {
   subject->name.line = field_number(json_object_get(event, "json"), "line");
   buffer_printf(&subject->title, "run %" PRIu64 ", line %" PRIu64 " of ", subject->name.run, subject->name.line);
   const char *loaded = field_text(json_object_get(event, "json"), "file");
-  text_printable(&subject->title, *loaded ? loaded : field_text(subject->run.status, "name"), false);
+  text_printable(&subject->title, words_file_name(*loaded ? loaded : field_text(subject->run.status, "name")), false);
   subject->grape = archive_result(subject->archive, subject->run.id, field_number(event, "grape"), error);
   return subject->grape != NULL;
 }
@@ -118,6 +118,11 @@ static bool visit(Link *link, const LookOptions *options, bool about_run, Subjec
   if (!parse_name(options->subject, &subject.name, error)) return false;
   if (about_run && (subject.name.tag || subject.name.graph))
     return FAIL(error, STATUS_INVALID, "this command is about a run: name RUN or RUN:LINE, not '%s'", options->subject);
+  Arena arena = {0};
+  if (!picture_options_of_flags(options, &arena, &subject.picture_options, error)) {
+    arena_free(&arena);
+    return false;
+  }
   subject.archive = archive_new(link);
   bool grape_required = !about_run || subject.name.line || options->element || options->member;
   bool found = subject.name.tag     ? find_tag(&subject, error)
@@ -130,6 +135,7 @@ static bool visit(Link *link, const LookOptions *options, bool about_run, Subjec
   grape_release(subject.grape);
   run_record_free(&subject.run);
   archive_destroy(subject.archive);
+  arena_free(&arena);
   return done;
 }
 

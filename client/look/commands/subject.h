@@ -3,7 +3,7 @@
 
 #include "client/look/fetch/archive.h"
 #include "client/look/fetch/run_record.h"
-#include "client/look/look.h"
+#include "client/look/picture/options.h"
 
 // A tag, a graph, or else a run and a line, where 0 stands for the latest run and for its last grape.
 typedef struct {
@@ -14,6 +14,7 @@ typedef struct {
 
 typedef struct {
   const LookOptions *options;
+  PictureOptions picture_options;
   Archive *archive;
   SubjectName name; // with the run and the line filled in
   RunRecord run;    // if it is a run's

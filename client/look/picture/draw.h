@@ -4,7 +4,7 @@
 #include "client/look/fetch/replay.h"
 #include "client/look/picture/canvas.h"
 
-enum { MOST_PANELS = 24, MOST_HISTORY_ROWS = 40 };
+enum { MOST_GRAPH_NODES = 150, MOST_PANEL_NODES = 40, MOST_PANELS = 24, MOST_HISTORY_ROWS = 40 };
 
 // A rule, constraint or query, with its flags and conditions. Arguments that are all null are not shown.
 void draw_call(Canvas *canvas, Call call);
@@ -20,9 +20,6 @@ void draw_graph(Canvas *canvas, const Graph *graph, const Kinds *kinds);
 // `count` members from `position`: one fills the canvas, and several get a panel each.
 bool draw_members(Canvas *canvas, Archive *archive, const Element *element, uint64_t position, uint64_t count,
                   Error *error);
-
-// The parent, with what the derivation matched, deleted, changed and created. It fills the canvas.
-void draw_replay(Canvas *canvas, const Replay *replay);
 
 // A graph, and the number to show with the derivation that made it.
 typedef struct {

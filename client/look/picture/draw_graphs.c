@@ -1,6 +1,7 @@
 // Pictures of stored graphs: by themselves, as a derivation changes them, and as a query matches them.
 #include "client/look/picture/draw.h"
 
+#include "client/look/picture/film.h"
 #include "client/look/picture/scene.h"
 #include "client/look/text/graph_text.h"
 #include "client/look/text/replay_text.h"
@@ -8,9 +9,8 @@
 #include "client/run/fields.h"
 
 #include <inttypes.h>
-#include <stdlib.h>
 
-enum { MOST_GRAPH_NODES = 150, MOST_REPLAY_NODES = 40, MOST_MATCH_PANELS = 8 };
+enum { LEAST_PANEL_NODES = 14, ALL_PANELS_NODES = 240, MOST_MATCH_PANELS = 8 };
 
 // How many of `total` get a panel.
 static uint64_t panels_for(Canvas *canvas, uint64_t total, uint64_t most, const char *noun) {
@@ -22,8 +22,20 @@ static uint64_t panels_for(Canvas *canvas, uint64_t total, uint64_t most, const 
   return most;
 }
 
+static uint32_t panel_nodes(uint64_t panel_count) {
+  uint32_t share = (uint32_t)(ALL_PANELS_NODES / panel_count);
+  return share > MOST_PANEL_NODES ? MOST_PANEL_NODES : share < LEAST_PANEL_NODES ? LEAST_PANEL_NODES : share;
+}
+
+static void draw_panel(Canvas *canvas, Scene *scene, Card *title, uint64_t panel_count) {
+  card_heading(title, NULL);
+  Figure figure = scene_figure(scene, &canvas->options, panel_nodes(panel_count), *title);
+  figure_draw(&figure, canvas, true);
+}
+
 void draw_graph(Canvas *canvas, const Graph *graph, const Kinds *kinds) {
-  scene_draw(&(Scene){.graph = graph, .kinds = kinds}, canvas, MOST_GRAPH_NODES);
+  Figure figure = scene_figure(&(Scene){.graph = graph, .kinds = kinds}, &canvas->options, MOST_GRAPH_NODES, (Card){0});
+  figure_draw(&figure, canvas, false);
 }
 
 bool draw_members(Canvas *canvas, Archive *archive, const Element *element, uint64_t position, uint64_t count,
@@ -38,99 +50,37 @@ bool draw_members(Canvas *canvas, Archive *archive, const Element *element, uint
     if (count == 1) {
       member_title(&canvas->notes.line, element, position, id, scene.graph);
       card_remark(&canvas->notes);
-      scene_draw(&scene, canvas, MOST_GRAPH_NODES);
+      draw_graph(canvas, scene.graph, scene.kinds);
     } else {
       Card title = {0};
       buffer_print(&title.line, "graph ");
       words_number(&title.line, position + i + 1);
       buffer_printf(&title.line, " (#%" PRIu64 ")", id);
-      card_heading(&title, NULL);
-      scene_draw_panel(&scene, canvas, &title, count);
+      draw_panel(canvas, &scene, &title, count);
     }
   }
   return true;
 }
 
-// Overwrites `both` with the parent followed by all that was created.
-static void join_graphs(const Replay *replay, Graph *both) {
-  const Graph *child = &replay->occurrence.child;
-  uint32_t *places = memory_new((size_t)child->node_count + 1, sizeof *places); // in `both`, of the child's nodes
-  graph_copy(both, replay->before);
-  for (uint32_t node = 0; node < replay->before->node_count; node++)
-    if (replay->occurrence.node_map[node] != NO_ITEM) places[replay->occurrence.node_map[node]] = node;
-  for (size_t i = 0; i < replay->effects[EFFECT_CREATED].count; i++) {
-    Effect effect = replay->effects[EFFECT_CREATED].items[i];
-    if (effect.is_edge) {
-      Edge edge = child->edges[effect.after];
-      graph_add_edge(both, places[edge.source], places[edge.target], edge.kind);
-    } else {
-      places[effect.after] = graph_add_node(both, child->nodes[effect.after]);
-    }
-  }
-  free(places);
-}
-
-static void mark_effects(Scene *scene, const Replay *replay) {
-  static const Role roles[EFFECT_TYPE_COUNT] = {
-      [EFFECT_DELETED] = ROLE_DELETED, [EFFECT_CHANGED] = ROLE_CHANGED, [EFFECT_CREATED] = ROLE_CREATED};
-  uint32_t next_created[] = {replay->before->node_count, replay->before->edge_count};
-  for (size_t type = 0; type < EFFECT_TYPE_COUNT; type++) {
-    for (size_t i = 0; i < replay->effects[type].count; i++) {
-      Effect effect = replay->effects[type].items[i];
-      uint32_t item = type == EFFECT_CREATED ? next_created[effect.is_edge]++ : effect.before;
-      Mark *mark = scene_mark(scene, effect.is_edge, item, roles[type]);
-      if (type == EFFECT_CREATED) mark->number = effect.after;
-      if (type == EFFECT_CHANGED) mark->after = item_kind(&replay->occurrence.child, effect.is_edge, effect.after);
-    }
-  }
-}
-
-static Scene scene_of_replay(const Replay *replay, Graph *both) {
-  join_graphs(replay, both);
-  Scene scene = {.graph = both, .kinds = replay->kinds};
-  mark_effects(&scene, replay);
-  if (scene.marks.count && replay->handle_count == 0) scene.marks.items[0].focus = true;
-  for (size_t i = 0; i < (size_t)replay->match_count * replay->handle_count; i++) {
-    const Item *item = &replay->rule.definition->items[i % replay->handle_count];
-    if (replay->bindings[i] == NO_ITEM) continue;
-    scene_bind(&scene, item->is_edge, replay->bindings[i], ROLE_KEPT, replay->match_count == 1 ? item->name : NULL);
-    if (i < replay->handle_count) scene_mark(&scene, item->is_edge, replay->bindings[i], ROLE_KEPT)->focus = true;
-  }
-  return scene;
-}
-
-void draw_replay(Canvas *canvas, const Replay *replay) {
-  Graph both = {0};
-  Scene scene = scene_of_replay(replay, &both);
-  scene_draw(&scene, canvas, MOST_REPLAY_NODES);
-  graph_free(&both);
-}
-
-static bool draw_start_panel(Canvas *canvas, Archive *archive, GraphId id, uint64_t panel_count, Error *error) {
-  Scene scene = {.graph = archive_graph(archive, id, error), .kinds = archive_kinds(archive)};
-  if (!scene.graph) return false;
-  Card title = {0};
-  buffer_printf(&title.line, "start: #%" PRIu64, id);
-  card_heading(&title, NULL);
-  scene_draw_panel(&scene, canvas, &title, panel_count);
-  return true;
-}
-
-static bool draw_step_panel(Canvas *canvas, Archive *archive, StepGraph step, uint64_t panel_count, Error *error) {
+static bool add_step(Film *film, Archive *archive, StepGraph step, uint32_t usual_nodes, Error *error) {
   GraphId parent;
   CallId call;
+  Card title = {0};
   if (!archive_origin(archive, step.graph, &parent, &call, error)) return false;
-  if (!parent) return draw_start_panel(canvas, archive, step.graph, panel_count, error);
+  if (!parent) {
+    const Graph *graph = archive_graph(archive, step.graph, error);
+    if (!graph) return false;
+    buffer_printf(&title.line, "start: #%" PRIu64, step.graph);
+    card_heading(&title, NULL);
+    film_add_graph(film, step.graph, graph, archive_kinds(archive), usual_nodes, title);
+    return true;
+  }
   Replay replay;
   bool found = replay_of(archive, step.graph, &replay, error);
   if (found) {
-    Graph both = {0};
-    Scene scene = scene_of_replay(&replay, &both);
-    Card title = {0};
     replay_title(&title.line, &replay, step.step);
     card_heading(&title, NULL);
-    scene_draw_panel(&scene, canvas, &title, panel_count);
-    graph_free(&both);
+    film_add_replay(film, &replay, usual_nodes, title);
   }
   replay_free(&replay);
   return found;
@@ -139,14 +89,17 @@ static bool draw_step_panel(Canvas *canvas, Archive *archive, StepGraph step, ui
 bool draw_steps(Canvas *canvas, Archive *archive, const StepGraph *steps, uint64_t total, Error *error) {
   if (total == 0) canvas_note(canvas, "no derivations");
   uint64_t count = panels_for(canvas, total, MOST_PANELS, "derivation");
-  for (uint64_t i = 0; i < count; i++)
-    if (!draw_step_panel(canvas, archive, steps[i], count, error)) return false;
-  return true;
+  Film film = {.options = &canvas->options};
+  bool found = true;
+  for (uint64_t i = 0; found && i < count; i++) found = add_step(&film, archive, steps[i], panel_nodes(count), error);
+  Figures figures = film_finish(&film);
+  figures_draw(&figures, canvas);
+  return found;
 }
 
 bool draw_trace(Canvas *canvas, Archive *archive, const GraphIds *lineage, uint64_t first, uint64_t count,
                 Error *error) {
-  if (count == 0) return draw_start_panel(canvas, archive, lineage->items[0], 1, error);
+  if (count == 0) return draw_steps(canvas, archive, &(StepGraph){lineage->items[0], 0}, 1, error);
   StepGraph steps[MOST_PANELS];
   for (uint64_t i = 0; i < count && i < MOST_PANELS; i++)
     steps[i] = (StepGraph){lineage->items[first + i + 1], first + i + 1};
@@ -182,7 +135,7 @@ static void mark_match(Scene *scene, json_t *handles) {
 bool draw_matches(Canvas *canvas, Archive *archive, Call query, const json_t *matches, Error *error) {
   if (json_array_size(matches) == 0) canvas_note(canvas, "no matches");
   uint64_t count = panels_for(canvas, json_array_size(matches), MOST_MATCH_PANELS, "match");
-  draw_call_panel(canvas, query);
+  if (!canvas->options.place[0]) draw_call_panel(canvas, query); // its nodes have no places
   for (uint64_t i = 0; i < count; i++) {
     const json_t *match = json_array_get(matches, i);
     GraphId id = field_number(match, "graph");
@@ -191,8 +144,7 @@ bool draw_matches(Canvas *canvas, Archive *archive, Call query, const json_t *ma
     mark_match(&scene, json_object_get(match, "handles"));
     Card title = {0};
     buffer_printf(&title.line, "match %" PRIu64 ", in #%" PRIu64, i + 1, id);
-    card_heading(&title, NULL);
-    scene_draw_panel(&scene, canvas, &title, count);
+    draw_panel(canvas, &scene, &title, count);
   }
   return true;
 }

@@ -47,10 +47,11 @@ static bool add_definition(Archive *archive, const json_t *event, Pictures *pict
   return true;
 }
 
-static bool add_matches(Archive *archive, const json_t *event, Pictures *pictures, Error *error) {
+static bool add_matches(Archive *archive, const json_t *event, PictureOptions options, Pictures *pictures,
+                        Error *error) {
   Call query;
   if (!archive_call(archive, key_id(event, "call"), &query, error)) return false;
-  Canvas canvas = {0};
+  Canvas canvas = {.options = options};
   Buffer title = {0};
   buffer_print(&title, "matches of ");
   call_text(&title, query);
@@ -60,7 +61,7 @@ static bool add_matches(Archive *archive, const json_t *event, Pictures *picture
   return drawn;
 }
 
-static bool add_steps(Archive *archive, const json_t *lists, Pictures *pictures, Error *error) {
+static bool add_steps(Archive *archive, const json_t *lists, PictureOptions options, Pictures *pictures, Error *error) {
   StepGraph steps[MOST_PANELS];
   uint64_t total = 0;
   for (size_t list = 0; list < json_array_size(lists); list++) {
@@ -69,7 +70,7 @@ static bool add_steps(Archive *archive, const json_t *lists, Pictures *pictures,
       if (total < MOST_PANELS)
         steps[total] = (StepGraph){(GraphId)json_integer_value(json_array_get(ids, i)), list + 1};
   }
-  Canvas canvas = {0};
+  Canvas canvas = {.options = options};
   return canvas_finish(&canvas, draw_steps(&canvas, archive, steps, total, error), "steps", "rule occurrences",
                        pictures);
 }
@@ -89,15 +90,15 @@ static bool draw_whole_trace(Canvas *canvas, Archive *archive, GraphId id, Error
 }
 
 // A picture of each of the first members, or of its trace.
-static bool add_members(Archive *archive, const Element *element, uint64_t count, bool traces, Pictures *pictures,
-                        Error *error) {
+static bool add_members(Archive *archive, const Element *element, uint64_t count, bool traces, PictureOptions options,
+                        Pictures *pictures, Error *error) {
   Members members = members_from(element, 0);
   Buffer title = {0};
   bool drawn = true;
   for (uint64_t i = 0; drawn && i < count && i < element->size; i++) {
     GraphId id = members_next(&members);
     const Graph *graph = archive_graph(archive, id, error);
-    Canvas canvas = {0};
+    Canvas canvas = {.options = options};
     if (i + 1 == count && count < element->size) canvas_note(&canvas, "the graphs after this one are not drawn");
     title.size = 0;
     if (graph) {
@@ -112,12 +113,13 @@ static bool add_members(Archive *archive, const Element *element, uint64_t count
   return drawn;
 }
 
-bool event_pictures(Archive *archive, uint64_t run, const json_t *event, uint64_t count, Pictures *pictures,
-                    Error *error) {
+static bool add_event(Archive *archive, uint64_t run, const json_t *event, uint64_t count, PictureOptions options,
+                      Pictures *pictures, Error *error) {
   if (field_is(event, "event", "declared") || field_is(event, "of", "definition"))
     return add_definition(archive, event, pictures, error);
-  if (field_is(event, "of", "matches")) return add_matches(archive, event, pictures, error);
-  if (field_is(event, "of", "steps")) return add_steps(archive, json_object_get(event, "graphs"), pictures, error);
+  if (field_is(event, "of", "matches")) return add_matches(archive, event, options, pictures, error);
+  if (field_is(event, "of", "steps"))
+    return add_steps(archive, json_object_get(event, "graphs"), options, pictures, error);
   if (!json_object_get(event, "grape")) return true;
 
   Grape *grape = archive_result(archive, run, field_number(event, "grape"), error);
@@ -128,8 +130,16 @@ bool event_pictures(Archive *archive, uint64_t run, const json_t *event, uint64_
   } else if (grape->last->size == 0 && field_is(event, "event", "picture")) {
     canvas_finish(&(Canvas){0}, true, "graph", "no graphs", pictures);
   } else {
-    drawn = add_members(archive, grape->last, count, field_is(event, "of", "traces"), pictures, error);
+    drawn = add_members(archive, grape->last, count, field_is(event, "of", "traces"), options, pictures, error);
   }
   grape_release(grape);
+  return drawn;
+}
+
+bool event_pictures(Archive *archive, uint64_t run, const json_t *event, uint64_t count, Pictures *pictures,
+                    Error *error) {
+  Arena arena = {0};
+  bool drawn = add_event(archive, run, event, count, picture_options_of_event(event, &arena), pictures, error);
+  arena_free(&arena);
   return drawn;
 }

@@ -65,8 +65,9 @@ static bool start(Child *child, const char *program, Slice dot, const char *form
   posix_spawnattr_init(&attributes);
   posix_spawnattr_setsigmask(&attributes, &none);
   posix_spawnattr_setflags(&attributes, POSIX_SPAWN_SETSIGMASK);
-  bool png = strcmp(format, "png") == 0;
-  char *const arguments[] = {"dot", png ? "-Tpng" : "-Tsvg", png ? "-Gdpi=120" : NULL, NULL};
+  char flag[16];
+  snprintf(flag, sizeof flag, "-T%s", format);
+  char *const arguments[] = {"dot", flag, strcmp(format, "png") == 0 ? "-Gdpi=120" : NULL, NULL};
   int failure = posix_spawn(&child->pid, program, &files, &attributes, arguments, environ);
   posix_spawn_file_actions_destroy(&files);
   posix_spawnattr_destroy(&attributes);
@@ -131,7 +132,7 @@ bool graphviz_render(Slice dot, const char *format, double seconds, Buffer *out,
   bool drawn = find_dot(&program)
                    ? start(&child, buffer_string(&program), dot, format, error) && finish(&child, seconds, out, error)
                    : FAIL(error, STATUS_INVALID,
-                          "SVG and PNG need Graphviz's dot, which is not on the PATH: install the "
+                          "SVG, PNG and PDF need Graphviz's dot, which is not on the PATH: install the "
                           "package graphviz (sudo apt install graphviz)");
   const int descriptors[] = {child.input, child.messages, child.picture[0], child.picture[1]};
   for (size_t i = 0; i < COUNT_OF(descriptors); i++)
@@ -145,7 +146,7 @@ bool picture_render(const Picture *picture, const char *format, Buffer *out, Err
 }
 
 static const char *format_of(const char *path) {
-  static const char *const formats[] = {"svg", "png", "dot", "gv"};
+  static const char *const formats[] = {"svg", "png", "pdf", "dot", "gv"};
   const char *point = strrchr(path, '.');
   for (size_t i = 0; point && i < COUNT_OF(formats); i++)
     if (strcasecmp(point + 1, formats[i]) == 0) return formats[i];
@@ -154,7 +155,8 @@ static const char *format_of(const char *path) {
 
 bool picture_writable(const char *path, Error *error) {
   return format_of(path) ||
-         FAIL(error, STATUS_INVALID, "cannot tell which picture format '%s' wants: end it in .svg, .png or .dot", path);
+         FAIL(error, STATUS_INVALID, "cannot tell which picture format '%s' wants: end it in .svg, .png, .pdf or .dot",
+              path);
 }
 
 // Keeps the work when Graphviz could not finish it.

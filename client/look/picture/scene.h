@@ -2,7 +2,7 @@
 // lies nearest to them.
 #pragma once
 
-#include "client/look/picture/canvas.h"
+#include "client/look/picture/figure.h"
 #include "proto/graph/graph.h"
 
 typedef struct {
@@ -15,11 +15,12 @@ typedef struct {
   bool focus; // if there are too many marks to draw, the picture is of this one and its surroundings
 } Mark;
 
-// Set `graph` and `kinds`, and leave the rest zero.
+// Set `graph`, `kinds` and perhaps `identities`, and leave the rest zero.
 typedef struct {
   const Graph *graph;
   const Kinds *kinds;
-  VECTOR(Mark) marks; // the earlier, the surer to be drawn
+  const uint32_t *identities; // of the nodes; NULL for their numbers
+  VECTOR(Mark) marks;         // the earlier, the surer to be drawn
   IdMap mark_places;
 } Scene;
 
@@ -28,6 +29,5 @@ Mark *scene_mark(Scene *scene, bool is_edge, uint32_t item, Role role);
 // Marks an item, and writes on it the handle that binds it, unless that is NULL.
 void scene_bind(Scene *scene, bool is_edge, uint32_t item, Role role, const char *handle);
 
-// Both free the scene. The first makes it the canvas's only content; the second, one of `panel_count` panels.
-void scene_draw(Scene *scene, Canvas *canvas, uint32_t most_nodes);
-void scene_draw_panel(Scene *scene, Canvas *canvas, Card *title, uint64_t panel_count);
+// Frees the scene. It is cut down to `usual_nodes` unless the options say otherwise, and the title then tells.
+Figure scene_figure(Scene *scene, const PictureOptions *options, uint32_t usual_nodes, Card title);

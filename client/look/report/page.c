@@ -36,7 +36,7 @@ static void write_head(Report *report, bool finished) {
   report_base64(html, (Slice){digest, sizeof digest});
   buffer_print(html, "'\">\n<title>");
   if (!finished) report_text(report, "[", field_text(report->run->status, "state"), "] ");
-  report_text(report, "", field_text(report->run->status, "name"), "");
+  report_text(report, "", words_file_name(field_text(report->run->status, "name")), "");
   buffer_printf(html, ", run %" PRIu64 "</title>\n<style>\n%s</style>\n</head>\n<body>\n", report->run->id,
                 (const char *)REPORT_STYLE);
 }
@@ -49,7 +49,7 @@ static void write_fact(Report *report, const char *name, Buffer *value) {
 static void write_header(Report *report, Buffer *warning) {
   const json_t *status = report->run->status;
   buffer_printf(&report->html, "<header>\n<p class=\"faint\">Pergola, run %" PRIu64 "</p>\n", report->run->id);
-  report_text(report, "<h1>", field_text(status, "name"), "</h1>\n");
+  report_text(report, "<h1>", words_file_name(field_text(status, "name")), "</h1>\n");
   if (warning->size) report_text(report, "<p class=\"warning\" role=\"alert\">", buffer_string(warning), "</p>\n");
   buffer_printf(&report->html, "<dl class=\"facts\">\n<div><dt>state</dt><dd class=\"%s\">",
                 warning->size ? "unfinished" : "finished");
@@ -140,7 +140,10 @@ static bool deliver(Report *report, const char *path, Error *error) {
 }
 
 static bool make_report(Subject *subject, Error *error) {
-  Report report = {.archive = subject->archive, .run = &subject->run, .drawing_seconds = DRAWING_SECONDS};
+  Report report = {.archive = subject->archive,
+                   .run = &subject->run,
+                   .picture_options = subject->picture_options,
+                   .drawing_seconds = DRAWING_SECONDS};
   bool made = run_program_fetch(archive_link(subject->archive), subject->run.id, &report.program, error);
   split_lines(&report);
   made = made && write_page(&report, subject, error) &&

@@ -10,6 +10,7 @@ typedef struct {
   Buffer html;
   Archive *archive;
   const RunRecord *run;
+  PictureOptions picture_options;
   RunProgram program;
   VECTOR(const char *) lines; // of its text
   VECTOR(Call) traced_rules;  // that the trace has shown so far

@@ -40,7 +40,7 @@ static bool write_graph(Report *report, const Element *element, uint64_t positio
   Buffer title = {0};
   member_title(&title, element, position, id, graph);
   report_text(report, "<figure><figcaption class=\"faint\">", buffer_string(&title), "</figcaption>\n");
-  Canvas canvas = {0};
+  Canvas canvas = {.options = report->picture_options};
   draw_graph(&canvas, graph, archive_kinds(report->archive));
   bool drawn = report_canvas(report, &canvas, buffer_string(&title));
   if (drawn) buffer_print(&report->html, "<details><summary>As text</summary>");

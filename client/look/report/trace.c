@@ -2,6 +2,7 @@
 #include "client/look/report/report.h"
 
 #include "client/look/picture/draw.h"
+#include "client/look/picture/film.h"
 #include "client/look/text/replay_text.h"
 #include "client/look/text/words.h"
 
@@ -16,24 +17,58 @@ static const char CONTROLS[] =
     "<button type=\"button\">Next →</button>"
     "<input type=\"range\" min=\"0\" value=\"0\" aria-label=\"Step\"><output></output></div>\n";
 
-// A step's heading and picture, which it frees. It leaves a <div> open for the step's text.
-static void write_picture(Report *report, Canvas *canvas, Buffer *title) {
-  report_text(report, "<h3>", buffer_string(title), "</h3>\n<div>");
-  if (report_canvas(report, canvas, buffer_string(title))) buffer_print(&report->html, "</div><div>");
-  buffer_free(title);
+// The pictures are laid out alike, so none can be drawn before the last step is known. Till then the page is in parts.
+typedef struct {
+  Buffer before; // the page since the last picture
+  Buffer title;
+} Part;
+
+typedef struct {
+  Report *report;
+  Film film;
+  VECTOR(Part) parts; // one for each figure
+} Stepper;
+
+// A step's heading, which it takes over, and the room for the film's last figure. It leaves a <div> open for the text.
+static void write_heading(Stepper *stepper, Buffer title) {
+  Report *report = stepper->report;
+  report_text(report, "<h3>", buffer_string(&title), "</h3>\n<div>");
+  vector_push(&stepper->parts, (Part){report->html, title});
+  report->html = (Buffer){0};
 }
 
-static bool write_end(Report *report, const char *which, GraphId id, bool even_if_empty, Error *error) {
+static void put_in_pictures(Stepper *stepper) {
+  Report *report = stepper->report;
+  Buffer rest = report->html;
+  report->html = (Buffer){0};
+  Figures figures = film_finish(&stepper->film);
+  figures_align(&figures, &report->picture_options);
+  for (size_t i = 0; i < stepper->parts.count; i++) {
+    Part *part = &stepper->parts.items[i];
+    Canvas canvas = {.options = report->picture_options};
+    figure_draw(&figures.items[i], &canvas, false);
+    buffer_append(&report->html, part->before.data, part->before.size);
+    if (report_canvas(report, &canvas, buffer_string(&part->title))) buffer_print(&report->html, "</div><div>");
+    buffer_free(&part->before);
+    buffer_free(&part->title);
+  }
+  buffer_append(&report->html, rest.data, rest.size);
+  buffer_free(&rest);
+  free(figures.items);
+  free(stepper->parts.items);
+}
+
+static bool write_end(Stepper *stepper, const char *which, GraphId id, bool even_if_empty, Error *error) {
+  Report *report = stepper->report;
   const Graph *graph = archive_graph(report->archive, id, error);
   if (!graph) return false;
   if (graph->node_count == 0 && !even_if_empty) return true;
   Buffer title = {0};
   buffer_printf(&title, "The %s graph, #%" PRIu64 ": ", which, id);
   words_size(&title, graph);
-  Canvas canvas = {0};
-  draw_graph(&canvas, graph, archive_kinds(report->archive));
+  film_add_graph(&stepper->film, id, graph, archive_kinds(report->archive), MOST_GRAPH_NODES, (Card){0});
   buffer_printf(&report->html, "<section class=\"step\" data-place=\"%s\">\n", which);
-  write_picture(report, &canvas, &title);
+  write_heading(stepper, title);
   report_listing(report, graph);
   buffer_print(&report->html, "</div></section>\n");
   return true;
@@ -57,18 +92,18 @@ static void write_lines(Report *report, const Replay *replay) {
   buffer_free(&text);
 }
 
-static bool write_step(Report *report, const GraphIds *lineage, uint64_t step, Error *error) {
+static bool write_step(Stepper *stepper, const GraphIds *lineage, uint64_t step, Error *error) {
+  Report *report = stepper->report;
   Replay replay;
   bool found = replay_of(report->archive, lineage->items[step], &replay, error);
   if (found) {
     vector_push(&report->traced_rules, replay.rule);
     Buffer title = {0};
     replay_title(&title, &replay, step);
-    Canvas canvas = {0};
-    draw_replay(&canvas, &replay);
+    film_add_replay(&stepper->film, &replay, MOST_PANEL_NODES, (Card){0});
     buffer_printf(&report->html, "<section class=\"step\" data-place=\"%" PRIu64 " of %zu\">\n", step,
                   lineage->count - 1);
-    write_picture(report, &canvas, &title);
+    write_heading(stepper, title);
     write_lines(report, &replay);
     buffer_print(&report->html, "</div></section>\n");
   }
@@ -76,19 +111,19 @@ static bool write_step(Report *report, const GraphIds *lineage, uint64_t step, E
   return found;
 }
 
-static bool write_steps(Report *report, const GraphIds *lineage, Error *error) {
+static bool write_steps(Stepper *stepper, const GraphIds *lineage, Error *error) {
   uint64_t count = lineage->count - 1;
   for (uint64_t step = 1; step <= count; step++) {
     if (step == FIRST_STEPS + 1 && count > FIRST_STEPS + LAST_STEPS + 1) {
-      buffer_printf(&report->html,
+      buffer_printf(&stepper->report->html,
                     "<section class=\"step\" data-place=\"…\"><h3>Cut down</h3><p>Derivations %" PRIu64 " to %" PRIu64
                     " are not on this page. <code>pergola trace '#%" PRIu64 "'</code> lists them all.</p></section>\n",
                     step, count - LAST_STEPS, lineage->items[count]);
       step = count - LAST_STEPS + 1;
     }
-    if (!write_step(report, lineage, step, error)) return false;
+    if (!write_step(stepper, lineage, step, error)) return false;
   }
-  return count == 0 || write_end(report, "final", lineage->items[count], true, error);
+  return count == 0 || write_end(stepper, "final", lineage->items[count], true, error);
 }
 
 bool report_trace(Report *report, GraphId id, Error *error) {
@@ -96,8 +131,10 @@ bool report_trace(Report *report, GraphId id, Error *error) {
   bool written = lineage_of(report->archive, id, &lineage, error);
   if (written) {
     buffer_printf(&report->html, "<div class=\"card\" id=\"stepper\">\n%s", CONTROLS);
-    written =
-        write_end(report, "start", lineage.items[0], lineage.count == 1, error) && write_steps(report, &lineage, error);
+    Stepper stepper = {report, .film.options = &report->picture_options};
+    written = write_end(&stepper, "start", lineage.items[0], lineage.count == 1, error) &&
+              write_steps(&stepper, &lineage, error);
+    put_in_pictures(&stepper);
     buffer_print(&report->html, "</div>\n");
   }
   free(lineage.items);
