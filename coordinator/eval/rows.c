@@ -127,7 +127,8 @@ static void send_row(void *context, Datum row) {
 
 static json_t *column_names(const Definition *query) {
   json_t *names = json_array();
-  for (uint32_t i = 0; i < query->pattern.item_count; i++)
+  for (uint32_t i = 0; i < query->column_count; i++) json_array_append_new(names, json_string(query->columns[i].key));
+  for (uint32_t i = 0; !query->column_count && i < query->pattern.item_count; i++)
     json_array_append_new(names, json_string(query->items[i].name));
   return names;
 }

@@ -11,7 +11,7 @@ KINDS = ROOT / "tests/inputs/graphs/kinds"
 
 
 def plant(pergola, path, options=""):
-    """The graphs as their nodes' (label, attributes) and their edges' (source, target, label, attributes); the notes."""
+    """The graphs, as nodes (label, attributes) and edges (source, target, label, attributes); and the notes."""
     done = pergola("run", "-", "--temp", "--json", "--graphs", stdin=f'(plant "{path}" {options})')
     [result] = json_lines(done.stdout)
     return [([(node["label"], node["attrs"]) for node in graph["nodes"]],
@@ -133,7 +133,8 @@ def test_undirected_does_not_double_what_is_listed_both_ways(pergola):
 @pytest.mark.parametrize("suffix, encode", [(".g6", nx.to_graph6_bytes), (".s6", nx.to_sparse6_bytes)])
 def test_nautys_formats_in_and_out(pergola, tmp_path, suffix, encode):
     generator = random.Random(6)
-    graphs = [nx.gnp_random_graph(n, generator.random() / 2, seed=generator) for n in [*range(1, 18)] * 8 + [62, 63, 64]]
+    sizes = [*range(1, 18)] * 8 + [62, 63, 64]
+    graphs = [nx.gnp_random_graph(n, generator.random() / 2, seed=generator) for n in sizes]
     if suffix == ".s6":
         graphs.append(nx.MultiGraph([(0, 1), (0, 1), (1, 1), (2, 3)]))
     pergola.write(f"in{suffix}", b"".join(encode(graph, header=i == 0) for i, graph in enumerate(graphs)))
@@ -151,3 +152,10 @@ def test_a_file_of_many_graphs_may_take_several_blocks(pergola, tmp_path):
     pergola.write("six.g6", b"".join(nx.to_graph6_bytes(graph, header=False) for graph in atlas) * 500)
     results = pergola.run('(plant "six.g6") (dist _)', "--temp")
     assert [result["graphs"] for result in results] == [78000, 156]
+
+
+def test_the_checker_knows_the_keys_of_a_file(pergola):
+    pergola.write("g.csv", "source,target,km:string\n1,2,7\n")
+    program = '(plant "g.csv" :ids "n") (query q? [] (node a) (node b) (edge e a b) (condition "{}"))'
+    for condition, warned in ("a.n > 1", False), ("a.m > 1", True), ("e.km > 1", True), ("e.km = '7'", False):
+        assert ("warning" in pergola("check", "-", stdin=program.format(condition)).stderr) == warned, condition

@@ -89,7 +89,19 @@ def test_rows_make_a_table_in_which_text_stays_text(pergola, tmp_path):
 
 
 def test_a_table_has_all_rows_of_all_graphs(pergola, tmp_path):
-    [*_, result] = pergola.run(TREES + '(query all? [] (node a) (node b) (node c) (node d)) (harvest (all? trees) "t.csv")')
+    [*_, result] = pergola.run(TREES + """(query all? [] (node a) (node b) (node c) (node d) (condition "d.depth = 1"))
+                                          (harvest (all? trees) "t.csv")""")
     rows = table(tmp_path / "t.csv")
-    assert len({tuple(row[key] for key in ("graph", *"abcd")) for row in rows}) == len(rows) == 20 * 6**4
+    assert len({tuple(row[key] for key in ("graph", *"abcd")) for row in rows}) == len(rows)
+    assert len(rows) == 6**3 * 42  # the roots of the 20 trees have 42 children
     assert result["rows"] == len(rows) and rows[-1]["graph"] == "20"
+
+
+def test_a_table_has_the_columns_that_the_query_chooses(pergola, tmp_path):
+    pergola.run(TREES + """(query deep? [least] (node a) (node b) (edge :to a b) (condition "b.depth >= &least")
+                             (columns {:depth "b.depth" :half "b.depth / 2.0" :sign "'=' + label(a)"
+                                       :none "a.depth + null"}))
+                           (harvest (deep? trees 5) "five.csv") (harvest (deep? trees 6) "six.csv")""")
+    [row] = table(tmp_path / "five.csv")
+    assert list(row.items())[1:] == [("depth", "5"), ("half", "2.5"), ("sign", "'=Tree"), ("none", "")]
+    assert (tmp_path / "six.csv").read_text() == "graph,depth,half,sign,none\n"

@@ -187,7 +187,7 @@ def test_what_is_too_large_is_cut_down_with_a_note(pergola):
 
 
 def centre(group):
-    points = [tuple(map(float, point.split(","))) for point in re.findall(r"-?[\d.]+,-?[\d.]+", outlines(group)[0].get("d"))]
+    points = [tuple(map(float, point)) for point in re.findall(r"(-?[\d.]+),(-?[\d.]+)", outlines(group)[0].get("d"))]
     return [(min(point[axis] for point in points) + max(point[axis] for point in points)) / 2 for axis in (0, 1)]
 
 
@@ -253,7 +253,8 @@ def test_labels_and_keys_can_be_hidden(pergola):
 
 
 def test_nodes_can_be_placed_by_two_attributes(pergola):
-    program = """(rule make [] (create (node :A {:x 0 :y 0}) (node :B {:x 2.0 :y 0}) (node :C {:x 1 :y "'1'"}) (node :D)))
+    program = """(rule make [] (create (node :A {:x 0 :y 0}) (node :B {:x 2.0 :y 0}) (node :C {:x 1 :y "'1'"})
+                                       (node :D)))
                  (rule keep [] (read (node :A)))
                  (view (make (newgrape)) :place ["x" "y"]) (view (traces (-> (newgrape) make keep)) :place [:x :y])"""
     graph, trace = drawn(pergola, program)
@@ -294,3 +295,9 @@ def test_without_graphviz_there_is_still_dot(pergola):
 
     assert "wrote g.svg.dot instead of g.svg" in pergola("show", "-o", "g.svg", env=nothing, status=2).stderr
     assert "Town" in (pergola.directory / "g.svg.dot").read_text() and not (pergola.directory / "g.svg").exists()
+
+
+def test_a_trace_shows_what_a_level_bound(pergola):
+    [svg] = drawn(pergola, TOWNS + """(rule visit [] (maybe (read (node far:Town {:name "'B'"}))))
+                                      (view (traces (-> (newgrape) build visit)))""")
+    assert colour(find(svg, "node", "far = n1")) == BLACK

@@ -38,6 +38,17 @@ static void mark_effects(Scene *scene, const Replay *replay) {
   }
 }
 
+static void bind_level(Scene *scene, const Replay *replay, size_t level) {
+  const Definition *rule = replay->rule.definition;
+  const Pattern *pattern = &rule->levels[level].pattern;
+  const LevelMatches *matches = &replay->levels.items[level];
+  for (size_t i = 0; i < matches->bindings.count; i++) {
+    const Item *item = &rule->items[pattern->first_item + i % pattern->item_count];
+    if (matches->bindings.items[i] != NO_ITEM)
+      scene_bind(scene, item->is_edge, matches->bindings.items[i], ROLE_KEPT, matches->count == 1 ? item->name : NULL);
+  }
+}
+
 static Scene scene_of_replay(const Replay *replay, Graph *both) {
   join_graphs(replay, both);
   Scene scene = {.graph = both, .kinds = replay->kinds};
@@ -49,6 +60,7 @@ static Scene scene_of_replay(const Replay *replay, Graph *both) {
     scene_bind(&scene, item->is_edge, replay->bindings[i], ROLE_KEPT, replay->match_count == 1 ? item->name : NULL);
     if (i < replay->handle_count) scene_mark(&scene, item->is_edge, replay->bindings[i], ROLE_KEPT)->focus = true;
   }
+  for (size_t level = 1; level < replay->levels.count; level++) bind_level(&scene, replay, level);
   return scene;
 }
 

@@ -119,18 +119,6 @@ static const GraphFile *find_graph_file(const Checker *c, const char *path) {
   return NULL;
 }
 
-static void note_labels(Checker *c, const Graph *graph, const Kinds *kinds) {
-  uint8_t *seen = memory_new(2 * kinds->symbols.count, 1);
-  for (size_t i = 0; i < graph_items(graph); i++) {
-    bool of_edge = i >= graph->node_count;
-    Symbol label = kinds_get(kinds, of_edge ? graph->edges[i - graph->node_count].kind : graph->nodes[i])->label;
-    if (label == NO_LABEL || seen[2 * label + of_edge]) continue;
-    seen[2 * label + of_edge] = true;
-    labels_make(&c->program->labels, arena_string(c->arena, kinds_text(kinds, label)), of_edge);
-  }
-  free(seen);
-}
-
 // False unless the block holds start graphs.
 static bool look_through(Checker *c, Slice block) {
   Kinds *kinds = kinds_new();
@@ -141,7 +129,7 @@ static bool look_through(Checker *c, Slice block) {
   for (uint32_t i = 0; ok && i < header.count; i++) {
     Derivation derivation;
     ok = block_reader_advance(reader, &graph) && block_reader_derivation(reader, &derivation) && !derivation.parent;
-    if (ok) note_labels(c, &graph, kinds);
+    if (ok) labels_note_graph(&c->program->labels, c->arena, &graph, kinds);
   }
   graph_free(&graph);
   block_reader_destroy(reader);

@@ -38,7 +38,7 @@ static Term *finished(Checker *c, Term *term, const Invocation *call) {
   case FUNCTION_ADD:
   case FUNCTION_SUBTRACT:
   case FUNCTION_MULTIPLY: return folded(c, term);
-  case FUNCTION_PLANT: c->program->labels.any_key_made = true; return check_plant(c, term);
+  case FUNCTION_PLANT: return check_plant(c, term);
   case FUNCTION_HARVEST: return check_harvest(c, term);
   case FUNCTION_FIRST:
     if (first->type == TYPE_GRAPE) return step_apply(c, first, step_new(c, STEP_SELECT, call));

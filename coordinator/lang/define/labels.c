@@ -178,7 +178,6 @@ void labels_warn(Labels *labels, Problems *problems) {
     const Mention *use = &labels->matched.items[i];
     // The warning about a missing label covers its keys.
     bool covered = use->owner && !is_made(labels, MENTION_LABEL, use->owner, use->of_edge);
-    if (use->kind != MENTION_LABEL && labels->any_key_made) continue;
     if (!covered && !is_made(labels, use->kind, use->text, use->of_edge)) warn_of(labels, use, problems);
   }
   labels->matched.count = 0;
@@ -189,7 +188,6 @@ void labels_copy(Labels *to, const Labels *from) {
   for (size_t i = 0; i < from->made.count; i++)
     make(to, from->made.items[i].kind, from->made.items[i].text, from->made.items[i].of_edge);
   to->anything_made = from->anything_made;
-  to->any_key_made = from->any_key_made;
 }
 
 void labels_free(Labels *labels) {

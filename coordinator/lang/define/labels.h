@@ -10,7 +10,6 @@ typedef struct {
   VECTOR(Mention) made, matched; // each once
   IdMap made_keys, matched_keys;
   bool anything_made; // some graph or label is known only when the program runs
-  bool any_key_made;  // the same for keys alone
 } Labels;
 
 void labels_make(Labels *labels, const char *text, bool of_edge);
