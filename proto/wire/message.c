@@ -185,6 +185,15 @@ size_t message_length(Message *message, const char *key) {
 
 static json_t *to_json(const msgpack_object *value);
 
+// Takes over the value. jansson before 2.14 has no keys with a length.
+static bool set_member(json_t *object, Slice key, json_t *value) {
+  Buffer text = {0};
+  buffer_append(&text, key.data, key.size);
+  bool ok = json_object_set_new(object, buffer_string(&text), value) == 0;
+  buffer_free(&text);
+  return ok;
+}
+
 static json_t *container_to_json(const msgpack_object *value) {
   bool is_map = value->type == MSGPACK_OBJECT_MAP;
   json_t *json = is_map ? json_object() : json_array();
@@ -194,7 +203,7 @@ static json_t *container_to_json(const msgpack_object *value) {
   for (uint32_t i = 0; is_map && ok && i < value->via.map.size; i++) {
     const msgpack_object_kv *entry = &value->via.map.ptr[i];
     ok = entry->key.type == MSGPACK_OBJECT_STR && text_valid(string_bytes(&entry->key)) &&
-         json_object_setn_new(json, entry->key.via.str.ptr, entry->key.via.str.size, to_json(&entry->val)) == 0;
+         set_member(json, string_bytes(&entry->key), to_json(&entry->val));
   }
   if (ok) return json;
   json_decref(json);

@@ -50,3 +50,9 @@ def test_a_clone_builds_installs_and_runs_the_ferryman(tmp_path):
     output_of("cmake", "--install", "clone/build", "--prefix", tmp_path / "prefix", cwd=tmp_path)
     shutil.rmtree(tmp_path / "clone")
     check_installation(tmp_path / "prefix", tmp_path)
+
+
+def test_nothing_is_used_that_jansson_added_after_2_13():
+    needed = output_of("nm", "--dynamic", "--undefined-only", BINARY, cwd=ROOT)
+    assert "json_object_get" in needed
+    assert not re.findall(r"json_object_(?:getn|setn|deln|iter_key_len)\w*", needed)
