@@ -1,7 +1,10 @@
 // The pergola command. client/cli/table.c lists all that it can do.
 #include "client/cli/help.h"
 #include "client/system/address_space.h"
+#include "client/system/open_files.h"
 #include "client/system/streams.h"
+
+#include <stdlib.h>
 
 static bool print_help(FILE *stream, const Command *command) {
   Buffer text = {0};
@@ -34,9 +37,13 @@ static bool dispatch(int count, char *const *words, Signals *signals, Error *err
   return ok;
 }
 
+static void *allocate_json(size_t size) { return memory_resize(NULL, size, 1); }
+
 int main(int argc, char **argv) {
   streams_reserve();
   address_space_economise();
+  open_files_raise_limit();
+  json_set_alloc_funcs(allocate_json, free); // so that JSON is counted, and never silently cut short
   Error error = {0};
   Signals *signals = signals_new(&error);
   if (!signals) {

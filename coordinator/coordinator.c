@@ -1,6 +1,9 @@
 // The coordinator's loop: messages in, tasks' turns, shards out, and the store.
 #include "coordinator/coordinator.h"
 
+#include "coordinator/run/limits.h"
+#include "coordinator/run/recovery.h"
+#include "coordinator/serve/crowd.h"
 #include "coordinator/serve/request.h"
 #include "proto/base/system.h"
 
@@ -25,7 +28,9 @@ struct Coordinator {
   Scheduler *scheduler;
   Runs runs;
   Desk desk;
-  atomic_bool stopping;
+  Keys keys; // a copy whose allow-lists are its own
+  Crowd crowd;
+  atomic_bool stopping, reloading;
   int wake;
   double watched;
   double quiet_until; // so that a peer that keeps being refused cannot fill the log
@@ -39,6 +44,11 @@ static void refuse(Coordinator *coordinator, const Envelope *envelope, Message *
   desk_refuse(&coordinator->desk, envelope, message, error);
 }
 
+// The name of the sender's key, which may be empty; NULL if the key may not act in this role.
+static const char *name_as(const Coordinator *coordinator, const Envelope *envelope, Role role) {
+  return coordinator->options.listen.keys ? keys_admit(&coordinator->keys, role, envelope->user) : "";
+}
+
 static bool is_acceptable(const Coordinator *coordinator, const Envelope *envelope, Message *message, Error *error) {
   if (!message)
     return FAIL(error, STATUS_INVALID,
@@ -48,11 +58,12 @@ static bool is_acceptable(const Coordinator *coordinator, const Envelope *envelo
     return FAIL(error, STATUS_UNAVAILABLE,
                 "the peer speaks protocol version %" PRIu64 ", but the coordinator speaks version %d", protocol,
                 PROTOCOL_VERSION);
-  if (pool_understands(message))
-    return router_admits(coordinator->router, envelope, ROLE_WORKER) ||
-           FAIL(error, STATUS_UNAVAILABLE, "this key is a client's, and may not act as a worker");
-  return router_admits(coordinator->router, envelope, ROLE_CLIENT) ||
-         FAIL(error, STATUS_UNAVAILABLE, "this key is a worker's, and may not act as a client");
+  bool works = pool_understands(message);
+  if (name_as(coordinator, envelope, works ? ROLE_WORKER : ROLE_CLIENT)) return true;
+  if (!name_as(coordinator, envelope, works ? ROLE_CLIENT : ROLE_WORKER))
+    return FAIL(error, STATUS_UNAVAILABLE, "this key is no longer on the coordinator's allow-list");
+  return FAIL(error, STATUS_UNAVAILABLE, "this key is a %s's, and may not act as a %s", works ? "client" : "worker",
+              works ? "worker" : "client");
 }
 
 static double seconds_to_spare(const Coordinator *coordinator) {
@@ -67,12 +78,14 @@ static bool receive_message(Coordinator *coordinator, double seconds) {
   Message *message;
   if (!router_receive(coordinator->router, wakers, seconds, &envelope, &message)) return false;
   Error error;
-  if (!is_acceptable(coordinator, &envelope, message, &error))
+  if (crowd_excludes(&coordinator->crowd, envelope.descriptor))
+    message_destroy(message);
+  else if (!is_acceptable(coordinator, &envelope, message, &error))
     refuse(coordinator, &envelope, message, &error);
   else if (pool_understands(message))
     scheduler_receive(coordinator->scheduler, &envelope, message);
   else
-    desk_receive(&coordinator->desk, &envelope, message);
+    desk_receive(&coordinator->desk, &envelope, name_as(coordinator, &envelope, ROLE_CLIENT), message);
   return true;
 }
 
@@ -81,12 +94,27 @@ static void receive_messages(Coordinator *coordinator) {
   for (size_t count = 1; more && count < MESSAGES_A_TURN; count++) more = receive_message(coordinator, 0);
 }
 
+static void reload_keys(Coordinator *coordinator) {
+  Keys *keys = &coordinator->keys;
+  Error error;
+  if (!coordinator->options.listen.keys)
+    log_event("there are no allow-lists to read again: this coordinator has no --keys");
+  else if (keys_reload(coordinator->options.key_directory, keys, &error))
+    log_event("read the allow-lists again: %zu for workers, %zu for clients", keys->workers.count, keys->clients.count);
+  else if (error.line)
+    log_event("the allow-lists stay as they were: %s:%" PRIu32 ": %s", error.file, error.line, error.message);
+  else
+    log_event("the allow-lists stay as they were: %s", error.message);
+}
+
 static void watch(Coordinator *coordinator, double now) {
   double stalled = fmax(now - coordinator->watched - 4 * WATCH_SECONDS, 0);
   coordinator->watched = now;
   scheduler_watch(coordinator->scheduler, now, stalled);
   runs_watch(&coordinator->runs, now);
   desk_watch(&coordinator->desk, now);
+  if (coordinator->options.service) crowd_watch(&coordinator->crowd, now);
+  if (atomic_exchange(&coordinator->reloading, false)) reload_keys(coordinator);
 }
 
 static void turn(Coordinator *coordinator) {
@@ -103,6 +131,7 @@ static void turn(Coordinator *coordinator) {
 
 bool coordinator_serve(Coordinator *coordinator, Error *error) {
   bool ok = !coordinator->options.service || runs_recover(&coordinator->runs, error);
+  limits_watch(&coordinator->runs);
   coordinator->watched = clock_now();
   while (ok && !coordinator->stopping) {
     turn(coordinator);
@@ -118,16 +147,29 @@ void coordinator_stop(Coordinator *coordinator) {
   eventfd_write(coordinator->wake, 1);
 }
 
+void coordinator_reload(Coordinator *coordinator) { coordinator->reloading = true; }
+
 const char *coordinator_endpoint(const Coordinator *coordinator) { return router_endpoint(coordinator->router); }
+
+static void copy_keys(Keys *to, const Keys *from) {
+  *to = (Keys){from->public_key, from->secret_key, from->coordinator_key, {0}, {0}};
+  for (size_t i = 0; i < from->workers.count; i++) vector_push(&to->workers, from->workers.items[i]);
+  for (size_t i = 0; i < from->clients.count; i++) vector_push(&to->clients, from->clients.items[i]);
+}
 
 Coordinator *coordinator_new(const CoordinatorOptions *options, Error *error) {
   Coordinator *coordinator = memory_new(1, sizeof *coordinator);
   coordinator->options = *options;
+  if (options->listen.keys) {
+    copy_keys(&coordinator->keys, options->listen.keys);
+    coordinator->options.listen.keys = &coordinator->keys;
+  }
+  coordinator->crowd = crowd_start();
   address_use_threads(&options->listen, options->threads > 1 ? options->threads / 2 : 1);
   coordinator->wake = eventfd(0, EFD_CLOEXEC | EFD_NONBLOCK);
   bool ok = coordinator->wake >= 0 || FAIL(error, STATUS_UNAVAILABLE, "cannot start: %s", strerror(errno));
   if (!ok || !address_check(&options->listen, error) || !(coordinator->store = store_open(&options->store, error)) ||
-      !(coordinator->router = router_new(&options->listen, options->service, error))) {
+      !(coordinator->router = router_new(&coordinator->options.listen, options->service, error))) {
     coordinator_destroy(coordinator);
     return NULL;
   }
@@ -145,7 +187,9 @@ Coordinator *coordinator_new(const CoordinatorOptions *options, Error *error) {
                              .order_version = options->order_version,
                              .writable = options->store.writable,
                              .service = options->service,
-                             .budget = {.limit = options->memory ? options->memory : memory_allowed() / 2}};
+                             .budget = {.limit = options->memory ? options->memory : memory_allowed() / 2},
+                             .directory = options->store.directory,
+                             .memory = limits_memory(options->memory)};
   coordinator->desk = (Desk){.router = coordinator->router,
                              .runs = &coordinator->runs,
                              .directory = options->store.directory,
@@ -160,5 +204,6 @@ void coordinator_destroy(Coordinator *coordinator) {
   router_destroy(coordinator->router);
   if (coordinator->store) store_close(coordinator->store);
   if (coordinator->wake >= 0) close(coordinator->wake);
+  keys_free(&coordinator->keys);
   free(coordinator);
 }

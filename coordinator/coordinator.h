@@ -8,9 +8,10 @@ typedef struct {
   Address listen;
   StoreOptions store; // if it is not writable, only requests that read are served
   uint64_t order_version;
-  uint64_t memory;       // bytes for the certificate index; 0 for half of what the process may use
-  unsigned threads;      // the most that run programs and probe the index; half as many again move bytes
-  double worker_timeout; // seconds of silence after which a worker counts as lost; 0 for the default
+  const char *key_directory; // where `listen.keys` came from
+  uint64_t memory;           // bytes for the certificate index, and for what the runs hold; 0 for the defaults
+  unsigned threads;          // the most that run programs and probe the index; half as many again move bytes
+  double worker_timeout;     // seconds of silence after which a worker counts as lost; 0 for the default
   // A service for others: it logs, resumes the runs that were in progress, and refuses `deleteall`.
   bool service;
 } CoordinatorOptions;
@@ -24,6 +25,7 @@ const char *coordinator_endpoint(const Coordinator *coordinator);
 // Serves until coordinator_stop, then makes all that is finished durable. It may run on another thread than the one
 // that made the coordinator.
 bool coordinator_serve(Coordinator *coordinator, Error *error);
-// Safe from any thread and from a signal handler.
+// These two are safe from any thread and from a signal handler. The second has the allow-lists read again.
 void coordinator_stop(Coordinator *coordinator);
+void coordinator_reload(Coordinator *coordinator);
 void coordinator_destroy(Coordinator *coordinator);

@@ -12,6 +12,7 @@ typedef struct {
   size_t run_count;
   const RunId *runs;
   bool only_these;
+  bool dry_run; // count what would be freed, and change nothing
 } Collection;
 
 typedef struct {
@@ -21,6 +22,18 @@ typedef struct {
 // Safe to kill: children go before their parents, and a large collection takes several batches. It does not tick, so
 // that no root can appear while it works.
 bool store_collect(Store *store, const Collection *collection, Freed *freed, Error *error);
+
+// Tells other processes, until this one closes the store, that it is reading the run's results.
+void store_mark_reading(Store *store, RunId run);
+// Whether another process has said so.
+bool store_is_being_read(const Store *store, RunId run);
+
+// Of the file system that the store is on. All zeros if it does not say.
+typedef struct {
+  uint64_t total;
+  uint64_t left; // for this store: with its file's free pages, and without what the waiting writes will take
+} DiskRoom;
+DiskRoom store_disk_room(const Store *store);
 
 // The run that made a graph, or 0 if the graph is gone.
 bool store_maker_of(Store *store, GraphId graph, RunId *maker, Error *error);

@@ -9,6 +9,7 @@ typedef enum {
   OPTION_JSON,
   OPTION_GRAPHS,
   OPTION_QUIET,
+  OPTION_PROGRESS,
   OPTION_PICTURES,
   OPTION_KEEP_GOING,
   OPTION_DETACH,
@@ -25,9 +26,16 @@ typedef enum {
   OPTION_PLACE,
   OPTION_MAX_NODES,
   OPTION_IDS,
+  OPTION_LAST,
+  OPTION_ALL,
+  OPTION_WATCH,
+  OPTION_PROMETHEUS,
   OPTION_RUN,
+  OPTION_KEEP_UNREAD,
+  OPTION_DRY_RUN,
   OPTION_ADD,
   OPTION_OUT,
+  OPTION_NAME,
   OPTION_INSTALL,
   OPTION_PREFIX,
   OPTION_STORE,
@@ -49,6 +57,7 @@ typedef enum {
 } OptionId;
 
 typedef uint64_t OptionSet;
+_Static_assert(OPTION_COUNT <= 64, "a set has a bit for each option");
 #define TAKES(name) ((OptionSet)1 << OPTION_##name)
 static inline bool option_in(OptionSet set, OptionId id) { return (set >> id) & 1; }
 
@@ -61,10 +70,11 @@ typedef struct Arguments {
 
   VECTOR(const char *) defines;
   bool json, graphs, quiet, keep_going, detach, plain, install, temp, insecure, man, bash, help;
-  const char *pictures, *add, *out, *prefix, *store, *listen, *connect, *keys;
+  bool all, watch, prometheus, dry_run;
+  const char *pictures, *add, *out, *name, *prefix, *store, *listen, *connect, *keys;
   uint64_t run; // --run, or the operand if that is a run
-  uint64_t workers, threads, coordinator_threads, memory, max_store;
-  double worker_timeout;
+  uint64_t workers, threads, coordinator_threads, memory, max_store, last;
+  double worker_timeout, progress, keep_unread;
   RunLimits limits;
   LookOptions look;
 } Arguments;

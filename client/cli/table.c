@@ -16,6 +16,8 @@ static const Option OPTIONS[OPTION_COUNT] = {
     .help = "Print every graph of each result's last element."},
   [OPTION_QUIET] = {"--quiet", INPUT_NONE, NULL, FIELD(quiet), .letter = "-q",
     .help = "Leave out the progress line, notes, warnings and the first graphs of each result."},
+  [OPTION_PROGRESS] = {"--progress", INPUT_SECONDS, "SECONDS", FIELD(progress),
+    .help = "Write a line of progress this often, even if standard error is a file."},
   [OPTION_PICTURES] = {"--pictures", INPUT_DIRECTORY, "DIR", FIELD(pictures),
     .help = "Where the program's pictures go (default: pergola-pictures)."},
   [OPTION_KEEP_GOING] = {"--keep-going", INPUT_NONE, NULL, FIELD(keep_going),
@@ -48,12 +50,26 @@ static const Option OPTIONS[OPTION_COUNT] = {
     .help = "Cut a picture of a graph down only beyond N nodes (default: 150, and fewer among other graphs)."},
   [OPTION_IDS] = {"--ids", INPUT_TEXT, "KEY", FIELD(look.ids),
     .help = "Write this attribute of each node as its id."},
+  [OPTION_LAST] = {"--last", INPUT_NUMBER, "N", FIELD(last),
+    .help = "List the latest N runs (default: 20), beside the unfinished ones."},
+  [OPTION_ALL] = {"--all", INPUT_NONE, NULL, FIELD(all),
+    .help = "List every run."},
+  [OPTION_WATCH] = {"--watch", INPUT_NONE, NULL, FIELD(watch),
+    .help = "Print the status anew every second, until Ctrl-C."},
+  [OPTION_PROMETHEUS] = {"--prometheus", INPUT_NONE, NULL, FIELD(prometheus),
+    .help = "Print metrics in the text format of Prometheus."},
   [OPTION_RUN] = {"--run", INPUT_NUMBER, "RUN", FIELD(run),
-    .help = "Discard this stopped run too. It can then no longer be resumed."},
+    .help = "Discard this run too, even if it is stopped or unread. It can then no longer be resumed."},
+  [OPTION_KEEP_UNREAD] = {"--keep-unread", INPUT_SECONDS, "SECONDS", FIELD(keep_unread),
+    .help = "Keep results that no client has collected for this long after their run's end (default: 7 days)."},
+  [OPTION_DRY_RUN] = {"--dry-run", INPUT_NONE, NULL, FIELD(dry_run),
+    .help = "Say what would be freed, and change nothing."},
   [OPTION_ADD] = {"--add", INPUT_CHOICE, "worker|client", FIELD(add),
     .help = "Make one more key of this role, and add it to the allow-list in DIR."},
   [OPTION_OUT] = {"--out", INPUT_DIRECTORY, "DIR2", FIELD(out),
     .help = "The new directory for the key that --add makes."},
+  [OPTION_NAME] = {"--name", INPUT_TEXT, "NAME", FIELD(name),
+    .help = "Whose key that is. It is shown as the owner of their runs, and in the log."},
   [OPTION_INSTALL] = {"--install", INPUT_NONE, NULL, FIELD(install),
     .help = "Register the kernel with Jupyter, to be started with the other options given here."},
   [OPTION_PREFIX] = {"--prefix", INPUT_DIRECTORY, "DIR", FIELD(prefix),
@@ -67,7 +83,8 @@ static const Option OPTIONS[OPTION_COUNT] = {
   [OPTION_COORDINATOR_THREADS] = {"--coordinator-threads", INPUT_THREADS, "N", FIELD(coordinator_threads),
     .help = "The most threads that the coordinator uses (default: half the cores, up to 16)."},
   [OPTION_MEMORY] = {"--memory", INPUT_SIZE, "SIZE", FIELD(memory),
-    .help = "Memory for the certificate index, such as 64M or 2G (default: half of what there is)."},
+    .help = "Memory for the certificate index, and as much for what runs hold, such as 2G (default: a half and a third of "
+            "what there is)."},
   [OPTION_MAX_STORE] = {"--max-store", INPUT_SIZE, "SIZE", FIELD(max_store),
     .help = "Stop a run that would make the store larger than this."},
   [OPTION_LISTEN] = {"--listen", INPUT_TEXT, "ENDPOINT", FIELD(listen),
@@ -91,7 +108,7 @@ static const Option OPTIONS[OPTION_COUNT] = {
 };
 
 #define PROGRAM (TAKES(DEFINE) | TAKES(KEEP_GOING) | TAKES(PLAIN))
-#define RESULTS (TAKES(JSON) | TAKES(GRAPHS) | TAKES(QUIET) | TAKES(PICTURES))
+#define RESULTS (TAKES(JSON) | TAKES(GRAPHS) | TAKES(QUIET) | TAKES(PROGRESS) | TAKES(PICTURES))
 #define LIMITS (TAKES(MAX_GRAPHS) | TAKES(TIMEOUT) | TAKES(SHARD_SIZE))
 #define OWNER (TAKES(STORE) | TAKES(COORDINATOR_THREADS) | TAKES(MEMORY) | TAKES(MAX_STORE))
 #define SECURITY (TAKES(KEYS) | TAKES(INSECURE))
@@ -148,7 +165,8 @@ static const Command COMMANDS[] = {
   {"coordinator", {0}, OWNER | TAKES(LISTEN) | TAKES(WORKER_TIMEOUT) | SECURITY, command_coordinator,
     "serve a store to workers and clients",
     "Owns the store, and runs the programs that clients submit on the workers that connect. It takes up the runs "
-    "that were in progress when it last ended. SIGTERM or Ctrl-C ends it cleanly.", "Clusters"},
+    "that were in progress when it last ended. SIGTERM or Ctrl-C ends it cleanly, and SIGHUP makes it read its "
+    "allow-lists again.", "Clusters"},
   {"worker", {0}, CLUSTER | TAKES(THREADS), command_worker,
     "work for a coordinator",
     "Works for the coordinator (default: " DEFAULT_ENDPOINT "), and waits for it whenever it is away. It keeps "
@@ -157,12 +175,13 @@ static const Command COMMANDS[] = {
     "run a program on a cluster",
     "As pergola run, but on the workers of a coordinator (default: " DEFAULT_ENDPOINT "). The files that the "
     "program names are read and written here. Ctrl-C cancels the run.", NULL},
-  {"keygen", {"DIR", INPUT_DIRECTORY, true}, TAKES(ADD) | TAKES(OUT), command_keygen,
+  {"keygen", {"DIR", INPUT_DIRECTORY, true}, TAKES(ADD) | TAKES(OUT) | TAKES(NAME), command_keygen,
     "make a cluster's keys",
     "Makes keys for a coordinator, its workers and its clients in DIR, with the lists of those that the coordinator "
     "admits. It never overwrites a key.", NULL},
 
-  {"status", {"RUN", INPUT_NUMBER, false}, EITHER | TAKES(JSON), command_status,
+  {"status", {"RUN", INPUT_NUMBER, false},
+    EITHER | TAKES(JSON) | TAKES(LAST) | TAKES(ALL) | TAKES(WATCH) | TAKES(PROMETHEUS), command_status,
     "list runs and workers",
     "Lists the unfinished and the latest runs, or one run, with the workers and the size of the store.", "Runs"},
   {"wait", {"RUN", INPUT_NUMBER, true}, EITHER | RESULTS, command_wait,
@@ -181,10 +200,10 @@ static const Command COMMANDS[] = {
   {"tags", {0}, EITHER | TAKES(JSON), command_tags,
     "list the committed grapes",
     "Lists the grapes that programs have named with commit.", "The store"},
-  {"gc", {0}, OWNER | CLUSTER | TAKES(RUN) | TAKES(JSON), command_gc,
+  {"gc", {0}, OWNER | CLUSTER | TAKES(RUN) | TAKES(KEEP_UNREAD) | TAKES(DRY_RUN) | TAKES(JSON), command_gc,
     "free what nothing needs",
-    "Frees the graphs that no tag and no unfinished run needs. On a store that nobody else has open it also gives "
-    "the disk space back. It is safe to kill.", NULL},
+    "Frees the graphs that no tag and no unfinished run needs. It keeps results that a client is reading, or has yet "
+    "to collect. On a store that nobody else has open it also gives the disk space back. It is safe to kill.", NULL},
   {"verify", {0}, EITHER | TAKES(JSON), command_verify,
     "check a store for damage",
     "Checks every checksum and reference, decodes every graph, and computes the stored certificates again.", NULL},

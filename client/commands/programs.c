@@ -100,12 +100,13 @@ static ConsoleOptions console_options(const Arguments *arguments, const char *pr
   return (ConsoleOptions){.json = arguments->json,
                           .graphs = arguments->graphs,
                           .quiet = arguments->quiet,
+                          .progress = arguments->progress,
                           .pictures = arguments->pictures,
                           .program = program};
 }
 
 // Says what became of a run that this command does not see finish, and how to go on with it.
-static void advise(const Arguments *arguments, const Link *link, uint64_t run, RunFate fate) {
+static void advise(const Arguments *arguments, const Link *link, uint64_t run, RunFate fate, Status status) {
   const LinkOptions *target = link_options(link);
   if (!target->endpoint && !target->store) {
     say("the run is unfinished, and cannot be resumed since its store was temporary");
@@ -113,7 +114,13 @@ static void advise(const Arguments *arguments, const Link *link, uint64_t run, R
   }
   Buffer text = {0};
   if (fate == RUN_RESUMABLE) {
-    buffer_printf(&text, "run %" PRIu64 " is unfinished. To go on with it:\n  ", run);
+    buffer_printf(&text, "run %" PRIu64 " is unfinished. ", run);
+    if (status == STATUS_UNAVAILABLE) { // most often, the store is full
+      buffer_print(&text, "To give it up, and free its graphs:\n  ");
+      target_command(&text, arguments, link, "gc --run", run);
+      buffer_byte(&text, '\n');
+    }
+    buffer_print(&text, "To go on with it:\n  ");
     target_command(&text, arguments, link, "resume", run);
   } else {
     buffer_printf(&text, "run %" PRIu64 " has not been cancelled. To follow it again:\n  ", run);
@@ -136,8 +143,14 @@ static bool attend(const Arguments *arguments, Link *link, Manifest *manifest, u
   console_destroy(console);
   if (ok) return true;
   say_error(error);
-  if (fate != RUN_ENDED) advise(arguments, link, run, fate);
+  if (fate != RUN_ENDED) advise(arguments, link, run, fate, error->status);
   return FAIL_SILENTLY(error, error->status);
+}
+
+static RunLimits limits_of(const Arguments *arguments) {
+  RunLimits limits = arguments->limits;
+  limits.awaited = true;
+  return limits;
 }
 
 static bool detach(const Arguments *arguments, uint64_t run) {
@@ -151,8 +164,9 @@ static bool submit(const Arguments *arguments, Link *link, Program *program, Err
       arguments->detach ? (ConsoleOptions){.graphs = arguments->graphs} : console_options(arguments, NULL);
   program->submission.hold = console_hold(&shown);
   program->submission.all_rows = arguments->json || arguments->graphs || arguments->detach;
+  RunLimits limits = limits_of(arguments);
   uint64_t run;
-  if (!run_submit(link, &program->submission, &arguments->limits, &run, error)) {
+  if (!run_submit(link, &program->submission, &limits, &run, error)) {
     if (!link_report(link)) return false;
     stream_lines(stderr, link_report(link));
     return FAIL_SILENTLY(error, error->status);
@@ -201,7 +215,8 @@ bool command_resume(const Arguments *arguments, Signals *signals, Error *error) 
   Link *link = target_open(arguments, needs, signals, error);
   if (!link) return false;
   uint64_t run = arguments->run;
-  bool ok = run_resume(link, &arguments->limits, &run, error);
+  RunLimits limits = limits_of(arguments);
+  bool ok = run_resume(link, &limits, &run, error);
   if (ok && !arguments->detach && !arguments->quiet) say("resuming run %" PRIu64, run);
   ok = ok && (arguments->detach ? detach(arguments, run) : rejoin(arguments, link, run, true, error));
   return link_close(link, ok, error);

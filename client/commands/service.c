@@ -41,14 +41,17 @@ static bool coordinate(const Arguments *arguments, const Address *address, Signa
                                           .writable = true,
                                           .role = "pergola coordinator",
                                           .max_bytes = arguments->max_store},
+                                .key_directory = arguments->keys,
                                 .memory = arguments->memory,
                                 .threads = (unsigned)arguments->coordinator_threads,
                                 .worker_timeout = arguments->worker_timeout,
                                 .service = true};
+  signals_ignore_hangups(signals);
   Host *host = host_start(&options, 0, error);
   if (!host) return false;
   log_event("listening on %s", host_endpoint(host));
-  while (host_check(host, error) && !told_to_end(signals)) continue;
+  while (host_check(host, error) && !told_to_end(signals))
+    if (signals_take_hangup(signals)) host_reload(host);
   return host_stop(host, error);
 }
 
@@ -73,14 +76,17 @@ bool command_worker(const Arguments *arguments, Signals *signals, Error *error) 
 bool command_keygen(const Arguments *arguments, Signals *signals, Error *error) {
   if (!arguments->add != !arguments->out)
     return FAIL(error, STATUS_INVALID, "--add and --out go together: keygen DIR --add worker|client --out DIR2");
+  if (arguments->name && !arguments->add) return FAIL(error, STATUS_INVALID, "--name is for the key that --add makes");
   signals_set_policy(signals, SIGNALS_DEFERRED); // half a set of keys is of no use
   const char *directory = arguments->operand;
   Buffer text = {0};
   bool ok;
   if (arguments->add) {
-    ok = keys_add(directory, strcmp(arguments->add, "worker") == 0 ? ROLE_WORKER : ROLE_CLIENT, arguments->out, error);
-    buffer_printf(&text, "Made a %s's key in %s, and added it to %s/%ss.allow.\n", arguments->add, arguments->out,
-                  directory, arguments->add);
+    ok = keys_add(directory, strcmp(arguments->add, "worker") == 0 ? ROLE_WORKER : ROLE_CLIENT, arguments->name,
+                  arguments->out, error);
+    buffer_printf(&text,
+                  "Made a %s's key in %s, and added it to %s/%ss.allow. SIGHUP makes a coordinator read that again.\n",
+                  arguments->add, arguments->out, directory, arguments->add);
   } else {
     ok = keys_generate(directory, error);
     buffer_printf(&text,

@@ -1,6 +1,7 @@
 // status and cancel.
 #include "client/commands/commands.h"
 #include "client/commands/listing.h"
+#include "client/commands/metrics.h"
 #include "client/commands/target.h"
 #include "client/look/text/words.h"
 #include "client/run/describe.h"
@@ -13,7 +14,8 @@
 #include <inttypes.h>
 #include <time.h>
 
-enum { WIDEST_REMARK = 100 };
+enum { WIDEST_REMARK = 120, WATCH_MILLISECONDS = 1000 };
+#define CLEAR_SCREEN "\033[H\033[2J"
 
 static void append_date(Buffer *out, double unix_time) {
   time_t moment = unix_time > 0 && unix_time < 1e12 ? (time_t)unix_time : 0;
@@ -36,15 +38,20 @@ static void append_remark(Buffer *out, const json_t *run, bool clustered) {
 
 static void print_runs(const json_t *runs, bool clustered) {
   static const char *const HEADINGS[] = {">RUN", "STATE", "PROGRAM", "SUBMITTED", ">TIME", ">GRAPHS", ">DERIVED", ""};
+  static const char *const WITH_OWNER[] = {">RUN",  "STATE",   "OWNER",    "PROGRAM", "SUBMITTED",
+                                           ">TIME", ">GRAPHS", ">DERIVED", ""};
   if (!json_array_size(runs)) {
     puts("no runs");
     return;
   }
-  Listing listing = {.headings = HEADINGS, .columns = COUNT_OF(HEADINGS)};
+  bool owned = false;
+  for (size_t i = 0; i < json_array_size(runs); i++) owned |= *field_text(json_array_get(runs, i), "owner") != '\0';
+  Listing listing = {.headings = owned ? WITH_OWNER : HEADINGS, .columns = COUNT_OF(HEADINGS) + owned};
   for (size_t i = 0; i < json_array_size(runs); i++) {
     const json_t *run = json_array_get(runs, i);
     buffer_printf(listing_cell(&listing), "%" PRIu64, field_number(run, "id"));
     text_printable(listing_cell(&listing), field_text(run, "state"), false);
+    if (owned) text_printable(listing_cell(&listing), field_text(run, "owner"), false);
     text_printable(listing_cell(&listing), field_text(run, "name"), false);
     append_date(listing_cell(&listing), field_real(run, "submitted"));
     describe_duration(listing_cell(&listing), field_real(run, "seconds"));
@@ -94,17 +101,37 @@ static void print_status(const json_t *status, const char *endpoint) {
   print_workers(json_object_get(status, "workers"));
 }
 
-bool command_status(const Arguments *arguments, Signals *signals, Error *error) {
-  Link *link = target_open(arguments, (Needs){.use = STORE_READ, .suits_a_cluster = true}, signals, error);
-  if (!link) return false;
+static bool show_status(const Arguments *arguments, Link *link, bool again, Error *error) {
   Draft *request = link_request(link, "status");
   if (arguments->run) draft_number(request, "run", arguments->run);
+  draft_number(request, "latest", arguments->all ? INT64_MAX : arguments->last);
   json_t *status = link_ask_json(link, (const char *[]){"runs", "workers", "store", "coordinator", NULL}, error);
-  if (status && arguments->json) output_json(status);
-  if (status && !arguments->json) print_status(status, link_options(link)->endpoint);
-  bool ok = status != NULL;
+  if (!status) return false;
+  const char *endpoint = link_options(link)->endpoint;
+  if (arguments->json) {
+    output_json(status);
+  } else if (arguments->prometheus) {
+    metrics_print(status, endpoint != NULL, stdout);
+  } else {
+    if (arguments->watch) fputs(stream_width(stdout) ? CLEAR_SCREEN : again ? "\n" : "", stdout);
+    print_status(status, endpoint);
+  }
   json_decref(status);
-  return link_close(link, ok, error);
+  return output_flush(error);
+}
+
+bool command_status(const Arguments *arguments, Signals *signals, Error *error) {
+  if (arguments->prometheus && (arguments->json || arguments->watch))
+    return FAIL(error, STATUS_INVALID, "--prometheus goes with neither --json nor --watch");
+  if ((arguments->run != 0) + (arguments->last != 0) + arguments->all > 1)
+    return FAIL(error, STATUS_INVALID, "give only one of RUN, --last and --all");
+  Link *link = target_open(arguments, (Needs){.use = STORE_READ, .suits_a_cluster = true}, signals, error);
+  if (!link) return false;
+  bool ok = show_status(arguments, link, false, error);
+  while (ok && arguments->watch && !signals_wait(signals, WATCH_MILLISECONDS))
+    ok = show_status(arguments, link, true, error);
+  // A signal is how watching is meant to end.
+  return link_close(link, ok || (arguments->watch && error->status == STATUS_INTERRUPTED), error);
 }
 
 static void print_cancelled(const Arguments *arguments, const Link *link, const json_t *run) {

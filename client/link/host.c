@@ -56,6 +56,8 @@ Host *host_start(const CoordinatorOptions *options, unsigned workers, Error *err
 
 const char *host_endpoint(const Host *host) { return coordinator_endpoint(host->coordinator); }
 
+void host_reload(Host *host) { coordinator_reload(host->coordinator); }
+
 bool host_check(Host *host, Error *error) {
   if (!host->failed) return !host->worker || !worker_refused(host->worker, error);
   *error = host->failure;

@@ -9,6 +9,7 @@ typedef struct Host Host;
 // point to must outlive the host.
 Host *host_start(const CoordinatorOptions *options, unsigned workers, Error *error);
 const char *host_endpoint(const Host *host);
+void host_reload(Host *host);
 // Fails once the coordinator or the workers have given up.
 bool host_check(Host *host, Error *error);
 // Makes all that is finished durable, and frees the host.

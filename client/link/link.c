@@ -229,7 +229,7 @@ Message *link_ask(Link *link, Error *error) {
 
 bool link_contact(Link *link, Error *error) {
   if (link->host || link->answered) return true;
-  link_request(link, "status");
+  draft_flag(link_request(link, "status"), "brief", true);
   Message *reply = link_ask(link, error);
   bool answered = reply != NULL;
   message_destroy(reply);

@@ -5,6 +5,7 @@
 #include "client/run/fields.h"
 #include "client/run/gallery.h"
 #include "client/system/streams.h"
+#include "proto/base/system.h"
 #include "proto/base/text.h"
 
 #include <inttypes.h>
@@ -23,6 +24,7 @@ struct Console {
   json_t *pictures;                // under --json, the paths that the form's line will list
   uint64_t rows_printed, rows_due; // of a query whose result goes on in "rows" events
   bool progress_shown;
+  double progress_logged;
   Buffer text;
 };
 
@@ -39,7 +41,8 @@ Console *console_new(const ConsoleOptions *options, Link *link, Manifest *manife
       .manifest = manifest,
       .presenter = presenter_new(link),
       .gallery = {.directory = options->pictures ? options->pictures : DEFAULT_PICTURES, .program = options->program},
-      .pictures = json_array()};
+      .pictures = json_array(),
+      .progress_logged = clock_now()};
   return console;
 }
 
@@ -57,8 +60,20 @@ void console_settle(Console *console) {
   console->progress_shown = false;
 }
 
+static void log_progress(Console *console, const json_t *progress) {
+  if (clock_now() < console->progress_logged + console->options.progress) return;
+  console->progress_logged = clock_now();
+  describe_progress(&console->text, progress);
+  log_event("%s", buffer_string(&console->text));
+  console->text.size = 0;
+}
+
 static void show_progress(void *context, const json_t *progress) {
   Console *console = context;
+  if (console->options.progress > 0) {
+    log_progress(console, progress);
+    return;
+  }
   unsigned width = console->options.quiet || console->rows_due ? 0 : stream_width(stderr);
   if (width < 4) return;
   Buffer *line = &console->text;

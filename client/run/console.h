@@ -6,6 +6,7 @@
 
 typedef struct {
   bool json, graphs, quiet;
+  double progress;      // seconds between lines of progress, or 0 for one that a terminal redraws
   bool interactive;     // results answer what was just typed, so they name no line
   const char *pictures; // a directory, or NULL for the default
   const char *program;  // the file's name

@@ -2,6 +2,7 @@
 
 #include "client/look/text/words.h"
 #include "client/run/fields.h"
+#include "proto/base/system.h"
 #include "proto/base/text.h"
 
 #include <math.h>
@@ -39,6 +40,8 @@ void describe_progress(Buffer *out, const json_t *progress) {
   words_count(out, field_number(progress, "duplicates"), "duplicate");
   buffer_print(out, ", ");
   describe_rate(out, field_real(progress, "rate"));
+  if (field_number(progress, "store_bytes"))
+    buffer_printf(out, ", store %s", size_text(field_number(progress, "store_bytes")).text);
   // Last, since a narrow terminal cuts the end off.
   if (field_number(progress, "line")) buffer_printf(out, ", line %.0f", field_real(progress, "line"));
   if (*field_text(progress, "name")) buffer_print(out, ": ");

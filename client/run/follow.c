@@ -130,6 +130,14 @@ static RunFate give_up(Link *link, uint64_t run) {
   return fate;
 }
 
+// Without this the results are merely kept longer, so a failure is of no interest.
+static void say_done(Link *link, uint64_t run) {
+  link_set_hurry(link, true);
+  draft_number(link_request(link, "done"), "run", run);
+  message_destroy(link_ask(link, &(Error){0}));
+  link_set_hurry(link, false);
+}
+
 bool run_follow(Link *link, uint64_t run, bool owned, Audience audience, RunFate *fate, Error *error) {
   Follower follower = {.link = link, .run = run, .audience = audience};
   link_set_listener(link, (LinkListener){audience.news, audience.context});
@@ -138,6 +146,7 @@ bool run_follow(Link *link, uint64_t run, bool owned, Audience audience, RunFate
   bool elsewhere = link_options(link)->endpoint != NULL;
   if (status) {
     *fate = fate_of(status);
+    if (elsewhere) say_done(link, run);
   } else if (follower.ended) {
     *fate = RUN_ENDED;
   } else if (error->status == STATUS_INTERRUPTED || follower.unheard) {

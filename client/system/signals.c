@@ -20,6 +20,7 @@ struct Signals {
   sigset_t watched;
   int descriptor;
   atomic_bool pending, closing;
+  atomic_bool ignores_hangups, hung_up;
   atomic_int latest, policy;
   _Atomic double raised; // when `latest` came
   pthread_mutex_t lock;  // for `litter`, and to change `pending` and `descriptor` together
@@ -46,6 +47,10 @@ static void *watch(void *context) {
     bool untaken = signals->pending;
     double age = clock_now() - signals->raised;
     if (untaken && age >= GRACE_SECONDS && must_leave(signals, signals->latest)) leave(signals);
+    if (number == SIGHUP && signals->ignores_hangups) {
+      signals->hung_up = true;
+      continue;
+    }
     if (number < 0 || (number == signals->latest && age < ECHO_SECONDS)) continue;
     bool leaving = must_leave(signals, number);
     signals_raise(signals, number);
@@ -62,8 +67,8 @@ Signals *signals_new(Error *error) {
   sigaddset(&signals->watched, SIGINT);
   sigaddset(&signals->watched, SIGTERM);
   struct sigaction hangup;
-  bool under_nohup = sigaction(SIGHUP, NULL, &hangup) == 0 && hangup.sa_handler == SIG_IGN;
-  if (!under_nohup) sigaddset(&signals->watched, SIGHUP);
+  signals->ignores_hangups = sigaction(SIGHUP, NULL, &hangup) == 0 && hangup.sa_handler == SIG_IGN; // as under nohup
+  sigaddset(&signals->watched, SIGHUP);
   pthread_sigmask(SIG_BLOCK, &signals->watched, NULL);
   pthread_mutex_init(&signals->lock, NULL);
 
@@ -87,6 +92,10 @@ void signals_destroy(Signals *signals) {
 }
 
 void signals_set_policy(Signals *signals, SignalPolicy policy) { signals->policy = (int)policy; }
+
+void signals_ignore_hangups(Signals *signals) { signals->ignores_hangups = true; }
+
+bool signals_take_hangup(Signals *signals) { return atomic_exchange(&signals->hung_up, false); }
 
 void signals_set_litter(Signals *signals, const char *directory) {
   pthread_mutex_lock(&signals->lock);

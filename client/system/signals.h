@@ -19,6 +19,9 @@ typedef enum {
 } SignalPolicy;
 
 void signals_set_policy(Signals *signals, SignalPolicy policy);
+// From now on SIGHUP ends nothing. The second says whether one has come since it was last called.
+void signals_ignore_hangups(Signals *signals);
+bool signals_take_hangup(Signals *signals);
 // A directory to remove if a signal ends the process, or NULL. The path is copied.
 void signals_set_litter(Signals *signals, const char *directory);
 

@@ -78,7 +78,9 @@ static bool evaluate_apply(Evaluator *e, const Term *apply) {
   for (uint32_t i = 0; ok && i < sequence.step_count; i++) ok = bind_step(e, &arena, apply->operands[i + 1], &steps[i]);
 
   Datum result = datum_of_grape(ok ? grape_retain(stack_top(e)->grape) : NULL);
+  vector_push(&e->session->growing, &result.grape);
   ok = ok && context_apply(e->context, &sequence, &result.grape, e->error);
+  e->session->growing.count--;
   if (ok && !result.grape->last->size) result.emptied_by = emptying_step(e, *stack_top(e));
   arena_free(&arena);
   stack_drop(e, e->session->stack.count - 1);

@@ -20,6 +20,10 @@ struct Session {
   Datum next_last;          // what `_` becomes if the form in hand ends with no grape
   SpanVector held;          // what this submission's events told the client to fetch
   VECTOR(Harvest) harvests; // the graphs that this submission last wrote into each file; they are held
+
+  VECTOR(Grape **) growing; // where the steps in progress keep their results so far
+  Grape *stopped_at;        // what they had when the form was stopped
+  uint32_t line;            // of that form
 };
 
 typedef struct {

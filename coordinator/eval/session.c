@@ -16,6 +16,8 @@ void session_destroy(Session *session) {
   free(session->stack.items);
   free(session->held.items);
   free(session->harvests.items);
+  free(session->growing.items);
+  grape_release(session->stopped_at);
   program_free(&session->program);
   free(session);
 }
@@ -55,10 +57,30 @@ static bool ends_only_its_form(const Error *error) {
   return error->status == STATUS_FAILED || error->status == STATUS_INVALID;
 }
 
+static Grape *longer(Grape *a, Grape *b) { return !b || (a && a->length > b->length) ? a : b; }
+
+// The longest, since a branch of an alternative may work on a part of the grape.
+Grape *session_reached(const Session *session, uint32_t *line) {
+  Grape *reached = session->stopped_at;
+  for (size_t i = 0; !session->growing.count && i < session->stack.count; i++) {
+    const Datum *datum = &session->stack.items[i];
+    if (datum->type & TYPE_GRAPES) reached = longer(reached, datum->grape);
+  }
+  for (size_t i = 0; i < session->growing.count; i++) reached = longer(reached, *session->growing.items[i]);
+  *line = session->line;
+  return reached;
+}
+
+void session_forget_reached(Session *session) {
+  grape_release(session->stopped_at);
+  session->stopped_at = NULL;
+}
+
 static bool run_statement(Evaluator *e, const Statement *statement) {
   Session *session = e->session;
   while (session->slots.count < session->program.slot_count) vector_push(&session->slots, (Datum){0});
   e->form = statement->position;
+  session->line = e->form.line;
   uint64_t derived = context_derived(e->context);
   double started = clock_now();
   bool ok = context_begin_form(e->context, e->error) && evaluate(e, statement->term);
@@ -72,6 +94,8 @@ static bool run_statement(Evaluator *e, const Statement *statement) {
       ok = emit_result(e, statement->term, *stack_top(e), context_derived(e->context) - derived, clock_now() - started);
   } else if (ends_only_its_form(e->error)) {
     emit_error(e, e->error, NULL);
+  } else {
+    session->stopped_at = grape_retain(session_reached(session, &session->line));
   }
   datum_release(&session->next_last);
   stack_drop(e, 0);
@@ -147,5 +171,6 @@ bool session_run(Session *session, const Submission *submission, Rerun rerun, Co
   Evaluator evaluator = {session, submission, context, .error = error, .rerun = rerun};
   // The client has fetched what the previous cell showed it.
   session->held.count = session->harvests.count = 0;
+  session_forget_reached(session);
   return submission->keep_going ? run_form_by_form(&evaluator) : run_whole(&evaluator);
 }

@@ -21,6 +21,12 @@ bool session_check(const Session *session, const Submission *submission, Buffer 
 // `keep_going`, with the first one. The forms that finished stay in the session.
 bool session_run(Session *session, const Submission *submission, Rerun rerun, Context *context, Error *error);
 
+// The grape that the form in hand, or the one that was stopped, has got to, and the form's line; or NULL. It is
+// borrowed.
+Grape *session_reached(const Session *session, uint32_t *line);
+// Lets go of that of the stopped form, which may be large.
+void session_forget_reached(Session *session);
+
 // Adds to `roots` every member that a name or `_` needs, or that an event told a client to fetch.
 typedef VECTOR(Span) SpanVector;
 void session_roots(const Session *session, SpanVector *roots);

@@ -42,14 +42,6 @@ void gate_destroy(Gate *gate) {
 
 void *gate_socket(const Gate *gate) { return gate->socket; }
 
-bool gate_user_has_role(const char *user, Role role) { return strchr(user, role == ROLE_WORKER ? 'w' : 'c') != NULL; }
-
-static bool listed(const KeyList *list, const Key *key) {
-  for (size_t i = 0; i < list->count; i++)
-    if (strcmp(list->items[i].text, key->text) == 0) return true;
-  return false;
-}
-
 enum { VERSION, REQUEST_ID, DOMAIN, PEER_ADDRESS, ROUTING_ID, MECHANISM, CLIENT_KEY, FRAME_COUNT };
 
 typedef struct {
@@ -79,7 +71,10 @@ void gate_answer(Gate *gate) {
     Key key = {0};
     if (strcmp(frames[MECHANISM].bytes, "CURVE") == 0 && frames[CLIENT_KEY].size == 32)
       zmq_z85_encode(key.text, (const uint8_t *)frames[CLIENT_KEY].bytes, 32);
-    bool worker = listed(&gate->keys->workers, &key), client = listed(&gate->keys->clients, &key);
+    const char *worker = keys_admit(gate->keys, ROLE_WORKER, key.text),
+               *client = keys_admit(gate->keys, ROLE_CLIENT, key.text);
+    if (worker && *worker && gate->logs)
+      log_event("admitted %s with the worker's key of %s", frames[PEER_ADDRESS].bytes, worker);
     if (!worker && !client && gate->logs && clock_now() > gate->quiet_until) {
       log_event("refused %s: its key %s is on no allow-list", frames[PEER_ADDRESS].bytes, key.text);
       gate->quiet_until = clock_now() + 1;
@@ -88,7 +83,7 @@ void gate_answer(Gate *gate) {
     zmq_send(gate->socket, frames[REQUEST_ID].bytes, frames[REQUEST_ID].size, ZMQ_SNDMORE);
     send_text(gate, worker || client ? "200" : "400", ZMQ_SNDMORE);
     send_text(gate, worker || client ? "admitted" : "on no allow-list", ZMQ_SNDMORE);
-    send_text(gate, worker && client ? "wc" : worker ? "w" : client ? "c" : "", ZMQ_SNDMORE);
+    send_text(gate, key.text, ZMQ_SNDMORE);
     send_text(gate, "", 0);
   }
 }

@@ -1,4 +1,4 @@
-// The ZAP handler: it admits only the keys on the allow-lists, and tells the coordinator which list a key is on.
+// The ZAP handler: it admits only the keys on the allow-lists, and makes a peer's key the User-Id of its messages.
 #pragma once
 
 #include "proto/wire/connection.h"
@@ -12,6 +12,3 @@ void gate_destroy(Gate *gate);
 // When this is readable, call gate_answer.
 void *gate_socket(const Gate *gate);
 void gate_answer(Gate *gate);
-
-// `user` is the User-Id of a message that came through the gate.
-bool gate_user_has_role(const char *user, Role role);

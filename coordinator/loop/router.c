@@ -85,10 +85,6 @@ bool router_receive(Router *router, const int wakers[2], double seconds, Envelop
   return true;
 }
 
-bool router_admits(const Router *router, const Envelope *envelope, Role role) {
-  return !router->gate || gate_user_has_role(envelope->user, role);
-}
-
 bool router_send(Router *router, const Route *route, Slice message) {
   if (!socket_send(router->socket, route_slice(route), true) || !socket_send(router->socket, message, false))
     return false;

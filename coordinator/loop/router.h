@@ -16,8 +16,6 @@ bool router_is_private(const Router *router);
 // As socket_receive, but it waits up to `seconds`, or until one of the two descriptors is readable. It also answers the
 // handshakes that wait for a key check.
 bool router_receive(Router *router, const int wakers[2], double seconds, Envelope *envelope, Message **message);
-// Whether the sender's key, if there are keys, is on the allow-list of this role.
-bool router_admits(const Router *router, const Envelope *envelope, Role role);
 // Never blocks. False if the peer is gone, or takes no more.
 bool router_send(Router *router, const Route *route, Slice message);
 

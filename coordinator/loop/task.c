@@ -1,5 +1,6 @@
 #include "coordinator/loop/task.h"
 
+#include "proto/base/account.h"
 #include "proto/base/system.h"
 
 #include <math.h>
@@ -40,6 +41,7 @@ struct Task {
   void (*body)(Task *task, void *argument);
   void *argument;
   double wake_at, turn_ends;
+  Account *account; // that was current when its latest turn ended
   bool finished, stopped;
   Error why;
 };
@@ -110,7 +112,9 @@ static void give_turn(Task *task, double now) {
   }
   TSAN(task->outside.tsan_state = __tsan_get_current_fiber());
   task->turn_ends = now + TURN_SECONDS;
+  Account *outside = account_switch(task->account);
   switch_sides(&task->outside, &task->inside, false);
+  task->account = account_switch(outside);
 }
 
 void tasks_turn(Tasks *tasks) {

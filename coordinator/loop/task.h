@@ -1,7 +1,7 @@
 // Tasks: runs and requests written as plain sequential code, taking turns on the coordinator's one thread.
 //
 // Each has a stack of its own, and gives up its turn only inside task_sleep and its Pace. So nothing needs a lock, and
-// a step costs no switch between threads.
+// a step costs no switch between threads. Like a thread, a task has its own current account of memory.
 #pragma once
 
 #include "proto/base/error.h"

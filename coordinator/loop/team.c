@@ -1,5 +1,6 @@
 #include "coordinator/loop/team.h"
 
+#include "proto/base/account.h"
 #include "proto/base/system.h"
 
 #include <math.h>
@@ -124,7 +125,9 @@ static bool hand_over(Team *team, Chore *chore) {
 void team_start(Team *team, Chore *chore) {
   chore->wanted = (unsigned)fmin((double)chore->items * team->item_seconds / THREAD_SECONDS, team->size);
   if (chore->wanted && hand_over(team, chore)) return;
+  Account *account = account_switch(NULL); // as on a helper thread: the index has a budget of its own
   for (unsigned part = 0; part < chore->parts; part++) chore->work(chore->context, part);
+  account_switch(account);
   chore->done = true;
 }
 

@@ -1,6 +1,7 @@
 #include "coordinator/run/cleanup.h"
 
 #include "coordinator/run/notebooks.h"
+#include "proto/base/system.h"
 
 #include <inttypes.h>
 #include <stdlib.h>
@@ -13,7 +14,7 @@ typedef struct {
   IdMap is_needed;
   SpanVector roots;
   RunId scanning;
-  bool damaged;
+  bool damaged, dry_run;
 } Needs;
 
 static void needs_free(Needs *needs) {
@@ -63,14 +64,15 @@ static bool find_needs(Needs *needs, RunId except, Error *error) {
     if (record->id != except && record_is_unfinished(record)) ok = need_run(needs, record->id, error);
   }
   for (size_t i = 0; ok && i < runs->notebooks.count; i++)
-    ok = need_run(needs, runs->notebooks.items[i].last_cell, error);
+    if (runs->notebooks.items[i].last_cell != except) ok = need_run(needs, runs->notebooks.items[i].last_cell, error);
   return ok;
 }
 
 // The records go before the graphs, so that after a crash no run refers to a graph that is gone.
 static bool collect(Needs *needs, const RunIds *runs, bool only_these, Freed *freed, Error *error) {
   Store *store = needs->runs->store;
-  Collection collection = {needs->roots.count, needs->roots.items, runs->count, runs->items, only_these};
+  Collection collection = {needs->roots.count, needs->roots.items, runs->count,
+                           runs->items,        only_these,         needs->dry_run};
   bool kept = store_flush(store, error), collected = kept && store_collect(store, &collection, freed, error);
   // Only a flush tells a batch that was lost, which stops every run, from damage that the collection ran into.
   kept = kept && store_flush(store, error);
@@ -83,27 +85,55 @@ static void drop_journal(Store *store, RunId id) {
   store_delete_run(store, TABLE_GRAPES, id);
 }
 
-static bool may_discard(Runs *runs, RunId id, Error *error) {
+static bool may_discard(Runs *runs, const GcOptions *options, Error *error) {
+  RunId id = options->discard;
   RunRecord record;
   if (!runs_record(runs, id, &record, error)) return false;
   if (runs_find(runs, id) && record.state == RUN_RUNNING)
     return FAIL(error, STATUS_INVALID, "run %" PRIu64 " is running; cancel it first", id);
+  if (options->dry_run) return true;
   notebook_drop(runs, id);
   return runs_cancel(runs, id, error);
 }
 
-bool collect_garbage(Runs *runs, RunId discard, Freed *freed, Error *error) {
-  Needs needs = {.runs = runs};
-  bool ok = (!discard || may_discard(runs, discard, error)) && find_needs(&needs, discard, error);
+static bool is_being_read(const Runs *runs, const GcOptions *options, RunId id) {
+  for (size_t i = 0; i < options->being_read.count; i++)
+    if (options->being_read.items[i] == id) return true;
+  return store_is_being_read(runs->store, id);
+}
+
+static bool need_results(Needs *needs, const GcOptions *options, GcReport *report, Error *error) {
+  double now = clock_unix();
+  for (size_t i = 0; i < needs->records.count; i++) {
+    const RunRecord *record = &needs->records.items[i];
+    if (record->collected || record->id == options->discard || id_map_find(&needs->is_needed, record->id)) continue;
+    if (is_being_read(needs->runs, options, record->id))
+      vector_push(&report->being_read, record->id);
+    else if (record->awaited && now < record->ended + options->keep_unread)
+      vector_push(&report->unread, record->id);
+    else
+      continue;
+    if (!need_run(needs, record->id, error)) return false;
+  }
+  return true;
+}
+
+bool collect_garbage(Runs *runs, const GcOptions *options, GcReport *report, Error *error) {
+  *report = (GcReport){0};
+  Needs needs = {.runs = runs, .dry_run = options->dry_run};
+  bool ok = (!options->discard || may_discard(runs, options, error)) && find_needs(&needs, options->discard, error) &&
+            need_results(&needs, options, report, error);
   for (size_t i = 0; ok && i < needs.records.count; i++) {
     RunRecord *record = &needs.records.items[i];
     if (record->collected || id_map_find(&needs.is_needed, record->id)) continue;
+    vector_push(&report->runs, record->id);
+    if (options->dry_run) continue;
     record->collected = true;
     if (runs_find(runs, record->id)) runs_find(runs, record->id)->record.collected = true;
     record_put(runs->store, record);
     drop_journal(runs->store, record->id);
   }
-  ok = ok && collect(&needs, &needs.needed, false, freed, error);
+  ok = ok && collect(&needs, &needs.needed, false, &report->freed, error);
   needs_free(&needs);
   return ok;
 }

@@ -1,20 +1,17 @@
 #include "coordinator/run/runs.h"
 
+#include "coordinator/run/checkpoint.h"
 #include "coordinator/run/cleanup.h"
+#include "coordinator/run/limits.h"
 #include "coordinator/run/notebooks.h"
+#include "coordinator/run/recovery.h"
 #include "proto/base/system.h"
 #include "proto/base/text.h"
 
 #include <inttypes.h>
+#include <malloc.h>
 #include <math.h>
 #include <stdlib.h>
-#include <time.h>
-
-static double unix_time(void) {
-  struct timespec now;
-  clock_gettime(CLOCK_REALTIME, &now);
-  return (double)now.tv_sec + (double)now.tv_nsec * 1e-9;
-}
 
 Run *runs_find(const Runs *runs, RunId id) {
   for (size_t i = 0; i < runs->live.count; i++)
@@ -62,6 +59,8 @@ static bool execute(Run *run, Error *error) {
     Context *context = context_new(&setup);
     ok = session_run(run->session, &submission, (Rerun){cells.count, cells.items, false}, context, error);
     context_destroy(context);
+    if (!run->lost_writes) checkpoint_grape(run);
+    session_forget_reached(run->session);
     // After a store failure the session may name graphs that are gone.
     if (submission.notebook && !run->lost_writes && (ok || error->status != STATUS_UNAVAILABLE))
       notebook_put(runs, run->record.id, run->session);
@@ -78,6 +77,7 @@ static void conclude(Run *run, const Error *failure) {
   RunRecord *record = &run->record;
   record->status = failure ? failure->status : STATUS_OK;
   record->state = !failure ? RUN_FINISHED : failure->status <= STATUS_INVALID ? RUN_FAILED : RUN_STOPPED;
+  record->ended = clock_unix();
   if (record->state == RUN_STOPPED) record->stopped_in_form = run->progress.forms ? run->progress.forms : 1;
   text_copy(record->message, sizeof record->message, failure ? failure->message : "");
   record->events = run->progress.events > run->durable_events ? run->progress.events : run->durable_events;
@@ -95,17 +95,26 @@ static void conclude(Run *run, const Error *failure) {
 static void run_body(Task *task, void *argument) {
   Run *run = argument;
   Error error;
+  account_switch(&run->memory);
   bool ok = pace_tick(task_pace(task), &error) && execute(run, &error);
+  account_switch(NULL);
   if (run->session) session_destroy(run->session);
   run->session = NULL;
   share_free(&run->share);
+  account_close(&run->memory);
+  if (!ok && run->runs->service) malloc_trim(0); // it may have been stopped for its size
   run->task = NULL;
   run->record.seconds += clock_now() - run->started;
+  if (run->lost_writes) { // whatever else it thinks, what it did is not all in the store
+    conclude(run, &run->runs->failure);
+    return;
+  }
   run->record.graphs = run->progress.graphs;
   run->record.derived = run->progress.derived;
-  if (run->lost_writes) // whatever else it thinks, what it did is not all in the store
-    conclude(run, &run->runs->failure);
-  else if (ok || !run->runs->closing || error.status <= STATUS_INVALID)
+  run->record.suspended = !ok && run->runs->closing && error.status > STATUS_INVALID;
+  if (run->record.suspended)
+    record_put(run->runs->store, &run->record);
+  else
     conclude(run, ok ? NULL : &error);
 }
 
@@ -116,33 +125,39 @@ static Run *launch(Runs *runs, const RunRecord *record) {
   run->record.status = STATUS_OK;
   run->record.message[0] = 0;
   run->record.stopped_in_form = 0;
+  run->record.suspended = false;
+  run->checkpoint.time = run->started;
   run->task = task_start(&runs->tasks, run_body, run);
   run->share = (Share){.task = run->task, .shard_size = record->shard_size};
   vector_push(&runs->live, run);
   return run;
 }
 
-static void set_limits(RunRecord *record, const RunLimits *limits) {
+static void set_limits(const Runs *runs, RunRecord *record, const RunLimits *limits) {
   record->max_graphs = limits->max_graphs;
   record->shard_size = limits->shard_size;
+  record->awaited = limits->awaited && runs->service;
+  record->deaths = 0;
   record->timeout = limits->timeout;
-  record->deadline = limits->timeout > 0 ? unix_time() + limits->timeout : 0;
+  record->deadline = limits->timeout > 0 ? clock_unix() + limits->timeout : 0;
 }
 
 RunId runs_submit(Runs *runs, const Message *message, const Submission *submission, const RunLimits *limits,
-                  Session *session) {
+                  const char *owner, Session *session) {
   RunRecord record = {.id = store_new_run(runs->store),
-                      .submitted = floor(unix_time()),
+                      .submitted = floor(clock_unix()),
                       .order_version = runs->order_version,
                       .journal_version = JOURNAL_VERSION,
                       .after = submission->after};
   text_copy(record.name, sizeof record.name, submission->program.name);
-  set_limits(&record, limits);
+  text_copy(record.owner, sizeof record.owner, owner);
+  set_limits(runs, &record, limits);
   store_put(runs->store, (RecordKey){TABLE_SUBMISSIONS, .number = record.id}, message_encoded(message));
   record_put(runs->store, &record);
   notebook_supersede(runs, record.after);
   launch(runs, &record)->session = session;
-  if (runs->service) log_event("run %" PRIu64 " submitted: %s", record.id, record.name);
+  if (runs->service)
+    log_event("run %" PRIu64 " submitted%s%s: %s", record.id, *owner ? " by " : "", owner, record.name);
   return record.id;
 }
 
@@ -164,12 +179,14 @@ bool runs_renew_journal(Runs *runs, RunRecord *record) {
 }
 
 // Its events are counted at once, so that a client never sees fewer than before.
-static void relaunch(Runs *runs, const RunRecord *record) {
+void runs_relaunch(Runs *runs, const RunRecord *record) {
   Run *run = launch(runs, record);
   if (runs_renew_journal(runs, &run->record)) { // this release may report other things, or in another order
     store_delete_run(runs->store, TABLE_EVENTS, record->id);
     store_delete_run(runs->store, TABLE_GRAPES, record->id);
+    run->record.reached_line = run->record.journal_end = 0;
   }
+  record_put(runs->store, &run->record);
   Error error;
   if (!count_stored_events(run, &error)) task_stop(run->task, &error);
   if (runs->service) log_event("run %" PRIu64 " resumed: %s", record->id, record->name);
@@ -188,20 +205,19 @@ bool runs_resume(Runs *runs, RunId id, const RunLimits *limits, Error *error) {
   if (!runs_can_replay(&record, error)) return false;
   if (live) forget(runs, live);
   notebook_drop(runs, id);
-  set_limits(&record, limits);
-  relaunch(runs, &record);
-  record_put(runs->store, &runs_find(runs, id)->record);
+  set_limits(runs, &record, limits);
+  runs_relaunch(runs, &record);
   return true;
 }
 
-bool runs_recover(Runs *runs, Error *error) {
-  RunRecords records = {0};
-  bool ok = record_list(runs->store, &records, error);
-  for (size_t i = 0; ok && i < records.count; i++)
-    if (records.items[i].state == RUN_RUNNING && record_is_unfinished(&records.items[i]))
-      relaunch(runs, &records.items[i]);
-  free(records.items);
-  return ok;
+bool runs_deliver(Runs *runs, RunId id, Error *error) {
+  Run *live = runs_find(runs, id);
+  RunRecord stored, *record = live ? &live->record : &stored;
+  if (!live && !record_get(runs->store, id, record, error)) return false;
+  if (!record->awaited || record->state == RUN_RUNNING || !runs->writable) return true;
+  record->awaited = false;
+  record_put(runs->store, record);
+  return true;
 }
 
 bool runs_cancel(Runs *runs, RunId id, Error *error) {
@@ -231,8 +247,10 @@ static void as_known(const Run *run, RunRecord *record) {
   record->state = RUN_RUNNING;
   record->status = STATUS_OK;
   record->message[0] = 0;
-  record->graphs = run->progress.graphs;
-  record->derived = run->progress.derived;
+  if (!run->lost_writes) {
+    record->graphs = run->progress.graphs;
+    record->derived = run->progress.derived;
+  }
   if (run->task) record->seconds += clock_now() - run->started;
 }
 
@@ -242,12 +260,22 @@ bool runs_record(Runs *runs, RunId id, RunRecord *record, Error *error) {
   return live || record_get(runs->store, id, record, error);
 }
 
-bool runs_list(Runs *runs, RunRecords *records, Error *error) {
-  if (!record_list(runs->store, records, error)) return false;
+static void show_as_known(const Runs *runs, RunRecords *records) {
   for (size_t i = 0; i < records->count; i++) {
     const Run *live = runs_find(runs, records->items[i].id);
     if (live) as_known(live, &records->items[i]);
   }
+}
+
+bool runs_list(Runs *runs, RunRecords *records, Error *error) {
+  if (!record_list(runs->store, records, error)) return false;
+  show_as_known(runs, records);
+  return true;
+}
+
+bool runs_list_recent(Runs *runs, uint64_t count, RunRecords *records, Error *error) {
+  if (!record_list_recent(runs->store, count, records, error)) return false;
+  show_as_known(runs, records);
   return true;
 }
 
@@ -262,6 +290,7 @@ void runs_suffer_store_failure(Runs *runs, const Error *failure) {
     Run *run = runs->live.items[i];
     Error ignored;
     count_stored_events(run, &ignored);
+    checkpoint_restore(run);
     run->progress.events = run->pending_events = run->durable_events;
     run->unsaved |= run->lost_writes && !run->task; // this was its attempt to say why it stopped
     run->lost_writes = true;
@@ -300,6 +329,8 @@ static void note_all_durable(Runs *runs) {
 }
 
 void runs_sync(Runs *runs) {
+  limits_enforce(runs);
+  runs->urgent |= runs_on_probation(runs);
   do {
     Error error;
     bool ok = store_sync(runs->store, runs->urgent, &error);
@@ -323,12 +354,9 @@ void runs_watch(Runs *runs, double now) {
   for (size_t i = 0; i < runs->live.count; i++) {
     Run *run = runs->live.items[i];
     meter_update(&run->meter, run->progress.derived, now);
-    if (!run->task || run->record.deadline == 0 || unix_time() < run->record.deadline) continue;
-    Error why;
-    error_set(&why, STATUS_STOPPED, (Position){0}, "the run took longer than the %g s that --timeout allows",
-              run->record.timeout);
-    task_stop(run->task, &why);
+    if (run->task && !run->lost_writes) checkpoint_watch(run, now);
   }
+  limits_watch(runs);
   notebooks_expire(runs, now - NOTEBOOK_IDLE_SECONDS);
 }
 

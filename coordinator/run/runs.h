@@ -4,8 +4,16 @@
 #include "coordinator/algebra/context.h"
 #include "coordinator/eval/session.h"
 #include "coordinator/run/record.h"
+#include "proto/base/account.h"
 
 typedef struct Runs Runs;
+
+// What checkpoint.c last wrote of a run.
+typedef struct {
+  double time, next_grape; // by clock_now
+  uint64_t graphs, derived;
+  uint64_t grape_step; // the step that the run was in
+} Checkpoint;
 
 // A run that is in progress, or whose end is not yet durable.
 typedef struct {
@@ -17,6 +25,10 @@ typedef struct {
   Progress progress;
   Meter meter;
   double started;
+  Checkpoint checkpoint;
+  Account memory;
+  double disk_bytes; // its part of the store's growth, in this attempt
+  uint64_t activity; // its steps and graphs, when that was last shared out
 
   uint64_t ended_version; // of the store, when its end was written
   // Clients see only durable events. `pending_events` will be, once the store's version is `pending_version`.
@@ -40,11 +52,15 @@ struct Runs {
   Tasks *requests; // woken whenever a run has news
   uint64_t order_version;
   bool writable, service;
+  const char *directory;
   IndexBudget budget;
+  uint64_t memory; // that the runs may hold between them
 
   Tasks tasks;
   VECTOR(Run *) live;
   VECTOR(Notebook) notebooks;
+  uint64_t store_bytes, disk_capacity, disk_reserve; // at the latest watch: the store's size, how large it could grow,
+                                                     // and how much of that is kept for small runs
   bool rerunning_cell; // some task is running an earlier cell again; one at a time, since it writes that cell's journal
   bool urgent;         // somebody has begun to wait for what was written so far
   bool closing;        // runs that stop now stay in progress, for the next coordinator
@@ -53,23 +69,25 @@ struct Runs {
   Error failure;     // the latest
 };
 
-// Takes up the runs that were in progress when the store was last closed.
-bool runs_recover(Runs *runs, Error *error);
 // Stops the runs and frees all. The store still has to be flushed.
 void runs_close(Runs *runs);
 
 // On every turn of the loop: keeps the store committing, and takes note of what is durable.
 void runs_sync(Runs *runs);
-// Several times a second: enforces deadlines.
+// Several times a second: enforces deadlines, and records how far the runs are.
 void runs_watch(Runs *runs, double now);
 // From inside a request's task. Waits until all that was written so far is durable.
 bool runs_await_store(Runs *runs, Task *task, Error *error);
 
 // Records a new run of a "submit" message and starts it. It takes over the session, in which the program was checked.
 RunId runs_submit(Runs *runs, const Message *message, const Submission *submission, const RunLimits *limits,
-                  Session *session);
+                  const char *owner, Session *session);
 // Starts an unfinished run again. One that is running, or has ended for good, is left as it is.
 bool runs_resume(Runs *runs, RunId id, const RunLimits *limits, Error *error);
+// Starts a run that is not live, with the limits that its record has.
+void runs_relaunch(Runs *runs, const RunRecord *record);
+// Notes that a client has read the run's results to the end.
+bool runs_deliver(Runs *runs, RunId id, Error *error);
 // The run stops at its next turn.
 bool runs_cancel(Runs *runs, RunId id, Error *error);
 
@@ -77,8 +95,9 @@ bool runs_cancel(Runs *runs, RunId id, Error *error);
 Run *runs_find(const Runs *runs, RunId id);
 // The run as a client may know it: an end or an event counts only once it is durable.
 bool runs_record(Runs *runs, RunId id, RunRecord *record, Error *error);
-// The same for every run, oldest first.
+// The same for every run, or for the unfinished ones and the latest `count`; oldest first.
 bool runs_list(Runs *runs, RunRecords *records, Error *error);
+bool runs_list_recent(Runs *runs, uint64_t count, RunRecords *records, Error *error);
 
 // Fails if `gc` has freed the run's graphs.
 bool runs_can_replay(const RunRecord *record, Error *error);

@@ -2,12 +2,14 @@
 
 #include "proto/base/limits.h"
 #include "proto/base/system.h"
+#include "proto/base/text.h"
 
+#include <math.h>
 #include <stdlib.h>
 
 enum { MAX_OPEN_REQUESTS = 2048 };
 #define BUSY_SECONDS 1.0
-#define SNAPSHOT_IDLE_SECONDS 120.0
+#define COPY_IDLE_SECONDS 120.0
 
 typedef struct {
   const char *type;
@@ -16,11 +18,21 @@ typedef struct {
 } Handler;
 
 static const Handler handlers[] = {
-    {"poll", serve_poll, false},     {"blocks", serve_blocks, false},         {"submit", serve_submit, true},
-    {"cancel", serve_cancel, true},  {"resume", serve_resume, true},          {"close", serve_close, false},
-    {"status", serve_status, false}, {"submission", serve_submission, false}, {"tags", serve_tags, false},
-    {"grape", serve_grape, false},   {"definition", serve_definition, false}, {"gc", serve_gc, true},
-    {"verify", serve_verify, false}, {"backup", serve_backup, false},
+    {"poll", serve_poll, false},
+    {"blocks", serve_blocks, false},
+    {"submit", serve_submit, true},
+    {"cancel", serve_cancel, true},
+    {"resume", serve_resume, true},
+    {"close", serve_close, false},
+    {"status", serve_status, false},
+    {"submission", serve_submission, false},
+    {"tags", serve_tags, false},
+    {"grape", serve_grape, false},
+    {"definition", serve_definition, false},
+    {"gc", serve_gc, true},
+    {"verify", serve_verify, false},
+    {"done", serve_done, false},
+    {"backup", serve_backup, false},
 };
 
 static void begin(Draft *draft, const char *type, uint64_t id) {
@@ -80,7 +92,7 @@ static bool is_open_already(const Desk *desk, const Envelope *envelope, const Me
   return false;
 }
 
-void desk_receive(Desk *desk, const Envelope *envelope, Message *message) {
+void desk_receive(Desk *desk, const Envelope *envelope, const char *sender, Message *message) {
   if (desk->open.count >= MAX_OPEN_REQUESTS || is_open_already(desk, envelope, message)) {
     message_destroy(message);
     return;
@@ -93,7 +105,26 @@ void desk_receive(Desk *desk, const Envelope *envelope, Message *message) {
                        .route = envelope->route,
                        .id = message_number(message, "id"),
                        .reassured = clock_now()};
+  text_copy(request->sender, sizeof request->sender, sender);
   vector_push(&desk->open, request);
+}
+
+void request_log(const Request *request, const char *format, ...) {
+  if (!request->desk->runs->service) return;
+  Buffer text = {0};
+  va_list arguments;
+  va_start(arguments, format);
+  buffer_vprintf(&text, format, arguments);
+  va_end(arguments);
+  if (request->sender[0]) buffer_printf(&text, " (asked by %s)", request->sender);
+  log_event("%s", buffer_string(&text));
+  buffer_free(&text);
+}
+
+void request_reads(Request *request, RunId run) {
+  Desk *desk = request->desk;
+  if (desk->runs->service) readers_note(&desk->readers, desk->router, &request->route, run);
+  if (!desk->runs->writable) store_mark_reading(request->store, run);
 }
 
 void desk_watch(Desk *desk, double now) {
@@ -106,7 +137,7 @@ void desk_watch(Desk *desk, double now) {
     router_send(desk->router, &request->route, buffer_slice(&busy.bytes));
   }
   buffer_free(&busy.bytes);
-  if (now > desk->snapshot_used + SNAPSHOT_IDLE_SECONDS) desk_drop_snapshot(desk);
+  desk_drop_copies(desk, now - COPY_IDLE_SECONDS);
 }
 
 void desk_close(Desk *desk) {
@@ -114,6 +145,8 @@ void desk_close(Desk *desk) {
   error_set(&why, STATUS_UNAVAILABLE, (Position){0}, "the coordinator is shutting down");
   desk->runs->closing = true;
   tasks_finish(&desk->tasks, &why);
-  desk_drop_snapshot(desk);
+  desk_drop_copies(desk, INFINITY);
+  free(desk->copies.items);
+  free(desk->readers.all.items);
   free(desk->open.items);
 }

@@ -3,8 +3,16 @@
 
 #include "coordinator/loop/router.h"
 #include "coordinator/run/runs.h"
+#include "coordinator/serve/readers.h"
 
 typedef struct Request Request;
+
+// A copy of the store that a client is fetching.
+typedef struct {
+  Snapshot *snapshot;
+  uint64_t id;
+  double used;
+} Copy;
 
 // What requests are served from. The owner sets the first group of fields, and zeroes the rest.
 typedef struct {
@@ -15,10 +23,9 @@ typedef struct {
 
   Tasks tasks;
   VECTOR(Request *) open;
-  // The backup being fetched; one at a time, since each takes as much disk as the store.
-  Snapshot *snapshot;
-  uint64_t snapshot_id;
-  double snapshot_used;
+  Readers readers;
+  VECTOR(Copy) copies;
+  size_t copying; // requests that are making one
 } Desk;
 
 struct Request {
@@ -28,13 +35,14 @@ struct Request {
   Message *message;
   Draft reply; // already begun
   Route route;
+  char sender[KEY_NAME_BYTES]; // the name of its key, if that has one
   uint64_t id;
   double reassured;   // when the client last heard of it
   const char *report; // more to say about an error; it lives as long as the message
 };
 
 // Takes over the message, and answers it in a task of its own.
-void desk_receive(Desk *desk, const Envelope *envelope, Message *message);
+void desk_receive(Desk *desk, const Envelope *envelope, const char *sender, Message *message);
 // Tells the sender of a message that it is not served.
 void desk_refuse(Desk *desk, const Envelope *envelope, Message *message, const Error *error);
 // Several times a second.
@@ -42,11 +50,17 @@ void desk_watch(Desk *desk, double now);
 // Abandons the open requests; their clients ask the next coordinator.
 void desk_close(Desk *desk);
 
+// Logs what the request does, and who asked, if this is a service.
+__attribute__((format(printf, 2, 3))) void request_log(const Request *request, const char *format, ...);
+// Keeps the run's results from `gc` while the sender reads them.
+void request_reads(Request *request, RunId run);
+
 // Each fills the reply, or fails. They may wait.
 bool serve_submit(Request *request, Error *error);
 bool serve_poll(Request *request, Error *error);
 bool serve_cancel(Request *request, Error *error);
 bool serve_resume(Request *request, Error *error);
+bool serve_done(Request *request, Error *error);
 bool serve_close(Request *request, Error *error);
 bool serve_status(Request *request, Error *error);
 
@@ -59,4 +73,5 @@ bool serve_definition(Request *request, Error *error);
 bool serve_gc(Request *request, Error *error);
 bool serve_verify(Request *request, Error *error);
 bool serve_backup(Request *request, Error *error);
-void desk_drop_snapshot(Desk *desk);
+// Drops the copies that were last used before this time.
+void desk_drop_copies(Desk *desk, double before);

@@ -21,10 +21,11 @@ static json_t *progress_json(const Runs *runs, const Run *run) {
   const Progress *progress = &run->progress;
   char name[sizeof progress->step_name];
   text_copy(name, sizeof name, progress->step_name);
-  return json_pack("{sI ss sI sI sI sI sI sf sI}", "step", (json_int_t)progress->steps, "name", name, "line",
+  return json_pack("{sI ss sI sI sI sI sI sf sI sI sI}", "step", (json_int_t)progress->steps, "name", name, "line",
                    (json_int_t)progress->step_line, "members", (json_int_t)run->share.members, "done",
                    (json_int_t)run->share.done, "graphs", (json_int_t)progress->graphs, "duplicates",
-                   (json_int_t)progress->duplicates, "rate", run->meter.rate, "workers",
+                   (json_int_t)progress->duplicates, "rate", run->meter.rate, "store_bytes",
+                   (json_int_t)store_bytes(runs->store), "memory", (json_int_t)run->memory.bytes, "workers",
                    (json_int_t)scheduler_pool(runs->scheduler)->threads);
 }
 
@@ -76,7 +77,7 @@ static bool start_run(Request *request, RecordKey token, RunId *run, Error *erro
     notebook_put(runs, submission.after, session);
     return ok;
   }
-  *run = runs_submit(runs, request->message, &submission, &limits, session);
+  *run = runs_submit(runs, request->message, &submission, &limits, request->sender, session);
   uint8_t bytes[VARINT_MAX_BYTES];
   if (token.name) store_put(request->store, token, (Slice){bytes, (size_t)(varint_write(bytes, *run) - bytes)});
   return true;
@@ -137,6 +138,7 @@ bool serve_poll(Request *request, Error *error) {
   } while (ok && page.more && page.bytes == 0 && clock_now() < until && (ok = task_sleep(request->task, until, error)));
   reply_json(request, "events", events);
   if (!ok) return false;
+  request_reads(request, run);
   draft_flag(&request->reply, "more", page.more);
   reply_json(request, "run", run_json(request->desk, &record));
   return true;
@@ -146,6 +148,7 @@ bool serve_cancel(Request *request, Error *error) {
   Runs *runs = request->desk->runs;
   RunId id = message_number(request->message, "run");
   if (!message_sound(request->message, error) || !runs_cancel(runs, id, error)) return false;
+  if (request->sender[0]) request_log(request, "cancelling run %" PRIu64, id);
   // The run may be resumed by another client before this one's turn comes, so it waits for one end only.
   for (const Run *run = runs_find(runs, id); run && run->task && run->cancelled; run = runs_find(runs, id))
     if (!task_sleep(request->task, clock_now() + POLL_SECONDS, error)) return false;
@@ -158,7 +161,7 @@ bool serve_cancel(Request *request, Error *error) {
 // One that is stopped comes before one that is running already.
 static bool latest_unfinished(const Desk *desk, RunId *id, Error *error) {
   RunRecords records = {0};
-  bool ok = runs_list(desk->runs, &records, error);
+  bool ok = runs_list_recent(desk->runs, 0, &records, error);
   RunId running = 0;
   for (size_t i = 0; i < records.count; i++) {
     const RunRecord *record = &records.items[i];
@@ -179,24 +182,37 @@ bool serve_resume(Request *request, Error *error) {
   if (!runs_await_store(runs, request->task, error) || (!id && !latest_unfinished(request->desk, &id, error)) ||
       !runs_resume(runs, id, &limits, error) || !runs_await_store(runs, request->task, error))
     return false;
+  if (request->sender[0]) request_log(request, "going on with run %" PRIu64, id);
   draft_number(&request->reply, "run", id);
   return true;
 }
 
+bool serve_done(Request *request, Error *error) {
+  Desk *desk = request->desk;
+  RunId id = message_number(request->message, "run");
+  readers_note(&desk->readers, desk->router, &request->route, 0);
+  return message_sound(request->message, error) && runs_deliver(desk->runs, id, error);
+}
+
 bool serve_close(Request *request, Error *error) {
-  notebook_drop(request->desk->runs, message_number(request->message, "run"));
+  Desk *desk = request->desk;
+  RunId last_cell = message_number(request->message, "run");
+  notebook_drop(desk->runs, last_cell);
+  RunIds cells = {0};
+  if (desk->readers.all.count) notebook_cells(desk->runs, last_cell, &cells, &(Error){0});
+  for (size_t i = 0; i < cells.count; i++) readers_forget(&desk->readers, cells.items[i]);
+  free(cells.items);
   return message_sound(request->message, error);
 }
 
-static bool list_runs(Request *request, RunId only, Error *error) {
+static bool list_runs(Request *request, RunId only, uint64_t latest, Error *error) {
   RunRecords records = {0};
   if (only) vector_push(&records, (RunRecord){0});
   bool ok = only ? runs_record(request->desk->runs, only, records.items, error)
-                 : runs_list(request->desk->runs, &records, error);
+                 : runs_list_recent(request->desk->runs, latest ? latest : LATEST_RUNS, &records, error);
   json_t *list = json_array();
   for (size_t i = 0; ok && i < records.count; i++)
-    if (i + LATEST_RUNS >= records.count || record_is_unfinished(&records.items[i]))
-      json_array_append_new(list, run_json(request->desk, &records.items[i]));
+    json_array_append_new(list, run_json(request->desk, &records.items[i]));
   reply_json(request, "runs", list);
   free(records.items);
   return ok;
@@ -205,13 +221,17 @@ static bool list_runs(Request *request, RunId only, Error *error) {
 bool serve_status(Request *request, Error *error) {
   const Desk *desk = request->desk;
   RunId only = message_number(request->message, "run");
-  if (!message_sound(request->message, error) || !list_runs(request, only, error)) return false;
+  uint64_t latest = message_number(request->message, "latest");
+  bool brief = message_flag(request->message, "brief");
+  if (!message_sound(request->message, error) || (!brief && !list_runs(request, only, latest, error))) return false;
   reply_json(request, "workers", pool_json(scheduler_pool(desk->runs->scheduler)));
 
   char directory[1024];
   text_copy(directory, sizeof directory, desk->directory);
   reply_json(request, "store",
-             json_pack("{ss sI sI}", "directory", directory, "bytes", (json_int_t)store_bytes(request->store), "graphs",
+             json_pack("{ss sI sI sI sI}", "directory", directory, "runs", (json_int_t)store_last_run(request->store),
+                       "free_bytes", (json_int_t)store_disk_room(request->store).left, "bytes",
+                       (json_int_t)store_bytes(request->store), "graphs",
                        (json_int_t)store_graph_count(request->store)));
   Traffic traffic = router_traffic(desk->router);
   reply_json(request, "coordinator",

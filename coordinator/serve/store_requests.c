@@ -53,6 +53,7 @@ bool serve_grape(Request *request, Error *error) {
                    .index = message_number(request->message, "grape")};
   RunRecord record;
   if (!reply_record(request, "grape", key, &found, error)) return false;
+  if (found) request_reads(request, key.number);
   if (found) return true;
   if (!runs_record(request->desk->runs, key.number, &record, error)) return false;
   return record.collected
@@ -127,15 +128,33 @@ bool serve_blocks(Request *request, Error *error) {
   return ok;
 }
 
+// Frees the array.
+static void reply_runs(Request *request, const char *key, RunIds *runs) {
+  draft_array(&request->reply, key, runs->count);
+  for (size_t i = 0; i < runs->count; i++) draft_number(&request->reply, NULL, runs->items[i]);
+  free(runs->items);
+}
+
 bool serve_gc(Request *request, Error *error) {
-  Runs *runs = request->desk->runs;
-  RunId discard = message_number(request->message, "run");
-  Freed freed = {0};
-  if (!message_sound(request->message, error) || !collect_garbage(runs, discard, &freed, error)) return false;
-  if (runs->service) log_event("gc freed %" PRIu64 " graphs, %s", freed.graphs, size_text(freed.bytes).text);
-  draft_number(&request->reply, "graphs", freed.graphs);
-  draft_number(&request->reply, "bytes", freed.bytes);
-  return true;
+  Desk *desk = request->desk;
+  double keep_unread = message_real(request->message, "keep_unread");
+  GcOptions options = {.discard = message_number(request->message, "run"),
+                       .keep_unread = keep_unread > 0 ? keep_unread : KEEP_UNREAD_SECONDS,
+                       .dry_run = message_flag(request->message, "dry_run")};
+  if (!message_sound(request->message, error)) return false;
+  readers_note(&desk->readers, desk->router, &request->route, 0);
+  readers_list(&desk->readers, desk->router, &options.being_read);
+  GcReport report;
+  bool ok = collect_garbage(desk->runs, &options, &report, error);
+  if (ok && !options.dry_run)
+    request_log(request, "gc freed %" PRIu64 " graphs, %s", report.freed.graphs, size_text(report.freed.bytes).text);
+  draft_number(&request->reply, "graphs", report.freed.graphs);
+  draft_number(&request->reply, "bytes", report.freed.bytes);
+  reply_runs(request, "runs", &report.runs);
+  reply_runs(request, "unread", &report.unread);
+  reply_runs(request, "being_read", &report.being_read);
+  free(options.being_read.items);
+  return ok;
 }
 
 // Overwrites `whole` with the runs whose grapes must all be there.
@@ -172,42 +191,5 @@ bool serve_verify(Request *request, Error *error) {
   draft_number(&request->reply, "end", verified.end);
   draft_number(&request->reply, "scheme", scheduler_pool(runs->scheduler)->options.certificate_scheme);
   free(whole.items);
-  return ok;
-}
-
-void desk_drop_snapshot(Desk *desk) {
-  if (desk->snapshot) snapshot_destroy(desk->snapshot);
-  desk->snapshot = NULL;
-  desk->snapshot_id = 0;
-}
-
-static bool take_snapshot(Request *request, Error *error) {
-  Desk *desk = request->desk;
-  if (desk->runs->writable && !runs_await_store(desk->runs, request->task, error)) return false;
-  Snapshot *snapshot = snapshot_new(request->store, task_pace(request->task), error);
-  if (!snapshot) return false;
-  desk_drop_snapshot(desk);
-  desk->snapshot = snapshot;
-  desk->snapshot_id = random_id();
-  if (desk->runs->service) log_event("a client is fetching a backup of %s", size_text(snapshot_size(snapshot)).text);
-  return true;
-}
-
-bool serve_backup(Request *request, Error *error) {
-  Desk *desk = request->desk;
-  uint64_t id = message_number(request->message, "snapshot"), offset = message_number(request->message, "offset");
-  if (!message_sound(request->message, error) || (!id && !take_snapshot(request, error))) return false;
-  if (id && id != desk->snapshot_id)
-    return FAIL(error, STATUS_UNAVAILABLE, "the backup was overtaken by another one, or by a restart; start it again");
-  desk->snapshot_used = clock_now();
-  uint64_t size = snapshot_size(desk->snapshot);
-  Buffer data = {0};
-  bool ok = offset >= size || snapshot_read(desk->snapshot, offset,
-                                            size - offset < REPLY_BYTES ? size - offset : REPLY_BYTES, &data, error);
-  draft_number(&request->reply, "snapshot", desk->snapshot_id);
-  draft_number(&request->reply, "size", size);
-  draft_bytes(&request->reply, "data", buffer_slice(&data));
-  buffer_free(&data);
-  if (offset >= size) desk_drop_snapshot(desk);
   return ok;
 }

@@ -48,7 +48,9 @@ void socket_set_number(void *socket, int option, int value) { zmq_setsockopt(soc
 void *socket_new(const Address *address, int type, Error *error) {
   void *socket = zmq_socket(address->context, type);
   if (!socket) {
-    error_set(error, STATUS_UNAVAILABLE, (Position){0}, "cannot make a socket: %s", zmq_strerror(zmq_errno()));
+    error_set(error, STATUS_UNAVAILABLE, (Position){0}, "cannot make a socket: %s",
+              zmq_errno() == EMFILE ? "this process is at its limit of open files; raise it with `ulimit -Hn`"
+                                    : zmq_strerror(zmq_errno()));
     return NULL;
   }
   int64_t largest = (int64_t)LIMIT_MESSAGE_BYTES + 64; // CURVE adds 33 bytes
@@ -90,6 +92,7 @@ bool socket_receive(void *socket, Envelope *envelope, Message **message) {
     const char *user = zmq_msg_gets(frame, "User-Id");
     envelope->user[0] = 0;
     if (user) snprintf(envelope->user, sizeof envelope->user, "%s", user);
+    envelope->descriptor = zmq_msg_get(frame, ZMQ_SRCFD);
     envelope->size = zmq_msg_size(frame);
   } else {
     zmq_msg_move(frame, &first);

@@ -17,8 +17,9 @@ static inline Slice route_slice(const Route *route) { return (Slice){route->byte
 
 typedef struct {
   Route route;
-  char user[16]; // what the key check said of the sender; empty without keys
-  size_t size;   // of the message
+  char user[sizeof(Key)]; // the sender's public key; empty without keys
+  int descriptor;         // of its connection, or -1
+  size_t size;            // of the message
 } Envelope;
 
 // Never blocks. False if the frame could not be queued.

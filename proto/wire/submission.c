@@ -57,11 +57,12 @@ void limits_write(Draft *draft, const RunLimits *limits) {
   draft_number(draft, "max_graphs", limits->max_graphs);
   draft_real(draft, "timeout", limits->timeout);
   draft_number(draft, "shard_size", limits->shard_size);
+  draft_flag(draft, "awaited", limits->awaited);
 }
 
 bool limits_read(Message *message, RunLimits *limits, Error *error) {
   *limits = (RunLimits){message_number(message, "max_graphs"), message_real(message, "timeout"),
-                        message_number(message, "shard_size")};
+                        message_number(message, "shard_size"), message_flag(message, "awaited")};
   if (limits->timeout < 0) return FAIL(error, STATUS_INVALID, "the timeout is negative");
   return message_sound(message, error);
 }

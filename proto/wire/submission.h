@@ -14,6 +14,7 @@ typedef struct {
   uint64_t max_graphs;
   double timeout; // seconds
   uint64_t shard_size;
+  bool awaited; // `gc` is to keep the results until a client says "done"
 } RunLimits;
 
 // Everything is borrowed.

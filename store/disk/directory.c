@@ -218,6 +218,17 @@ int directory_sync_names(Directory *directory) {
 
 bool directory_is_shared(const Directory *directory) { return range_is_locked(directory->data_file, 0, 0); }
 
+// Above the bytes that stand for processes.
+static off_t byte_of_run(RunId run) { return (off_t)(((RunId)1 << 32) + run); }
+
+void directory_mark_run(Directory *directory, RunId run) {
+  lock_range(directory->data_file, F_OFD_SETLK, F_RDLCK, byte_of_run(run), 1);
+}
+
+bool directory_run_is_marked(const Directory *directory, RunId run) {
+  return range_is_locked(directory->data_file, byte_of_run(run), 1);
+}
+
 bool directory_replace_data(Directory *directory, int file, bool *replaced, Error *error) {
   // The long sync comes first, so that nobody waits for the lock while it lasts.
   int code = fsync(file) == 0 ? 0 : errno;

@@ -25,6 +25,9 @@ void directory_close(Directory *directory);
 int directory_sync_names(Directory *directory);
 // Whether another process has the store open.
 bool directory_is_shared(const Directory *directory);
+// Locks a byte that stands for the run, and tells whether another process has.
+void directory_mark_run(Directory *directory, RunId run);
+bool directory_run_is_marked(const Directory *directory, RunId run);
 // Puts NEXT_DATA_FILE, which is open as `file`, in the data file's place, unless another process has the
 // store open. LMDB must have closed the old file.
 bool directory_replace_data(Directory *directory, int file, bool *replaced, Error *error);

@@ -7,7 +7,7 @@
 typedef struct {
   Marks marks;
   IdMap runs;
-  bool only_these;
+  bool only_these, dry_run;
   Freed *freed;
   Hash *certificates; // room for a block's
 } Collector;
@@ -19,7 +19,9 @@ static bool free_block(Collector *collector, SegmentEntry entry, Error *error) {
   size_t known = 0;
   for (size_t i = 0; i < entry.count; i++) known += hash_known(certificates[i]);
   memset(certificates, 0, entry.count * sizeof *certificates);
-  if (known && !store_write_certificates(store, entry.block.first, entry.count, certificates, error)) return false;
+  if (known && !collector->dry_run &&
+      !store_write_certificates(store, entry.block.first, entry.count, certificates, error))
+    return false;
   collector->freed->graphs += entry.count;
   collector->freed->bytes += entry.block.bytes.size + known * sizeof *certificates;
   return true;
@@ -42,7 +44,7 @@ static bool sweep_segment(void *context, const SegmentEntry *entries, size_t cou
   uint64_t freed_before = collector->freed->graphs;
   bool *needed = memory_new(count, sizeof *needed);
   bool swept = sweep_blocks(collector, entries, count, needed, error);
-  if (swept && collector->freed->graphs > freed_before) {
+  if (swept && !collector->dry_run && collector->freed->graphs > freed_before) {
     Segment rest = {0};
     for (size_t i = 0; i < count; i++)
       if (needed[i]) segment_add(&rest, entries[i]);
@@ -71,6 +73,7 @@ bool store_collect(Store *store, const Collection *collection, Freed *freed, Err
   if (!store_check_writable(store, error)) return false;
   Collector collector = {.marks = {.store = store, .floor = floor_of(store, collection)},
                          .only_these = collection->only_these,
+                         .dry_run = collection->dry_run,
                          .freed = freed,
                          .certificates = memory_new(BLOCK_MAX_GRAPHS, sizeof(Hash))};
   for (size_t i = 0; i < collection->run_count; i++)

@@ -23,11 +23,11 @@ bool output_subject(Link *link, const LookOptions *options, Outputs outputs, Err
   if (!options->output && (options->hide || options->place || options->max_nodes))
     return FAIL(error, STATUS_INVALID, "--hide, --place and --max-nodes are for pictures: add -o FILE");
   if (options->output && !picture_writable(options->output, error)) return false;
-  return subject_visit(link, options,
-                       options->output ? outputs.picture
-                       : options->json ? outputs.json
-                                       : outputs.text,
-                       error);
+  return subject_inspect(link, options,
+                         options->output ? outputs.picture
+                         : options->json ? outputs.json
+                                         : outputs.text,
+                         error);
 }
 
 void output_text_start(Subject *subject, Buffer *text) {

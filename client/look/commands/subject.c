@@ -11,6 +11,9 @@
 #define TAG_PREFIX "tag:"
 
 enum { MOST_DIGITS = 18, MOST_LINES_NAMED = 12 };
+enum { GRAPE_REACHED = 0 }; // as docs/protocol.md numbers it
+
+typedef enum { TO_TAKE, TO_INSPECT, TO_REPORT } Purpose;
 
 // Reads a number from 1 and moves past it.
 static bool read_number(const char **at, uint64_t *number) {
@@ -59,11 +62,28 @@ static bool no_such_result(Subject *subject, Error *error) {
   return false;
 }
 
-static bool find_result(Subject *subject, bool required, Error *error) {
+static bool find_unfinished(Subject *subject, uint64_t line, Error *error) {
+  subject->name.run = subject->run.id;
+  subject->name.line = line;
+  buffer_printf(&subject->title, "run %" PRIu64 ", line %" PRIu64 " so far", subject->name.run, line);
+  subject->grape = archive_result(subject->archive, subject->run.id, GRAPE_REACHED, error);
+  return subject->grape != NULL;
+}
+
+static bool find_result(Subject *subject, Purpose purpose, Error *error) {
   if (!run_record_fetch(archive_link(subject->archive), subject->name.run, &subject->run, error)) return false;
   run_record_warning(&subject->run, &subject->warning);
-  const json_t *event = run_record_grape(&subject->run, subject->name.line);
-  if (!event) return !required || no_such_result(subject, error);
+  uint64_t line = subject->name.line;
+  uint64_t reached = subject->warning.size ? field_number(subject->run.status, "reached") : 0;
+  const json_t *event = run_record_grape(&subject->run, line);
+  if (reached && !event && (line ? line == reached : purpose != TO_TAKE))
+    return find_unfinished(subject, reached, error);
+  if (reached && line != reached)
+    buffer_printf(&subject->warning, "; %" PRIu64 ":%" PRIu64 " names the grape as far as it got", subject->run.id,
+                  reached);
+  const LookOptions *options = subject->options;
+  if (!event)
+    return (purpose == TO_REPORT && !line && !options->element && !options->member) || no_such_result(subject, error);
   subject->name.run = subject->run.id;
   subject->name.line = field_number(json_object_get(event, "json"), "line");
   buffer_printf(&subject->title, "run %" PRIu64 ", line %" PRIu64 " of ", subject->name.run, subject->name.line);
@@ -113,10 +133,10 @@ static bool choose_element(Subject *subject, Error *error) {
          out_of_range("--member", options->member, "element", subject->element->size, "graph", error);
 }
 
-static bool visit(Link *link, const LookOptions *options, bool about_run, SubjectCommand command, Error *error) {
+static bool visit(Link *link, const LookOptions *options, Purpose purpose, SubjectCommand command, Error *error) {
   Subject subject = {.options = options};
   if (!parse_name(options->subject, &subject.name, error)) return false;
-  if (about_run && (subject.name.tag || subject.name.graph))
+  if (purpose == TO_REPORT && (subject.name.tag || subject.name.graph))
     return FAIL(error, STATUS_INVALID, "this command is about a run: name RUN or RUN:LINE, not '%s'", options->subject);
   Arena arena = {0};
   if (!picture_options_of_flags(options, &arena, &subject.picture_options, error)) {
@@ -124,10 +144,9 @@ static bool visit(Link *link, const LookOptions *options, bool about_run, Subjec
     return false;
   }
   subject.archive = archive_new(link);
-  bool grape_required = !about_run || subject.name.line || options->element || options->member;
   bool found = subject.name.tag     ? find_tag(&subject, error)
                : subject.name.graph ? find_graph(&subject, error)
-                                    : find_result(&subject, grape_required, error);
+                                    : find_result(&subject, purpose, error);
   bool done = found && (!subject.grape || choose_element(&subject, error)) && command(&subject, error);
   if (!done) run_record_explains(&subject.run, error);
   buffer_free(&subject.title);
@@ -140,11 +159,15 @@ static bool visit(Link *link, const LookOptions *options, bool about_run, Subjec
 }
 
 bool subject_visit(Link *link, const LookOptions *options, SubjectCommand command, Error *error) {
-  return visit(link, options, false, command, error);
+  return visit(link, options, TO_TAKE, command, error);
+}
+
+bool subject_inspect(Link *link, const LookOptions *options, SubjectCommand command, Error *error) {
+  return visit(link, options, TO_INSPECT, command, error);
 }
 
 bool subject_visit_run(Link *link, const LookOptions *options, SubjectCommand command, Error *error) {
-  return visit(link, options, true, command, error);
+  return visit(link, options, TO_REPORT, command, error);
 }
 
 bool subject_member(const Subject *subject, uint64_t *position, GraphId *id, Error *error) {

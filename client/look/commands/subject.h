@@ -28,6 +28,8 @@ typedef struct {
 // Finds the subject, checks --element and --member against it, and calls `command`.
 typedef bool (*SubjectCommand)(Subject *subject, Error *error);
 bool subject_visit(Link *link, const LookOptions *options, SubjectCommand command, Error *error);
+// The same, but for a run with no result yet it takes the unfinished form's grape, though no line names that.
+bool subject_inspect(Link *link, const LookOptions *options, SubjectCommand command, Error *error);
 // The same for a command that is about a run. If the run has no grape to show, `grape` and `element` are NULL.
 bool subject_visit_run(Link *link, const LookOptions *options, SubjectCommand command, Error *error);
 

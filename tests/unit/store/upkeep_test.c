@@ -63,7 +63,7 @@ static void collect_family(Fixture *fixture, uint64_t seed, size_t run_count, bo
     if (((run_count > 0 && owner == runs[0]) || (run_count > 1 && owner == runs[1])) != only_these) need(family, id);
   }
 
-  Freed freed = collect(store, (Collection){1, roots, run_count, runs, only_these});
+  Freed freed = collect(store, (Collection){1, roots, run_count, runs, only_these, false});
   flush(store);
   store = reopen(fixture, false);
   uint64_t gone = 0;

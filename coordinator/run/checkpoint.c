@@ -1,0 +1,49 @@
+#include "coordinator/run/checkpoint.h"
+
+#include "proto/base/system.h"
+
+#include <math.h>
+
+#define IDLE_SECONDS 5.0 // a run that derives nothing still has its time brought up to date
+#define GRAPE_SECONDS 0.25
+// A long grape is written so seldom that this takes little of the time, and of the disk's.
+enum { REST_FACTOR = 100, GRAPE_BYTES_A_SECOND = 256 << 10 };
+
+void checkpoint_grape(Run *run) {
+  double started = clock_now();
+  uint32_t line = 0;
+  const Grape *grape = run->session ? session_reached(run->session, &line) : NULL;
+  run->record.reached_line = grape ? line : 0;
+  if (!grape) return;
+  Buffer bytes = {0};
+  grape_encode(&bytes, grape);
+  store_put(run->runs->store, (RecordKey){TABLE_GRAPES, .number = run->record.id, .index = GRAPE_REACHED},
+            buffer_slice(&bytes));
+  run->checkpoint.grape_step = run->progress.steps;
+  run->checkpoint.next_grape = started + fmax(GRAPE_SECONDS, fmax(REST_FACTOR * (clock_now() - started),
+                                                                  (double)bytes.size / GRAPE_BYTES_A_SECOND));
+  buffer_free(&bytes);
+}
+
+void checkpoint_watch(Run *run, double now) {
+  Checkpoint *last = &run->checkpoint;
+  const Progress *progress = &run->progress;
+  bool idle = now >= last->time + IDLE_SECONDS;
+  bool grape_is_due = now >= last->next_grape && (idle || progress->steps != last->grape_step);
+  if (!idle && !grape_is_due && progress->graphs == last->graphs && progress->derived == last->derived) return;
+  if (grape_is_due) checkpoint_grape(run);
+  last->time = now;
+  run->record.graphs = last->graphs = progress->graphs;
+  run->record.derived = last->derived = progress->derived;
+  RunRecord record = run->record;
+  record.seconds += now - run->started;
+  record_put(run->runs->store, &record);
+}
+
+void checkpoint_restore(Run *run) {
+  RunRecord stored;
+  if (!record_get(run->runs->store, run->record.id, &stored, &(Error){0})) stored = (RunRecord){0};
+  run->record.graphs = stored.graphs;
+  run->record.derived = stored.derived;
+  run->record.reached_line = stored.reached_line;
+}

@@ -1,0 +1,128 @@
+"""One run cannot take the memory, the disk or the workers from the others, nor a crowd the coordinator's files."""
+import re
+import resource
+import socket
+import subprocess
+
+import pytest
+
+from cluster import ENDLESS, HUGE_MATCH, MIXED, undisturbed
+from harness import SANITIZED, WORKLOADS, wait_for
+
+
+def limited(limit, soft, hard=None):
+    return {"preexec_fn": lambda: resource.setrlimit(limit, (soft, hard or soft))}
+
+
+JOINS = """(rule add [] (create (node :A)))
+(rule join [] (read (node a) (node b)) (create (edge :e a b)))
+"""
+
+
+def assert_stopped_for_memory(client):
+    client.finish(status=4)
+    assert "share of memory" in client.log() and "--memory" in client.log()
+
+
+def test_a_run_past_its_share_of_memory_stops_alone(cluster):
+    cluster.start_coordinator("--memory", "256M")
+    waiting = cluster.submit()
+    waiting.await_log("waiting for workers")
+    assert_stopped_for_memory(cluster.submit("(-> (newgrape) (->n* 100000000000 (|| first first)))"))
+    cluster.worker()
+    assert waiting.finish() == undisturbed()
+
+
+@pytest.mark.skipif(SANITIZED, reason="a sanitizer reserves more memory than the limit")
+def test_a_huge_history_does_not_end_a_coordinator_with_little_memory(cluster):
+    cluster.start_coordinator(**limited(resource.RLIMIT_DATA, 600_000_000))
+    cluster.worker()
+    assert_stopped_for_memory(cluster.submit(JOINS + "(count (history (-> (newgrape) (->n* 7 add) (->n* 4 join))))"))
+    assert cluster.submit().finish() == undisturbed()
+
+
+def test_the_index_does_not_count_as_a_runs_memory(cluster):
+    cluster.start_coordinator("--coordinator-threads", 1)
+    cluster.worker()
+    cluster.submit(WORKLOADS / "hanoi.gta", "-D", "n=14")
+    run = cluster.await_run(1, lambda run: run["graphs"] > 500_000, "an index of over 13 MB")
+    assert run["progress"]["memory"] < 13_000_000
+
+
+def test_a_small_run_gets_its_turn_beside_a_slow_match(cluster):
+    cluster.start_coordinator()
+    cluster.worker(threads=1)
+    cluster.submit(HUGE_MATCH)
+    cluster.await_run(1, lambda run: run["progress"]["name"] == "never", "the huge match")
+    assert cluster.submit().finish() == undisturbed()
+    assert cluster.status()["runs"][0]["state"] == "running"
+
+
+def test_a_run_under_which_coordinators_keep_dying_is_set_aside(cluster):
+    cluster.start_coordinator()
+    cluster.ask("submit", "-", "--detach", stdin=HUGE_MATCH)
+    cluster.ask("submit", MIXED, "--detach")
+    cluster.coordinator.terminate()
+    for _ in range(10):
+        cluster.start_coordinator()
+        if cluster.status()["runs"][0]["state"] != "running":
+            break
+        cluster.coordinator.kill()
+    assert len(cluster.processes) == 7
+    assert "run 1 stopped: it was set aside" in cluster.coordinator.log()
+    cluster.worker()
+    assert cluster.json("resume", 2, "--graphs") == undisturbed()
+
+
+def test_neither_clean_ends_nor_deaths_that_it_outgrows_count_against_a_run(cluster):
+    cluster.start_coordinator()
+    cluster.ask("submit", "-", "--detach", stdin=ENDLESS)
+    for _ in range(6):
+        cluster.coordinator.terminate()
+        cluster.start_coordinator()
+    cluster.worker()
+    for _ in range(6):
+        before = cluster.stored()["store"]["graphs"]
+        wait_for(lambda: cluster.stored()["store"]["graphs"] > before + 1, "the run to get further")
+        cluster.coordinator.kill()
+        cluster.start_coordinator()
+    assert cluster.status()["runs"][0]["state"] == "running"
+
+
+@pytest.fixture
+def small_disk(cluster):
+    disk = cluster.directory / "store"
+    disk.mkdir()
+    if subprocess.run(["mount", "-t", "tmpfs", "-o", "size=24m", "tmpfs", disk], capture_output=True).returncode:
+        pytest.skip("cannot mount a small file system")
+    yield
+    subprocess.run(["umount", "--lazy", disk], check=True)
+
+
+def test_a_run_is_stopped_while_the_disk_has_room_for_others(cluster, small_disk):
+    cluster.start_coordinator()
+    cluster.worker()
+    greedy = cluster.submit(JOINS + "(-> (newgrape) (->n* 7 add) (->* join))")
+    greedy.finish(status=3)
+    assert "nearly full" in greedy.log()
+    assert cluster.submit().finish() == undisturbed()
+    advice = re.search(r"pergola (gc --run 1 .*)", greedy.log())[1]
+    assert cluster.pergola.json(*advice.split())[0]["runs"] == [1, 2]
+    assert cluster.status()["store"]["bytes"] < 1 << 20
+
+
+def test_a_coordinator_at_its_limit_of_files_says_so_and_serves_on(cluster):
+    cluster.start_coordinator(**limited(resource.RLIMIT_NOFILE, 32, 96))
+    assert resource.prlimit(cluster.coordinator.popen.pid, resource.RLIMIT_NOFILE) == (96, 96)
+    cluster.worker()
+    cluster.coordinator.await_log("joined")
+    peer = cluster.peer()
+    peer.ask("status")
+    host, port = cluster.endpoint.removeprefix("tcp://").split(":")
+    crowd = [socket.create_connection((host, int(port))) for _ in range(120)]
+    cluster.coordinator.await_log("limit of 96 open files")
+    run = peer.ask("submit", program=MIXED.read_text())["run"]
+    wait_for(lambda: peer.ask("status")["runs"][0]["state"] == "finished", "the run's end")
+    for connection in crowd:
+        connection.close()
+    assert cluster.status()["runs"][0]["id"] == run
