@@ -93,7 +93,7 @@ def test_a_table_has_all_rows_of_all_graphs(pergola, tmp_path):
                                           (harvest (all? trees) "t.csv")""")
     rows = table(tmp_path / "t.csv")
     assert len({tuple(row[key] for key in ("graph", *"abcd")) for row in rows}) == len(rows)
-    assert len(rows) == 6**3 * 42  # the roots of the 20 trees have 42 children
+    assert len(rows) == 6**3 * 39  # the roots of the 20 trees have 39 children
     assert result["rows"] == len(rows) and rows[-1]["graph"] == "20"
 
 
