@@ -1,8 +1,12 @@
 #include "client/notebook/notebook.h"
 
+#include "client/look/text/words.h"
+#include "client/notebook/manual.h"
 #include "client/system/streams.h"
+#include "proto/base/text.h"
 
 #define WHITE_SPACE " \t\r\n,"
+#define WORD_ENDS WHITE_SPACE "()[]{}\"';"
 
 static bool announce(Audience audience, const char *kind, const char *text, Error *error) {
   json_t *event = json_pack("{s:s, s:s}", "event", kind, "text", text);
@@ -56,12 +60,45 @@ void notebook_close(Notebook *notebook) {
 
 json_t *notebook_complete(const Manifest *manifest, Slice text, size_t *start) {
   *start = text.size;
-  while (*start && !strchr(WHITE_SPACE "()[]{}\"';", text.data[*start - 1])) --*start;
+  while (*start && !strchr(WORD_ENDS, text.data[*start - 1])) --*start;
   Buffer word = {0};
   if (*start < text.size) buffer_append(&word, text.data + *start, text.size - *start);
   json_t *names = survey_complete(manifest_survey(manifest), buffer_string(&word));
   buffer_free(&word);
   return names;
+}
+
+// Of the word that touches byte `at`. False if it is no known name.
+static bool describe_word(const Manifest *manifest, Slice text, size_t at, Buffer *out) {
+  enum { MOST_WIDTH = 5000 };
+  size_t end = at;
+  while (at && !strchr(WORD_ENDS, text.data[at - 1])) at--;
+  while (end < text.size && !strchr(WORD_ENDS, text.data[end])) end++;
+  if (at == end) return false;
+  Buffer word = {0}, said = {0};
+  buffer_append(&word, text.data + at, end - at);
+  const char *name = buffer_string(&word);
+  json_t *names = survey_complete(manifest_survey(manifest), name);
+  if (json_array_size(names) && strcmp(json_string_value(json_array_get(names, 0)), name) == 0) {
+    survey_describe(manifest_survey(manifest), name, &said);
+    if (!said.size) manual_describe(name, &said);
+  }
+  words_cut(&said, 0, MOST_WIDTH);
+  text_printable(out, buffer_string(&said), true);
+  bool known = said.size > 0;
+  json_decref(names);
+  buffer_free(&word);
+  buffer_free(&said);
+  return known;
+}
+
+bool notebook_describe(const Manifest *manifest, Slice text, size_t at, Buffer *out) {
+  if (describe_word(manifest, text, at, out)) return true;
+  for (size_t depth = 0; at--;) {
+    depth += text.data[at] == ')';
+    if (text.data[at] == '(' && !depth--) return describe_word(manifest, text, at + 1, out);
+  }
+  return false;
 }
 
 bool notebook_blank(Slice text) {

@@ -23,5 +23,7 @@ void notebook_close(Notebook *notebook);
 
 // The names that complete the word at the end of `text`, as a new JSON array. *start is where the word begins.
 json_t *notebook_complete(const Manifest *manifest, Slice text, size_t *start);
+// Appends help on the name at byte `at`, or else on the head of the list around it. False if there is none.
+bool notebook_describe(const Manifest *manifest, Slice text, size_t at, Buffer *out);
 // Whether the text is only white space.
 bool notebook_blank(Slice text);

@@ -1,5 +1,8 @@
 #include "coordinator/lang/program.h"
 
+#include "coordinator/lang/limits.h"
+#include "coordinator/lang/read/reader.h"
+
 #include <stdlib.h>
 
 static uint64_t key_of(Slice name) { return hash64(name) | 1; }
@@ -46,4 +49,29 @@ void program_restore(Program *program, ProgramMark mark) {
     *id_map_insert(&program->by_hash, key_of(slice_of_string(binding->name))) = binding->same_hash;
   }
   program->worksheet = mark.worksheet;
+}
+
+static const char *text_at(const char *text, Position position) {
+  for (uint32_t line = 1; line < position.line && strchr(text, '\n'); line++) text = strchr(text, '\n') + 1;
+  for (uint32_t column = 1; column < position.column && *text; column += (*text & 0xc0) != 0x80) text++;
+  return text;
+}
+
+void program_excerpt(const Program *program, Position position, Buffer *out) {
+  // Cells may share a name, but a position points at its own source's copy of it.
+  const Sources *sources = &program->sources;
+  const char *text = NULL;
+  for (size_t i = 0; i < sources->count; i++)
+    if (sources->items[i].name == position.file) text = sources->items[i].text;
+  if (!text) return;
+  const char *start = text_at(text, position);
+  while (start > text && *start != '(') start--;
+
+  Arena arena = {0};
+  size_t forms_left = LIMIT_FORMS;
+  Reader reader = {&arena, &forms_left, start, .position = position};
+  Form form;
+  if (reader_next(&reader, &form)) buffer_append(out, start, (size_t)(reader.at - start));
+  reader_free(&reader);
+  arena_free(&arena);
 }

@@ -52,6 +52,9 @@ void program_bind(Program *program, Binding binding);
 // The latest of the first `horizon` bindings with this name, or NULL. The pointer holds until the next is added.
 Binding *program_find(const Program *program, Slice name, size_t horizon);
 
+// Appends the text of the list that starts at, or last before, a position; nothing if the file is not known.
+void program_excerpt(const Program *program, Position position, Buffer *out);
+
 typedef struct {
   size_t binding_count;
   bool worksheet;

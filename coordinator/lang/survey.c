@@ -1,6 +1,6 @@
 #include "coordinator/lang/survey.h"
 
-#include "coordinator/lang/check/check.h"
+#include "coordinator/lang/check/checker.h"
 #include "coordinator/lang/limits.h"
 #include "coordinator/lang/read/reader.h"
 
@@ -8,6 +8,7 @@
 
 struct Survey {
   Program program;
+  VECTOR(Position) origins; // for each binding, the top-level form that declared it
 };
 
 Survey *survey_new(void) { return memory_new(1, sizeof(Survey)); }
@@ -15,12 +16,18 @@ Survey *survey_new(void) { return memory_new(1, sizeof(Survey)); }
 void survey_destroy(Survey *survey) {
   if (!survey) return;
   program_free(&survey->program);
+  free(survey->origins.items);
   free(survey);
 }
 
 bool survey_check(Survey *survey, const Submission *submission, ProgramFiles files, Findings *findings) {
   Problems problems = {0};
-  bool may_run = check_submission(&survey->program, submission, files, &problems, NULL);
+  Statements statements = {0};
+  bool may_run = check_submission(&survey->program, submission, files, &problems, &statements);
+  for (size_t i = 0; may_run && i < statements.count; i++)
+    while (survey->origins.count < statements.items[i].binding_count)
+      vector_push(&survey->origins, statements.items[i].position);
+  free(statements.items);
   *findings = (Findings){problems.errors, problems.warnings, .list = json_array()};
   problems_show(&problems, &survey->program.sources, &findings->report);
   for (size_t i = 0; i < problems.list.count; i++) {
@@ -68,6 +75,21 @@ json_t *survey_complete(const Survey *survey, const char *prefix) {
   }
   free(names);
   return list;
+}
+
+void survey_describe(const Survey *survey, const char *name, Buffer *out) {
+  const Program *program = &survey->program;
+  const Binding *binding = NULL;
+  // What follows the declared name is a suffix, such as the # of r#. A built-in may merely start like a name.
+  size_t least = builtin_find(name).name ? strlen(name) : 1;
+  for (size_t size = strlen(name); !binding && size >= least; size--) {
+    binding = program_find(program, (Slice){(const uint8_t *)name, size}, survey->origins.count);
+    if (name[size] && !strchr("#<*-", name[size])) binding = NULL;
+  }
+  if (!binding) return;
+  Position origin = survey->origins.items[binding - program->bindings.items];
+  buffer_printf(out, "%s, from line %u of %s:\n", binding->name, origin.line, origin.file);
+  program_excerpt(program, origin, out);
 }
 
 bool survey_unfinished(const char *text) {

@@ -93,6 +93,23 @@ def test_completion_counts_in_code_points(notebook):
         assert notebook.client.get_shell_msg(timeout=60)["content"]["status"] == status
 
 
+def test_shift_tab_describes_names(notebook):
+    def described(before, after=""):
+        reply = notebook.client.inspect(before + after, len(before), reply=True, timeout=60)["content"]
+        return reply["data"]["text/plain"] if reply["found"] else None
+
+    for name in notebook.client.complete("", 0, reply=True, timeout=60)["content"]["matches"]:
+        assert name in (described(name) or ""), f"docs/language.md does not explain {name}"
+    assert described('"🍇" (-> g (sel', "ect 2 nodes))").startswith("(select k MEASURE ...)")
+    assert described("(|| (a 1) 2 ").startswith("(|| STEP ...)") and "union" in described("||")
+    assert described("unknown") is None and described("") is None
+    rule = "(rule grow [kind]\n  (create (node :&kind)))"
+    notebook.run("(def grow 1)")
+    notebook.run("(def s 1)\n" + rule)
+    assert described("(grow ") == described("grow<1") == "grow, from line 2 of In[2]:\n" + rule
+    assert described("select").startswith("(select") and described("s").endswith("(def s 1)")
+
+
 @pytest.mark.parametrize("by_signal", [False, True])
 def test_an_interrupt_cancels_the_run_and_keeps_the_names(pergola, notebook, by_signal):
     def interrupt_on_progress(message):

@@ -9,7 +9,7 @@ enum { MOST_DEFINITIONS = 100, EXCERPT_WIDTH = 20000 };
 // Frees the canvas and the title.
 static void write_card(Report *report, Canvas *canvas, Buffer *title, Position position) {
   Buffer source = {0};
-  run_program_excerpt(&report->program, position, &source);
+  program_excerpt(&report->program.program, position, &source);
   words_cut(&source, 0, EXCERPT_WIDTH);
   report_text(report, "<article class=\"card definition\">\n<h3>", buffer_string(title), "</h3>\n");
   bool drawn = report_canvas(report, canvas, buffer_string(title));

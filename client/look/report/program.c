@@ -1,8 +1,6 @@
 #include "client/look/report/program.h"
 
 #include "coordinator/lang/check/check.h"
-#include "coordinator/lang/limits.h"
-#include "coordinator/lang/read/reader.h"
 #include "coordinator/lang/sent_files.h"
 
 #include <inttypes.h>
@@ -52,31 +50,6 @@ void run_program_free(RunProgram *program) {
   program_free(&program->program);
   for (size_t i = 0; i < program->messages.count; i++) message_destroy(program->messages.items[i]);
   free(program->messages.items);
-}
-
-static const char *text_at(const char *text, Position position) {
-  for (uint32_t line = 1; line < position.line && strchr(text, '\n'); line++) text = strchr(text, '\n') + 1;
-  for (uint32_t column = 1; column < position.column && *text; column += (*text & 0xc0) != 0x80) text++;
-  return text;
-}
-
-void run_program_excerpt(const RunProgram *program, Position position, Buffer *out) {
-  // Cells may share a name, but a position points at its own source's copy of it.
-  const Sources *sources = &program->program.sources;
-  const char *text = NULL;
-  for (size_t i = 0; i < sources->count; i++)
-    if (sources->items[i].name == position.file) text = sources->items[i].text;
-  if (!text) return;
-  const char *start = text_at(text, position);
-  while (start > text && *start != '(') start--;
-
-  Arena arena = {0};
-  size_t forms_left = LIMIT_FORMS;
-  Reader reader = {&arena, &forms_left, start, .position = position};
-  Form form;
-  if (reader_next(&reader, &form)) buffer_append(out, start, (size_t)(reader.at - start));
-  reader_free(&reader);
-  arena_free(&arena);
 }
 
 Test run_program_test(RunProgram *program, const Term *term) {

@@ -18,7 +18,5 @@ typedef struct {
 bool run_program_fetch(Link *link, uint64_t run, RunProgram *program, Error *error);
 void run_program_free(RunProgram *program);
 
-// Appends the text of the list that starts at, or last before, a position; nothing if the file is not known.
-void run_program_excerpt(const RunProgram *program, Position position, Buffer *out);
 // The test that a BINDING_TEST's term stands for, in the program's arena. An argument that is computed reads "…".
 Test run_program_test(RunProgram *program, const Term *term);

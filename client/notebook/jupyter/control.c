@@ -31,8 +31,6 @@ void control_answer(const Control *control, const Request *request) {
   if (strcmp(type, "kernel_info_request") == 0) reply = kernel_info();
   if (strcmp(type, "comm_info_request") == 0) reply = json_pack("{s:s, s:{}}", "status", "ok", "comms");
   if (strcmp(type, "history_request") == 0) reply = json_pack("{s:s, s:[]}", "status", "ok", "history");
-  if (strcmp(type, "inspect_request") == 0)
-    reply = json_pack("{s:s, s:b, s:{}, s:{}}", "status", "ok", "found", false, "data", "metadata");
   if (strcmp(type, "interrupt_request") == 0) {
     // Before the reply, so that it cannot hit a cell that is sent after the reply.
     signals_raise(control->signals, SIGINT);

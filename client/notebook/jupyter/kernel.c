@@ -85,16 +85,32 @@ static json_t *skip(Kernel *kernel, const Request *request) {
   return json_pack("{s:s, s:I}", "status", "aborted", "execution_count", (json_int_t)kernel->count);
 }
 
-// Jupyter counts in code points.
-static json_t *complete(Kernel *kernel, const Request *request) {
+// In bytes. Jupyter counts in code points, as *cursor does.
+static size_t cursor_offset(const Request *request, json_int_t *cursor) {
   Slice code = code_of(request);
-  size_t end = 0, start;
-  json_int_t cursor = 0;
+  size_t end = 0;
   uint32_t ignored;
-  for (uint64_t wanted = field_number(request->content, "cursor_pos"); wanted && end < code.size; wanted--, cursor++) {
+  *cursor = 0;
+  for (uint64_t wanted = field_number(request->content, "cursor_pos"); wanted && end < code.size; wanted--, ++*cursor) {
     size_t length = utf8_read((Slice){code.data + end, code.size - end}, &ignored);
     end += length ? length : 1;
   }
+  return end;
+}
+
+static json_t *inspect(Kernel *kernel, const Request *request) {
+  json_int_t cursor;
+  Buffer text = {0};
+  bool found = notebook_describe(kernel->notebook.manifest, code_of(request), cursor_offset(request, &cursor), &text);
+  json_t *data = found ? json_pack("{s:s}", "text/plain", buffer_string(&text)) : json_object();
+  buffer_free(&text);
+  return json_pack("{s:s, s:b, s:o, s:{}}", "status", "ok", "found", found, "data", data, "metadata");
+}
+
+static json_t *complete(Kernel *kernel, const Request *request) {
+  Slice code = code_of(request);
+  json_int_t cursor;
+  size_t end = cursor_offset(request, &cursor), start;
   json_t *names = notebook_complete(kernel->notebook.manifest, (Slice){code.data, end}, &start);
   json_int_t word = cursor;
   for (size_t i = start; i < end; i++) word -= (code.data[i] & 0xc0) != 0x80;
@@ -113,6 +129,7 @@ static void answer(Kernel *kernel, Request *request, bool overtaken) {
   json_t *(*handle)(Kernel *, const Request *) = NULL;
   if (strcmp(request->type, "execute_request") == 0) handle = overtaken ? skip : execute;
   if (strcmp(request->type, "complete_request") == 0) handle = complete;
+  if (strcmp(request->type, "inspect_request") == 0) handle = inspect;
   if (strcmp(request->type, "is_complete_request") == 0) handle = is_complete;
   if (handle) {
     control_status(&kernel->control, request, "busy");
