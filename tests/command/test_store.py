@@ -13,7 +13,6 @@ from background import COUNTER, ENDLESS, Coordinator
 from harness import FERRYMAN, ROOT, SANITIZED, WORKLOADS, Process, json_lines, wait_for
 
 SAMPLE = ROOT / "tests/inputs/store"
-SAMPLE_NAUTY = "2.8.6"
 PAGE = 4096
 
 TAGGED = COUNTER + '(commit (-> (newgrape) start (->n* 30 tick dist)) "kept")'
@@ -42,9 +41,9 @@ def sample(pergola):
 
 
 def test_the_sample_has_its_tags_and_values(sample):
-    # Under another nauty the sample's certificates are not checked, but computed again.
-    nauty = subprocess.run(["pkg-config", "--modversion", "nauty"], capture_output=True, text=True).stdout.strip()
-    assert sample.json("verify")[0]["certificates"] > 0 or nauty != SAMPLE_NAUTY
+    # Its certificates are of an older scheme, so they are not checked, but computed again.
+    verified, = sample.json("verify")
+    assert (verified["graphs"], verified["certificates"]) == (435, 0)
     assert [(tag["name"], tag["total"]) for tag in sample.json("tags")] == [
         ("before the stop", 2), ("chain", 1), ("paths", 4), ("values", 2)]
     for result in sample.run('(grape "values") (plant "harvested")', "--graphs"):
@@ -67,6 +66,7 @@ def test_the_samples_schemas_certificates_and_derivations_work(sample):
     # With three edges the schema allows a path or a triangle, and with four a square.
     assert onward["steps"] == [1, 1, 2, 2, 1]
     assert back["steps"] == [1, 1, 2, 0]
+    assert sample.json("verify")[0]["certificates"] > 0
     steps = sample.json("trace", "paths")[0]["steps"]
     assert [(step["rule"], step["arguments"]) for step in steps] == (
         4 * [("add", {"label": "N"})] + 2 * [("link", {"weight": 1})])

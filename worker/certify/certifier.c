@@ -10,7 +10,7 @@
 
 struct Certifier {
   Sieve *sieve;
-  Labeller *labeller;
+  Labeller *labeller, *form_labeller;
   KindCensus census;
   VECTOR(Hash) colours, keys;
 
@@ -24,7 +24,8 @@ struct Certifier {
 Certifier *certifier_new(const atomic_bool *stop) {
   Certifier *certifier = memory_new(1, sizeof *certifier);
   certifier->sieve = sieve_new();
-  certifier->labeller = labeller_new(stop);
+  certifier->labeller = labeller_new(stop, CORES_BY_TREE);
+  certifier->form_labeller = labeller_new(stop, CORES_BY_NAUTY);
   return certifier;
 }
 
@@ -32,6 +33,7 @@ void certifier_destroy(Certifier *certifier) {
   if (!certifier) return;
   sieve_destroy(certifier->sieve);
   labeller_destroy(certifier->labeller);
+  labeller_destroy(certifier->form_labeller);
   census_free(&certifier->census);
   free(certifier->colours.items);
   free(certifier->keys.items);
@@ -92,7 +94,7 @@ static int compare_edges(const void *left, const void *right, void *kinds) {
 
 bool canonical_form(Certifier *certifier, const Graph *graph, const Kinds *kinds, Graph *canonical) {
   ColouredGraph coloured = coloured_by_kind(certifier, graph, kinds);
-  const uint32_t *places = label_graph(certifier->labeller, &coloured, NULL);
+  const uint32_t *places = label_graph(certifier->form_labeller, &coloured, NULL);
   if (!places) return false;
   graph_copy(canonical, graph);
   for (uint32_t node = 0; node < graph->node_count; node++) canonical->nodes[places[node]] = graph->nodes[node];

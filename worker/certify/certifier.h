@@ -12,12 +12,13 @@ typedef struct Certifier Certifier;
 Certifier *certifier_new(const atomic_bool *stop);
 void certifier_destroy(Certifier *certifier);
 
-// Names the whole method, nauty's forms included. Certificates can be compared only under one scheme. Never 0.
+// Names the whole method, that of canonical_form included. Certificates can be compared only under one scheme. Never 0.
 uint64_t certificate_scheme(void);
 
 // Both are false if stopped, and leave the parent below alone.
 bool certify(Certifier *certifier, const Graph *graph, const Kinds *kinds, Hash *certificate);
-// Overwrites `canonical` with the graph renumbered so that isomorphic graphs become equal place by place.
+// Overwrites `canonical` with the graph renumbered so that isomorphic graphs become equal place by place. The
+// values of `distance` depend on this numbering, so unlike certificates it must stay the same in every release.
 bool canonical_form(Certifier *certifier, const Graph *graph, const Kinds *kinds, Graph *canonical);
 
 // Successors are certified as patches on a parent, so that work on the parent is shared or avoided.

@@ -3,7 +3,7 @@
 #include "worker/certify/label/nauty_order.h"
 
 // Raise this whenever any graph's certificate changes.
-enum { METHOD_VERSION = 2 };
+enum { METHOD_VERSION = 3 };
 
 // A ring with chords, whose nodes refinement cannot tell apart unless `kind_count` does.
 static void make_probe(Graph *graph, Kinds *kinds, uint32_t node_count, uint32_t kind_count) {
@@ -18,8 +18,8 @@ static void make_probe(Graph *graph, Kinds *kinds, uint32_t node_count, uint32_t
   }
 }
 
-// The certificates of a graph for each path stand in for all that the version numbers could miss, such as a nauty
-// that was built differently or a new encoding of kinds.
+// The certificates of a graph for each path stand in for all that the version numbers could miss, such as a new
+// encoding of kinds. nauty's version counts because workers must agree on distances too.
 uint64_t certificate_scheme(void) {
   static const uint32_t probes[][2] = {{3, 3}, {6, 1}, {26, 1}};
   Hash facts[1 + COUNT_OF(probes)] = {{METHOD_VERSION, nauty_version()}};

@@ -53,7 +53,7 @@ static void numbering_and_interning_do_not_matter(void **state) {
   bench_destroy(other);
 }
 
-// Each of these parts needs nauty, and where a part stands meanwhile must not show in its form.
+// Each of these parts needs a search, and where a part stands meanwhile must not show in its form.
 static void unions_of_regular_parts_are_ordered(void **state) {
   (void)state;
   Bench *bench = bench_new(12), *other = bench_new(13);
@@ -188,6 +188,25 @@ static void hubs_that_are_not_interchangeable_are_ordered(void **state) {
   bench_destroy(other);
 }
 
+// Frees the graph. Its canonical form is left out, since nauty would take minutes.
+static void assert_certificate_ignores_numbering(Bench *bench, Graph graph, Bench *other) {
+  Graph renumbered = sample_renumbered(bench, &graph, other);
+  require(hash_equal(bench_certify(bench, &graph), bench_certify(other, &renumbered)));
+  graph_free(&graph);
+  graph_free(&renumbered);
+}
+
+static void large_graphs_that_refinement_leaves_tied_are_certified(void **state) {
+  (void)state;
+  Bench *bench = bench_new(14), *other = bench_new(15);
+  assert_certificate_ignores_numbering(bench, sample_regular(bench, 20000, 2, true), other);
+  assert_certificate_ignores_numbering(bench, flowers(bench, arms(bench, 4000, 0, 0), 2), other);
+  assert_certificate_ignores_numbering(bench, flowers(bench, sample_regular(bench, 3000, 2, true), 2), other);
+  assert_certificate_ignores_numbering(bench, flowers(bench, grid(bench, 40, 50, true), 3), other);
+  bench_destroy(bench);
+  bench_destroy(other);
+}
+
 // With a cubic cost anywhere, this would not end.
 static void large_symmetric_graphs_are_labelled(void **state) {
   (void)state;
@@ -232,18 +251,59 @@ static void a_stop_inside_nauty_harms_no_later_call(void **state) {
   (void)state;
   Bench *bench = bench_new(8);
   Graph hard = flowers(bench, arms(bench, 4000, 0, 0), 2), torus = grid(bench, 12, 12, true);
-  Hash expected = bench_certify(bench, &torus), certificate;
+  Hash expected = bench_certify(bench, &torus);
+  Graph form = {0}, expected_form = canonical(bench, &torus);
   Alarm alarm = {.stop = &bench->stop};
   assert_int_equal(pthread_getcpuclockid(pthread_self(), &alarm.clock), 0);
   alarm.deadline = seconds_on(alarm.clock) + 0.3;
   pthread_t thread;
   assert_int_equal(pthread_create(&thread, NULL, raise_stop, &alarm), 0);
-  assert_false(certify(bench->certifier, &hard, bench->kinds, &certificate));
+  assert_false(canonical_form(bench->certifier, &hard, bench->kinds, &form));
   assert_int_equal(pthread_join(thread, NULL), 0);
   atomic_store(&bench->stop, false);
   assert_true(hash_equal(bench_certify(bench, &torus), expected));
-  graph_free(&hard);
-  graph_free(&torus);
+  require(canonical_form(bench->certifier, &torus, bench->kinds, &form));
+  assert_true(graph_equal(&form, &expected_form));
+  Graph *all[] = {&hard, &torus, &form, &expected_form};
+  for (size_t i = 0; i < COUNT_OF(all); i++) graph_free(all[i]);
+  bench_destroy(bench);
+}
+
+typedef struct {
+  atomic_bool *stop, done;
+} Flicker;
+
+static void *flicker_stop(void *argument) {
+  Flicker *flicker = argument;
+  for (long round = 0; !atomic_load(&flicker->done); round++) {
+    nanosleep(&(struct timespec){.tv_nsec = 1000L << round % 15}, NULL);
+    atomic_store(flicker->stop, true);
+    sched_yield();
+    atomic_store(flicker->stop, false);
+  }
+  return NULL;
+}
+
+// A branch that was stopped must not pass for one that lost, even if the flag is down again at once.
+static void a_brief_stop_anywhere_gives_no_wrong_certificate(void **state) {
+  (void)state;
+  Bench *bench = bench_new(9);
+  Graph graph = flowers(bench, sample_regular(bench, 60, 2, true), 2);
+  Hash expected = bench_certify(bench, &graph), certificate;
+  Flicker flicker = {.stop = &bench->stop};
+  pthread_t thread;
+  assert_int_equal(pthread_create(&thread, NULL, flicker_stop, &flicker), 0);
+  uint32_t stopped = 0, finished = 0, wrong = 0;
+  while (stopped < 100 || finished < 100) {
+    bool done = certify(bench->certifier, &graph, bench->kinds, &certificate);
+    stopped += !done;
+    finished += done;
+    wrong += done && !hash_equal(certificate, expected);
+  }
+  atomic_store(&flicker.done, true);
+  assert_int_equal(pthread_join(thread, NULL), 0);
+  assert_int_equal(wrong, 0);
+  graph_free(&graph);
   bench_destroy(bench);
 }
 
@@ -256,7 +316,9 @@ int main(void) {
       cmocka_unit_test(a_node_and_an_edge_cannot_trade_kinds),
       cmocka_unit_test(hubs_that_are_not_interchangeable_are_ordered),
       cmocka_unit_test(large_symmetric_graphs_are_labelled),
+      cmocka_unit_test(large_graphs_that_refinement_leaves_tied_are_certified),
       cmocka_unit_test(a_stop_inside_nauty_harms_no_later_call),
+      cmocka_unit_test(a_brief_stop_anywhere_gives_no_wrong_certificate),
   };
   return cmocka_run_group_tests(tests, NULL, NULL);
 }

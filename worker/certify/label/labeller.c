@@ -1,6 +1,7 @@
 #include "worker/certify/label/labeller.h"
 
-#include "worker/certify/label/core.h"
+#include "worker/certify/label/by_nauty.h"
+#include "worker/certify/label/by_tree.h"
 #include "worker/certify/label/nauty_order.h"
 #include "worker/certify/label/parts.h"
 #include "worker/certify/label/refiner.h"
@@ -14,6 +15,8 @@ struct Labeller {
   Layout layout;
   Refiner refiner;
   Splitter splitter;
+  CoreMethod method;
+  Tree *tree; // made when first needed, since it has a labeller of its own
   Symmetry *symmetry;
   uint32_t max_hubs;
   Spans parts; // a stack: those of each span that is being labelled
@@ -21,9 +24,11 @@ struct Labeller {
   Numbers nodes;
 };
 
-Labeller *labeller_new(const atomic_bool *stop) {
+Labeller *labeller_new(const atomic_bool *stop, CoreMethod method) {
   Labeller *labeller = memory_new(1, sizeof *labeller);
   labeller->layout.stop = stop;
+  labeller->method = method;
+  labeller->splitter.unanimous = method == CORES_BY_NAUTY;
   return labeller;
 }
 
@@ -35,23 +40,9 @@ void labeller_destroy(Labeller *labeller) {
   free(labeller->parts.items);
   free(labeller->forms.items);
   free(labeller->nodes.items);
+  tree_destroy(labeller->tree);
+  if (labeller->method == CORES_BY_NAUTY) nauty_release();
   free(labeller);
-  nauty_release();
-}
-
-// The hash of a labelled part. Its links to the rest of the graph follow from its shades.
-static Hash form_of_part(const Layout *layout, Span part) {
-  Hash form = {0};
-  for (uint32_t place = part.start; place < part.end; place++) {
-    uint32_t node = layout->row.items[place];
-    uint64_t here = (uint64_t)(place - part.start) << 32;
-    form = hash_add(form, number_key(here | layout->shade.items[node]));
-    if (place == part.start) continue;
-    for (const Link *link = links_begin(layout, node), *end = links_end(layout, node); link < end; link++)
-      if (span_holds(layout, (Span){part.start, place}, link->node))
-        form = hash_add(form, keyed(link->bundle, here | (layout->place.items[link->node] - part.start)));
-  }
-  return form;
 }
 
 static bool sort_parts(Labeller *labeller, Span span, const Span *parts, uint32_t count) {
@@ -60,7 +51,7 @@ static bool sort_parts(Labeller *labeller, Span span, const Span *parts, uint32_
   Ranked *forms = labeller->forms.items;
   for (uint32_t i = 0; i < count; i++) {
     if (layout_stopped(layout)) return false;
-    forms[i] = (Ranked){form_of_part(layout, parts[i]), i};
+    forms[i] = (Ranked){layout_form(layout, parts[i]), i};
   }
   ranked_sort(forms, count);
 
@@ -108,20 +99,30 @@ static bool label_from_hub(Labeller *labeller, Span span, const Shaded *before, 
 }
 
 static bool label_by_hubs(Labeller *labeller, Span span, const Shaded *before, Span hubs) {
-  Symmetry *symmetry = labeller->symmetry;
   uint32_t max_hubs = labeller->max_hubs;
-  labeller->symmetry = NULL; // only the order that is kept may record families
   labeller->max_hubs /= span_size(hubs);
   Ranked best = {{UINT64_MAX, UINT64_MAX}, hubs.start};
   for (uint32_t hub = hubs.start; hub < hubs.end; hub++) {
     if (!label_from_hub(labeller, span, before, hub)) return false;
-    Hash form = form_of_part(&labeller->layout, span);
+    Hash form = layout_form(&labeller->layout, span);
     if (hash_less(form, best.key)) best = (Ranked){form, hub};
   }
-  labeller->symmetry = symmetry;
   bool finished = label_from_hub(labeller, span, before, best.node);
   labeller->max_hubs = max_hubs;
   return finished;
+}
+
+static bool label_by_nauty(Labeller *labeller, Span span, const Shaded *before) {
+  Span hubs;
+  CoreResult result = order_core_by_nauty(&labeller->layout, span, labeller->max_hubs, &hubs);
+  if (result == CORE_HAS_HUBS) return label_by_hubs(labeller, span, before, hubs);
+  return result == CORE_ORDERED && label_by_keys(labeller, span, before);
+}
+
+static bool label_by_tree(Labeller *labeller, Span span, const Shaded *before) {
+  if (!labeller->tree) labeller->tree = tree_new(labeller->layout.stop);
+  return order_core_by_tree(&labeller->layout, span, labeller->tree, labeller->symmetry) &&
+         label_by_keys(labeller, span, before);
 }
 
 static bool label_by_core(Labeller *labeller, Span span) {
@@ -131,10 +132,7 @@ static bool label_by_core(Labeller *labeller, Span span) {
     uint32_t node = layout->row.items[span.start + i];
     before[i] = (Shaded){node, layout->shade.items[node]};
   }
-  Span hubs;
-  CoreResult result = order_core(layout, span, labeller->symmetry, labeller->max_hubs, &hubs);
-  bool finished = result == CORE_HAS_HUBS ? label_by_hubs(labeller, span, before, hubs)
-                                          : result == CORE_ORDERED && label_by_keys(labeller, span, before);
+  bool finished = (labeller->method == CORES_BY_TREE ? label_by_tree : label_by_nauty)(labeller, span, before);
   free(before);
   return finished;
 }
@@ -155,16 +153,26 @@ static bool label_span(Labeller *labeller, Span span) {
   return sort_parts(labeller, span, labeller->parts.items + first, count);
 }
 
-const uint32_t *label_graph(Labeller *labeller, const ColouredGraph *graph, Symmetry *symmetry) {
+static bool label_loaded(Labeller *labeller, uint32_t node_count, Symmetry *symmetry) {
   Layout *layout = &labeller->layout;
-  Span all = {0, graph->node_count};
+  Span all = {0, node_count};
   labeller->symmetry = symmetry;
   labeller->max_hubs = MAX_HUB_TRIALS;
   labeller->parts.count = 0;
-  splitter_reserve(&labeller->splitter, graph->node_count);
-  if (symmetry) symmetry_start(symmetry, graph->node_count);
-  if (!layout_load(layout, graph) || !refine(&labeller->refiner, layout, all) || !label_span(labeller, all))
-    return NULL;
+  splitter_reserve(&labeller->splitter, node_count);
+  if (symmetry) symmetry_start(symmetry, node_count);
+  if (!refine(&labeller->refiner, layout, all) || !label_span(labeller, all)) return false;
   if (symmetry) symmetry_finish(symmetry, layout);
-  return layout->place.items;
+  return true;
+}
+
+const uint32_t *label_graph(Labeller *labeller, const ColouredGraph *graph, Symmetry *symmetry) {
+  Layout *layout = &labeller->layout;
+  return layout_load(layout, graph) && label_loaded(labeller, graph->node_count, symmetry) ? layout->place.items : NULL;
+}
+
+const Layout *label_subgraph(Labeller *labeller, Layout *whole, const uint32_t *nodes, uint32_t count,
+                             Symmetry *symmetry) {
+  Layout *layout = &labeller->layout;
+  return layout_load_subgraph(layout, whole, nodes, count) && label_loaded(labeller, count, symmetry) ? layout : NULL;
 }

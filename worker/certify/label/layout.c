@@ -52,17 +52,42 @@ static bool merge_parallel_links(Layout *layout, uint32_t node_count) {
   return true;
 }
 
+static void lay_out(Layout *layout, uint32_t node_count) {
+  vector_reserve(&layout->first_link, node_count + 1);
+  vector_reserve(&layout->row, node_count);
+  vector_reserve(&layout->place, node_count);
+  vector_reserve(&layout->shade, node_count);
+  vector_reserve(&layout->key, node_count);
+  for (uint32_t node = 0; node < node_count; node++) layout_put(layout, node, node);
+  while (layout->copy.count < node_count) vector_push(&layout->copy, NO_ITEM);
+}
+
 bool layout_load(Layout *layout, const ColouredGraph *graph) {
-  vector_reserve(&layout->first_link, graph->node_count + 1);
-  vector_reserve(&layout->row, graph->node_count);
-  vector_reserve(&layout->place, graph->node_count);
-  vector_reserve(&layout->shade, graph->node_count);
-  vector_reserve(&layout->key, graph->node_count);
-  for (uint32_t node = 0; node < graph->node_count; node++) {
-    layout_put(layout, node, node);
-    layout->key.items[node] = graph->colours[node];
-  }
+  lay_out(layout, graph->node_count);
+  for (uint32_t node = 0; node < graph->node_count; node++) layout->key.items[node] = graph->colours[node];
   return spread_edges(layout, graph) && merge_parallel_links(layout, graph->node_count);
+}
+
+bool layout_load_subgraph(Layout *layout, Layout *whole, const uint32_t *nodes, uint32_t count) {
+  lay_out(layout, count);
+  uint32_t *copy = whole->copy.items, kept = 0;
+  size_t most_links = 0;
+  for (uint32_t i = 0; i < count; i++) {
+    copy[nodes[i]] = i;
+    most_links += (size_t)(links_end(whole, nodes[i]) - links_begin(whole, nodes[i]));
+  }
+  vector_reserve(&layout->links, most_links);
+  bool stopped = false;
+  for (uint32_t i = 0; i < count && !stopped; i++) {
+    stopped = layout_stopped(layout);
+    layout->key.items[i] = whole->key.items[nodes[i]];
+    layout->first_link.items[i] = kept;
+    for (const Link *link = links_begin(whole, nodes[i]), *end = links_end(whole, nodes[i]); link < end; link++)
+      if (copy[link->node] != NO_ITEM) layout->links.items[kept++] = (Link){link->bundle, copy[link->node]};
+  }
+  layout->first_link.items[count] = kept;
+  for (uint32_t i = 0; i < count; i++) copy[nodes[i]] = NO_ITEM;
+  return !stopped;
 }
 
 void layout_free(Layout *layout) {
@@ -72,6 +97,21 @@ void layout_free(Layout *layout) {
   free(layout->place.items);
   free(layout->shade.items);
   free(layout->key.items);
+  free(layout->copy.items);
+}
+
+Hash layout_form(const Layout *layout, Span part) {
+  Hash form = {0};
+  for (uint32_t place = part.start; place < part.end; place++) {
+    uint32_t node = layout->row.items[place];
+    uint64_t here = (uint64_t)(place - part.start) << 32;
+    form = hash_add(form, number_key(here | layout->shade.items[node]));
+    if (place == part.start) continue;
+    for (const Link *link = links_begin(layout, node), *end = links_end(layout, node); link < end; link++)
+      if (span_holds(layout, (Span){part.start, place}, link->node))
+        form = hash_add(form, keyed(link->bundle, here | (layout->place.items[link->node] - part.start)));
+  }
+  return form;
 }
 
 static void ranked_swap(Ranked *a, Ranked *b) {

@@ -23,6 +23,10 @@ typedef struct {
   uint32_t node;
 } Ranked;
 
+typedef struct {
+  uint32_t a, b;
+} Pair;
+
 typedef VECTOR(uint32_t) Numbers;
 
 // All zeros but `stop` is empty.
@@ -36,11 +40,17 @@ typedef struct {
   // has told them apart yet. Shades depend on the graph alone, not on how it is numbered.
   Numbers shade;
   VECTOR(Hash) key; // by node: what refinement starts from, and its scratch
+  Numbers copy;     // by node: NO_ITEM, except while a subgraph is taken
 } Layout;
 
 // Lays the nodes out in their own order, with their colours and loops as keys. False if stopped.
 bool layout_load(Layout *layout, const ColouredGraph *graph);
+// The same for the subgraph that some nodes of another layout induce. They keep their keys, and are numbered by index.
+bool layout_load_subgraph(Layout *layout, Layout *whole, const uint32_t *nodes, uint32_t count);
 void layout_free(Layout *layout);
+
+// The hash of a labelled part. Its links to the rest of the graph follow from its shades.
+Hash layout_form(const Layout *layout, Span part);
 
 static inline bool layout_stopped(const Layout *layout) {
   return atomic_load_explicit(layout->stop, memory_order_relaxed);

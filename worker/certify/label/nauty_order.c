@@ -25,11 +25,6 @@ static void on_tree_node(graph *g, int *lab, int *ptn, int level, int cells, int
   if (atomic_load_explicit(current_search->stop, memory_order_relaxed)) longjmp(current_search->escape, 1);
 }
 
-static void on_automorphism(int count, int *images, int *orbits, int orbit_count, int fixed, int n) {
-  (void)count, (void)orbits, (void)orbit_count, (void)fixed, (void)n;
-  current_search->input->found(current_search->input->context, images);
-}
-
 static sparsegraph sparse_with_room(const SimpleGraph *input, Arena *arena) {
   size_t vertices = input->vertex_count, arcs = 2 * input->edge_count;
   return (sparsegraph){.nv = (int)vertices,
@@ -65,7 +60,6 @@ static bool run_search(Search *search, int *lab, int *ptn, Arena *arena) {
   options.getcanon = TRUE;
   options.defaultptn = FALSE;
   options.usernodeproc = on_tree_node;
-  options.userautomproc = search->input->found ? on_automorphism : NULL;
   statsblk statistics;
   if (setjmp(search->escape)) return false;
   sparsenauty(&sparse, lab, ptn, orbits, &options, &statistics, &canonical);

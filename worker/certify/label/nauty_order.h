@@ -3,19 +3,12 @@
 
 #include "worker/certify/label/layout.h"
 
-typedef struct {
-  uint32_t a, b;
-} Pair;
-
 // A simple undirected graph with coloured vertices, and at least one.
 typedef struct {
   uint32_t vertex_count;
   Ranked *vertices; // each vertex once, with its colour
   size_t edge_count;
   const Pair *edges;
-  // If not NULL, this is told of generators of the automorphism group, each as the image of every vertex.
-  void (*found)(void *context, const int *images);
-  void *context;
 } SimpleGraph;
 
 // Puts input->vertices in canonical order, which has rising colours. False if stopped.

@@ -1,5 +1,7 @@
 #include "worker/certify/label/symmetry.h"
 
+#include "worker/certify/label/sets.h"
+
 #include <stdlib.h>
 
 enum { MAX_GENERATORS = 32, MAX_GENERATOR_ENTRIES = 8 << 20 };
@@ -8,11 +10,16 @@ void symmetry_start(Symmetry *symmetry, uint32_t node_count) {
   symmetry->node_count = node_count;
   symmetry->parts.count = symmetry->generators.count = 0;
   vector_reserve(&symmetry->innermost, node_count);
-  for (uint32_t node = 0; node < node_count; node++) symmetry->innermost.items[node] = NO_ITEM;
+  vector_reserve(&symmetry->orbits, node_count);
+  for (uint32_t node = 0; node < node_count; node++) {
+    symmetry->innermost.items[node] = NO_ITEM;
+    symmetry->orbits.items[node] = node;
+  }
 }
 
 void symmetry_add_family(Symmetry *symmetry, const uint32_t *nodes, uint32_t size, uint32_t count) {
   uint32_t eldest = (uint32_t)symmetry->parts.count;
+  for (uint32_t i = size; i < size * count; i++) join_sets(symmetry->orbits.items, nodes[i - size], nodes[i]);
   for (uint32_t part = eldest; part < eldest + count; part++, nodes += size) {
     vector_push(&symmetry->parts, (Sibling){.size = size, .eldest = eldest, .outer = NO_ITEM});
     for (uint32_t i = 0; i < size; i++) {
@@ -43,6 +50,7 @@ void symmetry_free(Symmetry *symmetry) {
   free(symmetry->parts.items);
   free(symmetry->innermost.items);
   free(symmetry->generators.items);
+  free(symmetry->orbits.items);
 }
 
 static uint32_t seat_of(Symmetry *symmetry, Sibling *part) {

@@ -1,7 +1,7 @@
 // Automorphisms that labelling comes upon. They need not generate the whole group.
 //
 // Most are families: isomorphic parts, side by side in the canonical row, that can be permuted at will. A part of one
-// family may hold further families. The rest are generators from nauty.
+// family may hold further families. The rest are generators from a search.
 #pragma once
 
 #include "worker/certify/label/layout.h"
@@ -23,6 +23,7 @@ typedef struct {
   VECTOR(Sibling) parts;
   Numbers innermost;  // by node: a part, or NO_ITEM
   Numbers generators; // node_count images each; NO_ITEM where an image is not known
+  Numbers orbits;     // as disjoint sets, and also under the generators that were not kept
   uint64_t round;
 } Symmetry;
 

@@ -1,4 +1,4 @@
-// Individualisation and refinement for graphs so small that setting nauty up would cost more than the search.
+// Individualisation and refinement for graphs so small that setting a labeller up would cost more than the search.
 #pragma once
 
 #include "worker/certify/terms.h"
