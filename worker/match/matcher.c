@@ -139,6 +139,39 @@ Flow matcher_run(Matcher *matcher, const Host *host, const uint32_t *from, Match
   return flow;
 }
 
+uint32_t matcher_positions(Matcher *matcher, const Host *host) {
+  if (!start(matcher, host, true)) return 0;
+  start_extended(matcher);
+  Search *search = &matcher->search;
+  uint32_t count = division_start(&(Division){0}, search, matcher->latest->moves);
+  search_end(search);
+  if (!search->valuation.runtime->failed) return count;
+  runtime_recover(search->valuation.runtime);
+  return 1;
+}
+
+Flow matcher_run_window(Matcher *matcher, const Host *host, Window *window, const uint32_t *from, MatchVisitor visit,
+                        void *context) {
+  window->reached = 0;
+  window->paused = false;
+  if (!start(matcher, host, true)) return FLOW_ON;
+  start_extended(matcher);
+  Search *search = &matcher->search;
+  Division division = {.window = window};
+  Flow flow = FLOW_ON;
+  if (division_start(&division, search, matcher->latest->moves)) {
+    division_seek(&division, from);
+    search->division = &division;
+    flow = matcher->chooser ? chooser_run(matcher->chooser, from, visit, context)
+                            : search_within(search, matcher->latest->moves, from, visit, context);
+    search->division = NULL;
+  }
+  search_end(search);
+  if (!search->valuation.runtime->failed) return window->paused ? FLOW_DONE : flow;
+  runtime_blame(search->valuation.runtime, matcher->call);
+  return FLOW_FAILED;
+}
+
 const Aggregator *matcher_open(Matcher *matcher, const Host *host) {
   start(matcher, host, false);
   start_extended(matcher);

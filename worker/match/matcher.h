@@ -2,7 +2,7 @@
 #pragma once
 
 #include "worker/expression/columns.h"
-#include "worker/match/search.h"
+#include "worker/match/window.h"
 
 // Lives in the compilation's arena, and keeps its plans there.
 typedef struct Matcher Matcher;
@@ -18,6 +18,13 @@ const Columns *matcher_columns(const Matcher *matcher);
 //
 // Of a rule with levels it visits the applications instead. The bindings, and `from`, are then as application.h says.
 Flow matcher_run(Matcher *matcher, const Host *host, const uint32_t *from, MatchVisitor visit, void *context);
+
+// How many positions the search has, as window.h defines them. A search that fails before it divides has one.
+uint32_t matcher_positions(Matcher *matcher, const Host *host);
+// As matcher_run, for the matches in a window, of which `from` must be one. Windows that adjoin give the matches in
+// the order of the whole search. A pause gives FLOW_DONE.
+Flow matcher_run_window(Matcher *matcher, const Host *host, Window *window, const uint32_t *from, MatchVisitor visit,
+                        void *context);
 
 // Gives aggregates their values in an indexed host, for any match there. The matcher must not run until it is closed.
 const Aggregator *matcher_open(Matcher *matcher, const Host *host);

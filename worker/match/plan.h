@@ -55,6 +55,12 @@ typedef struct Move {
   bool backward;
 } Move;
 
+static inline bool move_binds_edge(const Move *move) { return move->kind >= MOVE_EDGE && move->kind <= MOVE_MATE; }
+// The handle that a move's candidates are for.
+static inline uint32_t move_handle(const Move *move) {
+  return move_binds_edge(move) ? move->edge.handle : move->node.handle;
+}
+
 // A count in a census: the number of its binary digits, so that similar graphs share a plan.
 static inline uint8_t census_magnitude(uint32_t count) { return count ? (uint8_t)(32 - __builtin_clz(count)) : 0; }
 

@@ -1,46 +1,10 @@
 #include "worker/match/search.h"
 
 #include "worker/match/link.h"
-
-#define INLINE static inline __attribute__((always_inline))
-
-// A node with more edges than this is worth a look at whether the label has fewer.
-enum { HUB_DEGREE = 16 };
+#include "worker/match/window.h"
 
 typedef Flow (*Mover)(Search *search, const Move *move);
 static inline Flow make(Search *search, const Move *move);
-
-INLINE bool has_fixed(const Search *search, const Demand *demand, KindId id) {
-  const Kind *kind = kinds_get(search->host->kinds, id);
-  for (uint32_t i = 0; i < demand->fixed_count; i++) {
-    Value held = kind_attribute(kind, demand->fixed[i].key), wanted = demand->fixed[i].value;
-    // Both strings are interned.
-    if (held.type == VALUE_STRING && wanted.type == VALUE_STRING     ? held.string != wanted.string
-        : held.type == VALUE_INTEGER && wanted.type == VALUE_INTEGER ? held.integer != wanted.integer
-                                                                     : !value_equal(held, wanted))
-      return false;
-  }
-  return true;
-}
-
-INLINE bool has_label(const Demand *demand, Symbol label) {
-  return demand->label == label || demand->label == ANY_LABEL;
-}
-
-// Binds the item, whose label is right, unless something else speaks against it.
-INLINE bool take(Search *search, const Demand *demand, uint32_t item, const KindId *kind) {
-  uint32_t *bindings = search->bindings;
-  for (uint32_t i = 0; i < demand->rival_count; i++)
-    if (bindings[demand->rivals[i]] == item) return false;
-  if (demand->fixed_count && !has_fixed(search, demand, *kind)) return false;
-  bindings[demand->handle] = item;
-  return true;
-}
-
-INLINE bool take_node(Search *search, const Demand *demand, uint32_t node) {
-  const Host *host = search->host;
-  return has_label(demand, host->node_labels.items[node]) && take(search, demand, node, &host->graph.nodes[node]);
-}
 
 INLINE uint32_t start_of(const Search *search, const ItemList *list, const Demand *demand) {
   return search->from ? item_list_seek(list, search->from[demand->handle]) : 0;
@@ -97,37 +61,13 @@ static Flow move_join(Search *search, const Move *move) {
   return FLOW_ON;
 }
 
-// Any list that holds all the candidates gives them in the same order, so this takes the shortest.
-INLINE const ItemList *edge_candidates(const Host *host, const Move *move, MoveKind kind, uint32_t source,
-                                       uint32_t target) {
-  if (kind == MOVE_EDGE) return &host_labelled(host, move->edge.label)->edges;
-  const Incidence *incidence = host->incidence.items;
-  const ItemList *list = kind == MOVE_IN ? &incidence[target].in : &incidence[source].out;
-  if (kind == MOVE_BETWEEN && incidence[target].in.count < list->count) list = &incidence[target].in;
-  if (list->count <= HUB_DEGREE || move->edge.label == ANY_LABEL) return list;
-  const ItemList *labelled = &host_labelled(host, move->edge.label)->edges;
-  return labelled->count < list->count ? labelled : list;
-}
-
-// `kind` is a constant, so each kind of move gets a loop of its own.
 INLINE Flow move_along(Search *search, const Move *move, MoveKind kind) {
-  bool from = kind == MOVE_OUT || kind == MOVE_BETWEEN, to = kind == MOVE_IN || kind == MOVE_BETWEEN;
-  uint32_t source = from ? search->bindings[move->source] : 0, target = to ? search->bindings[move->target] : 0;
-  if (source == NO_ITEM || target == NO_ITEM) return FLOW_ON;
+  if (has_source(kind) && search->bindings[move->source] == NO_ITEM) return FLOW_ON;
+  if (has_target(kind) && search->bindings[move->target] == NO_ITEM) return FLOW_ON;
   if (runtime_stopped(search->valuation.runtime)) return FLOW_FAILED;
-  const Host *host = search->host;
-  const ItemList *list = edge_candidates(host, move, kind, source, target);
+  const ItemList *list = edge_candidates(search, move, kind);
   for (uint32_t i = start_of(search, list, &move->edge), count = list->count; i < count; i++) {
-    uint32_t number = list->items[i];
-    const Edge *edge = &host->graph.edges[number];
-    if (kind == MOVE_BETWEEN && ((edge->source ^ source) | (edge->target ^ target))) continue;
-    if (kind != MOVE_EDGE && !has_label(&move->edge, host->edge_labels.items[number])) continue;
-    if (kind == MOVE_OUT && (edge->source != source || !take_node(search, &move->node, edge->target))) continue;
-    if (kind == MOVE_IN && (edge->target != target || !take_node(search, &move->node, edge->source))) continue;
-    if (kind == MOVE_EDGE &&
-        !(take_node(search, &move->node, edge->source) && take_node(search, &move->far, edge->target)))
-      continue;
-    if (!take(search, &move->edge, number, &edge->kind)) continue;
+    if (!take_edge(search, move, kind, list->items[i])) continue;
     Flow flow = make(search, move + 1);
     if (flow != FLOW_ON) return flow;
   }
@@ -139,10 +79,13 @@ static Flow move_out(Search *search, const Move *move) { return move_along(searc
 static Flow move_in(Search *search, const Move *move) { return move_along(search, move, MOVE_IN); }
 static Flow move_between(Search *search, const Move *move) { return move_along(search, move, MOVE_BETWEEN); }
 
-static Flow move_mate(Search *search, const Move *move) {
+bool search_take_mate(Search *search, const Move *move) {
   uint32_t mate = link_mate(search->host, search->bindings[move->edge.handle - 1]);
-  if (mate == NO_ITEM || !take(search, &move->edge, mate, &search->host->graph.edges[mate].kind)) return FLOW_ON;
-  return make(search, move + 1);
+  return mate != NO_ITEM && take(search, &move->edge, mate, &search->host->graph.edges[mate].kind);
+}
+
+static Flow move_mate(Search *search, const Move *move) {
+  return search_take_mate(search, move) ? make(search, move + 1) : FLOW_ON;
 }
 
 static Flow move_walk(Search *search, const Move *move) {
@@ -212,10 +155,17 @@ INLINE bool passes(Search *search, const PlannedFilter *test) {
   return all_deleted(search, &incidence->out) && all_deleted(search, &incidence->in);
 }
 
-static Flow move_filter(Search *search, const Move *move) {
+INLINE bool passes_all(Search *search, const Move *move) {
   for (uint32_t i = 0; i < move->test_count; i++)
-    if (!passes(search, &move->tests[i])) return search->valuation.runtime->failed ? FLOW_FAILED : FLOW_ON;
-  return make(search, move + 1);
+    if (!passes(search, &move->tests[i])) return false;
+  return true;
+}
+
+bool search_passes(Search *search, const Move *move) { return passes_all(search, move); }
+
+static Flow move_filter(Search *search, const Move *move) {
+  if (passes_all(search, move)) return make(search, move + 1);
+  return search->valuation.runtime->failed ? FLOW_FAILED : FLOW_ON;
 }
 
 static Flow move_match(Search *search, const Move *move) {
@@ -253,7 +203,8 @@ Flow search_within(Search *search, const Move *plan, const uint32_t *from, Match
   search->from = from;
   search->visit = visit;
   search->context = context;
-  Flow flow = make(search, plan);
+  Flow flow = search->division && plan == search->plans->levels[0] ? division_run(search->division, search)
+                                                                   : make(search, plan);
   search->from = outer_from;
   search->visit = outer_visit;
   search->context = outer_context;

@@ -72,6 +72,66 @@ static void order_ignores_the_table_and_a_search_goes_on_from_any_match(void **s
   }
 }
 
+typedef struct {
+  uint64_t *seed;
+  uint32_t width;
+  Rows rows;
+  Row bookmark;
+  bool marked;
+  size_t pauses;
+} Relay;
+
+static bool sometimes(void *context) { return random_below(((Relay *)context)->seed, 4) == 0; }
+
+static Flow keep_or_mark(void *context, const Valuation *match) {
+  Relay *relay = context;
+  relay->bookmark = (Row){0};
+  memcpy(relay->bookmark.bindings, match->bindings, relay->width * sizeof(uint32_t));
+  relay->marked = sometimes(relay);
+  if (!relay->marked) vector_push(&relay->rows, relay->bookmark);
+  return relay->marked ? FLOW_DONE : FLOW_ON;
+}
+
+static void run_in_stretches(Matcher *matcher, const Host *host, Window window, Relay *relay) {
+  for (relay->marked = false;; window.from = window.reached) {
+    Row from = relay->bookmark;
+    bool resumes = relay->marked;
+    relay->marked = false;
+    Flow flow = matcher_run_window(matcher, host, &window, resumes ? from.bindings : NULL, keep_or_mark, relay);
+    assert_int_equal(flow, window.paused || relay->marked ? FLOW_DONE : FLOW_ON);
+    if (flow == FLOW_ON) return;
+    assert_in_range(window.reached, window.from + window.paused, window.to - 1);
+    relay->pauses += window.paused;
+  }
+}
+
+static void windows_with_pauses_and_bookmarks_make_up_the_whole_search(void **state) {
+  (void)state;
+  size_t pauses = 0, divided = 0;
+  for (uint64_t round = 0; round < 3000; round++) {
+    uint64_t seed = round;
+    Desk desk;
+    desk_open(&desk, round);
+    Call call = random_call(&seed, &desk.arena, DEFINITION_RULE);
+    Matcher *matcher = matcher_new(&(Compilation){&desk.runtime, &desk.arena, call});
+    uint32_t size = call.definition->pattern.item_count <= 2 ? 100 : 6;
+    Host host = host_of(&desk, random_graph(&seed, desk.runtime.kinds, size, 2 * size));
+    Relay relay = {&seed, .width = matcher_shapes(matcher)->top->end};
+    uint32_t positions = matcher_positions(matcher, &host);
+    for (uint32_t from = 0, to; from <= positions; from = to) {
+      to = from + 1 + random_below(&seed, size / 2);
+      run_in_stretches(matcher, &host, (Window){from, to, sometimes, .context = &relay}, &relay);
+    }
+    pauses += relay.pauses;
+    divided += positions > 1 && relay.rows.count > 1;
+    assert_same_rows(relay.rows.items, relay.rows.count, planned_matches(matcher, &host, NULL));
+    free(relay.rows.items);
+    host_free(&host);
+    desk_close(&desk);
+  }
+  assert_true(pauses > 1000 && divided > 300);
+}
+
 // Only patterns of up to three items, since the plain matcher tries every tuple.
 static void joins_on_values_give_the_same_matches(void **state) {
   (void)state;
@@ -190,6 +250,7 @@ int main(void) {
   const struct CMUnitTest tests[] = {
       cmocka_unit_test(planned_matches_are_the_plain_ones),
       cmocka_unit_test(order_ignores_the_table_and_a_search_goes_on_from_any_match),
+      cmocka_unit_test(windows_with_pauses_and_bookmarks_make_up_the_whole_search),
       cmocka_unit_test(joins_on_values_give_the_same_matches),
       cmocka_unit_test(a_followed_index_equals_a_fresh_one),
   };
