@@ -49,7 +49,7 @@ static inline void record(Chooser *chooser, const uint32_t *numbers, size_t coun
   for (size_t i = 0; i < count; i++) to->items[to->count++] = numbers[i];
 }
 
-static Taking take(Chooser *chooser, uint32_t level, bool resumes);
+static Taking take(Chooser *chooser, uint32_t number, bool resumes);
 
 // Records the match that the search has bound, with the first choices for the levels inside it.
 static Outcome complete(Chooser *chooser, uint32_t number) {

@@ -59,7 +59,7 @@ typedef struct Needs {
 } Needs;
 
 static void need(const Needs *needs, uint32_t handle) {
-  for (const Needs *around = needs; around; around = around->outer)
+  for (const Needs *around = needs; around->group; around = around->outer)
     if (around->group == needs->shapes->slots[handle].shape) return;
   needs->needed[handle] = true;
 }

@@ -65,6 +65,11 @@ void handles_add(Handles *h, Item item, Position position, bool created) {
 }
 
 static void complain_unknown(Handles *h, const char *name, Position position) {
+  if (handles_find_group(h, name) != NO_ITEM) {
+    complain(h->problems, position, "`%s` is a group, not a node or an edge; expressions use it as in count(%s)", name,
+             name);
+    return;
+  }
   Guess guess = {.written = name};
   for (size_t i = 0; i < h->matched.count + h->created.count && i < LIMIT_PATTERN_ITEMS && !problems_full(h->problems);
        i++) {
@@ -76,13 +81,12 @@ static void complain_unknown(Handles *h, const char *name, Position position) {
 
 uint32_t handles_use(Handles *h, const char *name, Position position, bool created_too) {
   uint32_t handle = handles_find(h, name);
-  const NameScope *scope = handle == NO_ITEM ? NULL : &h->scopes.items[handles_at(h, handle)->scope];
-  if (!scope && handles_find_group(h, name) != NO_ITEM)
-    complain(h->problems, position, "`%s` is a group, not a node or an edge; expressions use it as in count(%s)", name,
-             name);
-  else if (!scope)
+  if (handle == NO_ITEM) {
     complain_unknown(h, name, position);
-  else if (!scope->opened && scope->group)
+    return NO_ITEM;
+  }
+  const NameScope *scope = &h->scopes.items[handles_at(h, handle)->scope];
+  if (!scope->opened && scope->group)
     complain(h->problems, position,
              "`%s` belongs to the group `%s`; outside it, only sum, min and max see it, as in sum(%s, %s.key)", name,
              scope->group, scope->group, name);

@@ -40,8 +40,7 @@ Forms read_matching(Handles *h, Definition *d, Forms forms) {
 
 void find_parts(Handles *h, Forms forms, const char *const *heads, size_t count, size_t single, const char *known,
                 const Form **parts) {
-  for (uint32_t i = 0; i < forms.count; i++) {
-    const Form *form = &forms.items[i];
+  for (const Form *form = forms.items; form < forms.items + forms.count; form++) {
     size_t part = 0;
     while (part < count && !form_has_head(form, heads[part])) part++;
     if (part < single && parts[part]) {

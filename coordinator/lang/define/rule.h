@@ -4,4 +4,4 @@
 #include "coordinator/lang/define/handles.h"
 
 // Fills in all of the rule but its items, paths and groups, which stay in the handles.
-void rule_compile(Handles *handles, Definition *rule, Forms parts, bool worksheet);
+void rule_compile(Handles *h, Definition *d, Forms parts, bool worksheet);
