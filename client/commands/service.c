@@ -2,6 +2,7 @@
 #include "client/commands/commands.h"
 #include "client/link/host.h"
 #include "client/system/cores.h"
+#include "client/system/open_files.h"
 #include "client/system/streams.h"
 #include "proto/base/system.h"
 #include "worker/serve.h"
@@ -55,9 +56,22 @@ static bool coordinate(const Arguments *arguments, const Address *address, Signa
   return host_stop(host, error);
 }
 
+// Short of files, ZeroMQ aborts, or keeps trying to connect without a word.
+static bool has_files_for(unsigned threads, Error *error) {
+  enum { THREADS_A_CONNECTION = 16, FILES_A_CONNECTION = 10, OTHER_FILES = 16 };
+  size_t needed =
+      OTHER_FILES + FILES_A_CONNECTION * (size_t)((threads + THREADS_A_CONNECTION - 1) / THREADS_A_CONNECTION);
+  size_t spare = open_files_spare(needed);
+  return spare == needed ||
+         FAIL(error, STATUS_UNAVAILABLE,
+              "a worker with --threads %u needs %zu more open files than its limit allows; raise that "
+              "with `ulimit -Hn`, or LimitNOFILE under systemd",
+              threads, needed - spare);
+}
+
 static bool work(const Arguments *arguments, const Address *address, Signals *signals, Error *error) {
-  Worker *worker =
-      worker_start(address, arguments->threads ? (unsigned)arguments->threads : cores_available(), true, error);
+  unsigned threads = arguments->threads ? (unsigned)arguments->threads : cores_available();
+  Worker *worker = has_files_for(threads, error) ? worker_start(address, threads, true, error) : NULL;
   if (!worker) return false;
   bool refused = false;
   while (!refused && !told_to_end(signals)) refused = worker_refused(worker, error);

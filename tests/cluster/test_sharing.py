@@ -126,3 +126,15 @@ def test_a_coordinator_at_its_limit_of_files_says_so_and_serves_on(cluster):
     for connection in crowd:
         connection.close()
     assert cluster.status()["runs"][0]["id"] == run
+
+
+@pytest.mark.parametrize("threads", [2, 384, 1024])
+def test_a_worker_says_how_many_files_it_lacks_and_with_those_connects_all_threads(cluster, threads):
+    cluster.start_coordinator()
+    refused = cluster.worker(threads, **limited(resource.RLIMIT_NOFILE, 16))
+    refused.finish(status=3)
+    enough = 16 + int(re.search(r"needs (\d+) more open files", refused.log())[1])
+    assert enough <= 1024
+    cluster.worker(threads, **limited(resource.RLIMIT_NOFILE, 16, enough))
+    cluster.submit(MIXED, "--shard-size", 1).finish()
+    cluster.await_workers(lambda workers: [worker["threads"] for worker in workers] == [threads], "all its threads")
