@@ -56,3 +56,16 @@ def test_nothing_is_used_that_jansson_added_after_2_13():
     needed = output_of("nm", "--dynamic", "--undefined-only", BINARY, cwd=ROOT)
     assert "json_object_get" in needed
     assert not re.findall(r"json_object_(?:getn|setn|deln|iter_key_len)\w*", needed)
+
+
+def test_cmake_finds_libnauty_and_refuses_one_that_is_not_thread_local(tmp_path):
+    """It sees the system's .pc files, but for nauty's, which stands under its other name and for a plain build."""
+    for folder in output_of("pkg-config", "--variable", "pc_path", "pkg-config", cwd=ROOT).strip().split(":"):
+        for path in Path(folder).glob("*.pc"):
+            if "nauty" not in path.name:
+                shutil.copy(path, tmp_path)
+    (tmp_path / "nauty.h").write_text("#define HAVE_TLS 0\nstatic int labelorg;\n")
+    (tmp_path / "libnauty.pc").write_text(f"Name: nauty\nDescription: plain\nVersion: 2.8\nCflags: -I{tmp_path}\n")
+    done = subprocess.run(["cmake", "-S", ROOT, "-B", tmp_path / "build"], capture_output=True, text=True, timeout=300,
+                          env=environment(PKG_CONFIG_LIBDIR=str(tmp_path), PKG_CONFIG_PATH=""))
+    assert done.returncode != 0 and "This nauty is not thread-local" in done.stderr
