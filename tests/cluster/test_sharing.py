@@ -25,7 +25,7 @@ def assert_stopped_for_memory(client):
 
 
 def test_a_run_past_its_share_of_memory_stops_alone(cluster):
-    cluster.start_coordinator("--memory", "256M")
+    cluster.start_coordinator("--memory", "256M", "--max-store", "2M")
     waiting = cluster.submit()
     waiting.await_log("waiting for workers")
     assert_stopped_for_memory(cluster.submit("(-> (newgrape) (->n* 100000000000 (|| first first)))"))
