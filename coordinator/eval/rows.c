@@ -1,6 +1,7 @@
 // Runs queries, and sends their rows to files. The journal keeps their rows, since the graphs may be gone when a run is
 // replayed.
 #include "coordinator/eval/evaluator.h"
+#include "proto/base/account.h"
 
 #include <stdlib.h>
 
@@ -29,6 +30,7 @@ static bool gather_row(void *user, uint64_t place, GraphId graph, Slice json, Er
   buffer_varint(g->record, place);
   buffer_varint(g->record, graph);
   buffer_sized(g->record, json);
+  account_expect(2 * g->record->size); // the journal's copy, and the store's
   return true;
 }
 
@@ -58,7 +60,9 @@ static Datum by_member(Rows *rows) {
 }
 
 static bool fill(Evaluator *e, Rows *rows, Gathering gathering, Datum *result) {
-  if (!context_journalled(e->context, gather, &gathering, &rows->record, e->error)) return false;
+  bool gathered = context_journalled(e->context, gather, &gathering, &rows->record, e->error);
+  account_expect(0);
+  if (!gathered) return false;
   rows->member_count = gathering.element->size;
   Cursor in = cursor_over(buffer_slice(&rows->record));
   while (cursor_left(&in)) {

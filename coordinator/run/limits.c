@@ -62,23 +62,24 @@ static void guard_disk(Runs *runs) {
   }
 }
 
+static uint64_t need_of(const Run *run) { return run->memory.bytes + run->memory.expected; }
+
 // A run's share is what the others leave, so only the largest is stopped.
 static void guard_memory(Runs *runs) {
   Run *largest = NULL;
   uint64_t total = 0;
   for (size_t i = 0; i < runs->live.count; i++) {
     Run *run = runs->live.items[i];
-    total += run->memory.bytes;
-    if (run->task && (!largest || run->memory.bytes > largest->memory.bytes)) largest = run;
+    total += need_of(run);
+    if (run->task && (!largest || need_of(run) > need_of(largest))) largest = run;
   }
   if (!largest || total <= runs->memory) return;
   Error why;
-  error_set(
-      &why, STATUS_STOPPED, (Position){0},
-      "the run needs more than its share of memory: it holds %s in grapes, histories and rows, and all runs together "
-      "may hold %s; %s --memory raises that",
-      size_text(largest->memory.bytes).text, size_text(runs->memory).text,
-      runs->service ? "the coordinator's" : "a larger");
+  error_set(&why, STATUS_STOPPED, (Position){0},
+            "the run needs more than its share of memory: %s for its grapes, histories and rows, and all runs together "
+            "may hold %s; %s --memory raises that",
+            size_text(need_of(largest)).text, size_text(runs->memory).text,
+            runs->service ? "the coordinator's" : "a larger");
   task_stop(largest->task, &why);
 }
 

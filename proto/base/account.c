@@ -34,6 +34,10 @@ Account *account_switch(Account *account) {
   return before;
 }
 
+void account_expect(size_t bytes) {
+  if (current) current->expected = bytes;
+}
+
 static Charge *_Atomic *bucket_of(const void *block) {
   return &buckets[(uint64_t)(uintptr_t)block * 0x9e3779b97f4a7c15U >> (64 - BUCKET_BITS)];
 }

@@ -11,10 +11,14 @@
 // All zeros is empty.
 typedef struct {
   atomic_size_t bytes;
+  size_t expected; // see account_expect
 } Account;
 
 // Makes it this thread's current account, and returns the one before. NULL is none, as at first.
 Account *account_switch(Account *account);
+// Says how much more the work of the current account is going to take at a stroke, so that it can be stopped before.
+// That holds until the next call.
+void account_expect(size_t bytes);
 // Forgets what is still charged to it. Call this before the account goes away, when it is no thread's current one.
 void account_close(Account *account);
 

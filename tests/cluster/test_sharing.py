@@ -41,6 +41,15 @@ def test_a_huge_history_does_not_end_a_coordinator_with_little_memory(cluster):
     assert cluster.submit().finish() == undisturbed()
 
 
+@pytest.mark.skipif(SANITIZED, reason="a sanitizer reserves more memory than the limit")
+def test_nor_do_rows_that_fit_but_whose_copies_would_not(cluster):
+    cluster.start_coordinator(**limited(resource.RLIMIT_DATA, 400_000_000))
+    cluster.worker()
+    assert_stopped_for_memory(cluster.submit(f"""(rule add [] (create (node :A {{:text "'{"x" * 10_000}'"}})))
+        (query pairs [] (node a) (node b))
+        (count (pairs (-> (newgrape) (->n* 70 add))))"""))
+
+
 def test_the_index_does_not_count_as_a_runs_memory(cluster):
     cluster.start_coordinator("--coordinator-threads", 1)
     cluster.worker()
