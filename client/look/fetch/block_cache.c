@@ -8,6 +8,7 @@ enum {
   CACHE_BLOCKS = 1 << 15, // bounds the cost of keeping the entries sorted
   LEAST_BATCH_BYTES = 4 << 10,
   MOST_BATCH_BYTES = 1 << 20,
+  STRETCH_BATCHES = 4,
   BYTES_PER_GRAPH = 256, // a guess, which only decides how far back a batch starts
 };
 
@@ -99,6 +100,18 @@ static bool fetch_batch(BlockCache *cache, GraphId from, bool scan, Error *error
   return sound || FAIL(error, STATUS_UNAVAILABLE, "a block near graph #%" PRIu64 " is damaged", from);
 }
 
+// Fetches the graphs before `id`. A full copy of a large graph among them ends a batch early, and then the next goes on
+// after it, or else the walk would fetch that copy again at every step towards it.
+static bool fetch_stretch(BlockCache *cache, GraphId id, Error *error) {
+  uint64_t reach = cache->batch_bytes / BYTES_PER_GRAPH;
+  if (!fetch_batch(cache, id > reach ? id - reach : 1, true, error)) return false;
+  GraphId start = cache->batch_start;
+  for (unsigned more = 1; more < STRETCH_BATCHES && cache->batch_end <= id; more++)
+    if (!fetch_batch(cache, cache->batch_end, true, error)) return false;
+  cache->batch_start = start;
+  return true;
+}
+
 static bool fetch(BlockCache *cache, GraphId id, Error *error) {
   if (cache->bytes.total > CACHE_BYTES || cache->entries.count > CACHE_BLOCKS) {
     arena_free(&cache->bytes);
@@ -112,8 +125,7 @@ static bool fetch(BlockCache *cache, GraphId id, Error *error) {
     cache->batch_bytes = 2 * cache->batch_bytes + LEAST_BATCH_BYTES;
 
   if (backwards) {
-    uint64_t reach = cache->batch_bytes / BYTES_PER_GRAPH;
-    if (!fetch_batch(cache, id > reach ? id - reach : 1, true, error)) return false;
+    if (!fetch_stretch(cache, id, error)) return false;
     if (cached(cache, id)) return true;
     cache->batch_bytes = LEAST_BATCH_BYTES;
   }
