@@ -41,7 +41,7 @@ static bool is_numbering(const Builder *builder, const Name *names) {
 static bool value_spells(Value value, const char *text, Buffer *scratch) {
   scratch->size = 0;
   value_text(scratch, value);
-  return strcmp(buffer_string(scratch), text) == 0;
+  return text && strcmp(buffer_string(scratch), text) == 0;
 }
 
 static bool carries_name(const Builder *builder, uint32_t node, const char *name, Buffer *scratch) {

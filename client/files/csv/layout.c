@@ -239,9 +239,8 @@ static bool find_nodes(const Search *search, RowPlace first) {
   if (find_headings(search, find_id)) return follow_edges(search, search->header->ends[0]);
   if (is_comment(search->top) && count_in_line(search->top, ',')) first = search->top;
   char separator = plain_separator(search, first);
-  bool spaced = separator == ' ' && !count_in_line(first, ' ');
-  return (split(search->rows, first, spaced ? ',' : separator) && !count_numbers(search->rows) &&
-          follow_edges(search, NO_COLUMN)) ||
+  if (separator == ' ' && !count_in_line(first, ' ')) separator = ',';
+  return (split(search->rows, first, separator) && !count_numbers(search->rows) && follow_edges(search, NO_COLUMN)) ||
          BUILDER_FAIL(search->builder, first.line, "a node list needs a row of headings with 'id' in it");
 }
 

@@ -63,11 +63,10 @@ static void gather_headings(List *list, uint32_t count) {
     for (uint32_t k = 0; k < kind->attribute_count; k++) {
       Value value = kind->attributes[k].value;
       uint64_t *place = id_map_insert(&places, kind->attributes[k].key);
-      if (!*place) {
-        vector_push(&list->headings, (Heading){.key = kind->attributes[k].key});
-        *place = list->headings.count;
-      }
-      Heading *heading = &list->headings.items[*place - 1];
+      if (!*place) *place = list->headings.count + 1;
+      size_t column = *place - 1;
+      if (column >= list->headings.count) vector_push(&list->headings, (Heading){.key = kind->attributes[k].key});
+      Heading *heading = &list->headings.items[column];
       heading->types |= 1U << value.type;
       if (value.type != VALUE_STRING) continue;
       heading->misleading |= is_number(value.string) || boolean_read(value.string).type != VALUE_NULL;
