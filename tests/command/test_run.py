@@ -96,7 +96,7 @@ def test_files_are_relative_to_the_program(pergola):
 
 
 @pytest.mark.parametrize("form, cause", [
-    ('(harvest (newgrape) "g.csv")', "must end in"), ('(harvest (newgrape) "no/g.json")', "cannot write no/g.json"),
+    ('(harvest (newgrape) "g.xls")', "must end in"), ('(harvest (newgrape) "no/g.json")', "cannot write no/g.json"),
     ('(plant "g.json")', "cannot read g.json"), ('(load "no.gta")', "No such file")])
 def test_a_file_that_cannot_be_used_runs_nothing_or_fails_only_its_form(pergola, form, cause):
     program = f'1 {form} (count (harvest (newgrape) "g.json"))'
