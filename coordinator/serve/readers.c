@@ -7,12 +7,17 @@ static void drop(Readers *readers, size_t place) {
 }
 
 // Only sending tells whether a peer is there. A client ignores "busy" about a request that it has not made.
-static void drop_the_gone(Readers *readers, Router *router) {
+bool client_is_connected(Router *router, const Route *route) {
   Draft probe = {0};
   draft_start(&probe, "busy");
-  for (size_t i = readers->all.count; i--;)
-    if (!router_send(router, &readers->all.items[i].route, buffer_slice(&probe.bytes))) drop(readers, i);
+  bool sent = router_send(router, route, buffer_slice(&probe.bytes));
   buffer_free(&probe.bytes);
+  return sent;
+}
+
+static void drop_the_gone(Readers *readers, Router *router) {
+  for (size_t i = readers->all.count; i--;)
+    if (!client_is_connected(router, &readers->all.items[i].route)) drop(readers, i);
   readers->connected = readers->all.count;
 }
 

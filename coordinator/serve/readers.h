@@ -21,3 +21,5 @@ void readers_note(Readers *readers, Router *router, const Route *route, RunId ru
 void readers_forget(Readers *readers, RunId run);
 // Appends the runs of those that are still connected.
 void readers_list(Readers *readers, Router *router, RunIds *runs);
+
+bool client_is_connected(Router *router, const Route *route);

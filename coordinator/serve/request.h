@@ -12,6 +12,8 @@ typedef struct {
   Snapshot *snapshot;
   uint64_t id;
   double used;
+  Route route;      // of the client
+  uint64_t request; // the id of the one that made it
 } Copy;
 
 // What requests are served from. The owner sets the first group of fields, and zeroes the rest.

@@ -88,3 +88,15 @@ def test_two_backups_at_once(served):
     served.ask("backup", "second")
     served.pergola("verify", "--store", "second")
     assert peer.ask("backup", snapshot=first["snapshot"], offset=100)["data"] == first["data"][100:]
+
+
+def test_abandoned_backups_hold_up_nobody(served):
+    peers = [served.peer() for _ in range(5)]
+    for peer in peers[:4]:
+        assert peer.ask("backup", id=1)["snapshot"] == peer.ask("backup", id=1)["snapshot"]
+    for number in range(2, 9):
+        assert peers[0].ask("backup", id=number)["size"]
+    peers[4].send("backup")
+    assert not peers[4].socket.poll(300)
+    peers[1].close()
+    assert peers[4].receive()["size"]
