@@ -60,7 +60,7 @@ def test_only_its_line_exports_an_unfinished_grape_or_prefers_it_to_a_result(per
     exported = pergola("export", "1:3", "--json")
     assert json.loads(exported.stdout)["nodes"][0]["n"] == 8 and "UNFINISHED" in exported.stderr
     pergola.run(COUNTER + "(newgrape)\n(-> (newgrape) start (->n* 20 tick))", "--max-graphs", 10, status=4)
-    assert "2:4 names the grape as far as it got" in pergola("show").stdout
+    assert "2:4 names the grape as far as it got" in pergola("show").stderr
     assert [pergola.json("history", name)[0]["length"] for name in ("2", "2:4")] == [1, 9]
     pergola("resume")
     assert "reached" not in runs(pergola)[1] and pergola.json("history", "2:4")[0]["length"] == 22

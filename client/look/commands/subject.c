@@ -2,6 +2,7 @@
 
 #include "client/look/fetch/block_cache.h"
 #include "client/look/text/words.h"
+#include "client/system/streams.h"
 #include "proto/base/text.h"
 
 #include <inttypes.h>
@@ -79,8 +80,7 @@ static bool find_result(Subject *subject, Purpose purpose, Error *error) {
   if (reached && !event && (line ? line == reached : purpose != TO_TAKE))
     return find_unfinished(subject, reached, error);
   if (reached && line != reached)
-    buffer_printf(&subject->warning, "; %" PRIu64 ":%" PRIu64 " names the grape as far as it got", subject->run.id,
-                  reached);
+    say("%" PRIu64 ":%" PRIu64 " names the grape as far as it got", subject->run.id, reached);
   const LookOptions *options = subject->options;
   if (!event)
     return (purpose == TO_REPORT && !line && !options->element && !options->member) || no_such_result(subject, error);
