@@ -6,7 +6,9 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-enum { MOST_DEATHS = 5, PROBATION_SECONDS = 2 };
+// A kill from outside looks the same as one for lack of memory, and a healthy run loses its step in hand to each. So
+// only a long series says anything about the run.
+enum { MOST_DEATHS = 10, PROBATION_SECONDS = 2 };
 
 static bool note_entry(void *argument, RecordKey key, Slice value) {
   RunRecord *record = argument;

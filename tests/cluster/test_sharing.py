@@ -72,12 +72,12 @@ def test_a_run_under_which_coordinators_keep_dying_is_set_aside(cluster):
     cluster.ask("submit", "-", "--detach", stdin=HUGE_MATCH)
     cluster.ask("submit", MIXED, "--detach")
     cluster.coordinator.terminate()
-    for _ in range(10):
+    for _ in range(20):
         cluster.start_coordinator()
         if cluster.status()["runs"][0]["state"] != "running":
             break
         cluster.coordinator.kill()
-    assert len(cluster.processes) == 7
+    assert len(cluster.processes) == 12
     assert "run 1 stopped: it was set aside" in cluster.coordinator.log()
     cluster.worker()
     assert cluster.json("resume", 2, "--graphs") == undisturbed()
@@ -86,11 +86,11 @@ def test_a_run_under_which_coordinators_keep_dying_is_set_aside(cluster):
 def test_neither_clean_ends_nor_deaths_that_it_outgrows_count_against_a_run(cluster):
     cluster.start_coordinator()
     cluster.ask("submit", "-", "--detach", stdin=ENDLESS)
-    for _ in range(6):
+    for _ in range(11):
         cluster.coordinator.terminate()
         cluster.start_coordinator()
     cluster.worker()
-    for _ in range(6):
+    for _ in range(11):
         before = cluster.stored()["store"]["graphs"]
         wait_for(lambda: cluster.stored()["store"]["graphs"] > before + 1, "the run to get further")
         cluster.coordinator.kill()
