@@ -50,13 +50,13 @@ def test_a_stopped_run_shows_the_grape_as_far_as_it_got(pergola, loop, flags):
     assert (history["line"], history["total"], history["state"]) == (4, 10, "stopped")
     for command in "show", "trace", "history":
         assert pergola(command).stdout.startswith("UNFINISHED: run 1 was stopped")
-    assert "UNFINISHED" in pergola("report").stdout
     pergola("verify")
 
 
 def test_only_its_line_exports_an_unfinished_grape_or_prefers_it_to_a_result(pergola):
     pergola.run(COUNTER + "(-> (newgrape) start (->* tick))", "--max-graphs", 10, status=4)
     assert "1:3 names the grape as far as it got" in pergola("export", "--json", status=2).stderr
+    assert "How line 3 reached graph 1 of element 10" in pergola("report", "1:3").stdout
     exported = pergola("export", "1:3", "--json")
     assert json.loads(exported.stdout)["nodes"][0]["n"] == 8 and "UNFINISHED" in exported.stderr
     pergola.run(COUNTER + "(newgrape)\n(-> (newgrape) start (->n* 20 tick))", "--max-graphs", 10, status=4)

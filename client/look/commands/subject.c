@@ -77,7 +77,7 @@ static bool find_result(Subject *subject, Purpose purpose, Error *error) {
   uint64_t line = subject->name.line;
   uint64_t reached = subject->warning.size ? field_number(subject->run.status, "reached") : 0;
   const json_t *event = run_record_grape(&subject->run, line);
-  if (reached && !event && (line ? line == reached : purpose != TO_TAKE))
+  if (reached && !event && (line ? line == reached : purpose == TO_INSPECT))
     return find_unfinished(subject, reached, error);
   if (reached && line != reached)
     say("%" PRIu64 ":%" PRIu64 " names the grape as far as it got", subject->run.id, reached);

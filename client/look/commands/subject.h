@@ -30,7 +30,7 @@ typedef bool (*SubjectCommand)(Subject *subject, Error *error);
 bool subject_visit(Link *link, const LookOptions *options, SubjectCommand command, Error *error);
 // The same, but for a run with no result yet it takes the unfinished form's grape, though no line names that.
 bool subject_inspect(Link *link, const LookOptions *options, SubjectCommand command, Error *error);
-// The same for a command that is about a run. If the run has no grape to show, `grape` and `element` are NULL.
+// As subject_visit, for a command about a run. If the run has no grape to show, `grape` and `element` are NULL.
 bool subject_visit_run(Link *link, const LookOptions *options, SubjectCommand command, Error *error);
 
 // The graph that --member names, or the element's first. It fails if there is none.
