@@ -55,7 +55,7 @@ static void set_keys(Core *core) {
 }
 
 // Finds the core's smallest cell, and tells whether another has far more classes of twins.
-static bool has_hubs(const Core *core, uint32_t max_hubs, Span *hubs) {
+static bool has_hubs(const Core *core, uint32_t max_hubs, Interval *hubs) {
   uint32_t most_classes = 0;
   *hubs = core->span;
   for (uint32_t start = 0, end = 0; start < span_size(core->span); start = end) {
@@ -63,12 +63,13 @@ static bool has_hubs(const Core *core, uint32_t max_hubs, Span *hubs) {
     for (; end < span_size(core->span) && shade_of(core, end) == shade_of(core, start); end++)
       classes += core->members[end].twin_count > 0;
     if (classes > most_classes) most_classes = classes;
-    if (classes > 0 && end - start < span_size(*hubs)) *hubs = (Span){core->span.start + start, core->span.start + end};
+    if (classes > 0 && end - start < span_size(*hubs))
+      *hubs = (Interval){core->span.start + start, core->span.start + end};
   }
   return span_size(*hubs) <= max_hubs && most_classes >= CLASSES_FOR_EACH_HUB * span_size(*hubs);
 }
 
-static CoreResult rank_by_nauty(Core *core, uint32_t max_hubs, Span *hubs) {
+static CoreResult rank_by_nauty(Core *core, uint32_t max_hubs, Interval *hubs) {
   if (has_hubs(core, max_hubs, hubs)) return CORE_HAS_HUBS;
   add_links(core);
   SimpleGraph graph = {(uint32_t)core->vertices.count, core->vertices.items, core->edges.count, core->edges.items};
@@ -77,7 +78,7 @@ static CoreResult rank_by_nauty(Core *core, uint32_t max_hubs, Span *hubs) {
   return CORE_ORDERED;
 }
 
-CoreResult order_core_by_nauty(Layout *layout, Span span, uint32_t max_hubs, Span *hubs) {
+CoreResult order_core_by_nauty(Layout *layout, Interval span, uint32_t max_hubs, Interval *hubs) {
   Core core = {.layout = layout, .span = span};
   CoreResult result = core_fold(&core) ? rank_by_nauty(&core, max_hubs, hubs) : CORE_STOPPED;
   core_free(&core);

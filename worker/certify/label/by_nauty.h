@@ -13,4 +13,4 @@ typedef enum {
   CORE_STOPPED,
 } CoreResult;
 
-CoreResult order_core_by_nauty(Layout *layout, Span span, uint32_t max_hubs, Span *hubs);
+CoreResult order_core_by_nauty(Layout *layout, Interval span, uint32_t max_hubs, Interval *hubs);

@@ -42,7 +42,7 @@ static bool rank_by_tree(Core *core, Tree *tree, Symmetry *symmetry) {
   return true;
 }
 
-bool order_core_by_tree(Layout *layout, Span span, Tree *tree, Symmetry *symmetry) {
+bool order_core_by_tree(Layout *layout, Interval span, Tree *tree, Symmetry *symmetry) {
   Core core = {.layout = layout, .span = span};
   bool finished = core_fold(&core) && rank_by_tree(&core, tree, symmetry);
   core_free(&core);

@@ -17,7 +17,7 @@ typedef struct {
 
 typedef struct {
   Layout *layout;
-  Span span;
+  Interval span;
   Member *members; // by place in the span
 
   // The first vertices are the classes of twins. For nauty, others stand for the ends of links.

@@ -45,7 +45,7 @@ void labeller_destroy(Labeller *labeller) {
   free(labeller);
 }
 
-static bool sort_parts(Labeller *labeller, Span span, const Span *parts, uint32_t count) {
+static bool sort_parts(Labeller *labeller, Interval span, const Interval *parts, uint32_t count) {
   Layout *layout = &labeller->layout;
   vector_reserve(&labeller->forms, count);
   Ranked *forms = labeller->forms.items;
@@ -58,7 +58,7 @@ static bool sort_parts(Labeller *labeller, Span span, const Span *parts, uint32_
   vector_reserve(&labeller->nodes, span_size(span));
   memcpy(labeller->nodes.items, layout->row.items + span.start, span_size(span) * sizeof(uint32_t));
   for (uint32_t i = 0, place = span.start, alike = 1; i < count; i++, alike++) {
-    Span part = parts[forms[i].node];
+    Interval part = parts[forms[i].node];
     for (uint32_t old = part.start; old < part.end; old++)
       layout_put(layout, place++, labeller->nodes.items[old - span.start]);
     if (i + 1 < count && hash_equal(forms[i].key, forms[i + 1].key)) continue;
@@ -70,14 +70,14 @@ static bool sort_parts(Labeller *labeller, Span span, const Span *parts, uint32_
   return true;
 }
 
-static bool all_shades_differ(const Layout *layout, Span span) {
+static bool all_shades_differ(const Layout *layout, Interval span) {
   for (uint32_t place = span.start + 1; place < span.end; place++)
     if (layout->shade.items[layout->row.items[place]] == layout->shade.items[layout->row.items[place - 1]])
       return false;
   return true;
 }
 
-static bool label_span(Labeller *labeller, Span span);
+static bool label_span(Labeller *labeller, Interval span);
 
 // A span's nodes with their shades, place by place.
 typedef struct {
@@ -85,20 +85,20 @@ typedef struct {
 } Shaded;
 
 // Finer shades hold only inside the span, so the old ones come back for comparing it with others.
-static bool label_by_keys(Labeller *labeller, Span span, const Shaded *before) {
+static bool label_by_keys(Labeller *labeller, Interval span, const Shaded *before) {
   Layout *layout = &labeller->layout;
   if (!refine(&labeller->refiner, layout, span) || !label_span(labeller, span)) return false;
   for (uint32_t i = 0; i < span_size(span); i++) layout->shade.items[before[i].node] = before[i].shade;
   return true;
 }
 
-static bool label_from_hub(Labeller *labeller, Span span, const Shaded *before, uint32_t hub) {
+static bool label_from_hub(Labeller *labeller, Interval span, const Shaded *before, uint32_t hub) {
   for (uint32_t i = 0; i < span_size(span); i++)
     labeller->layout.key.items[before[i].node] = (Hash){before[i].shade, span.start + i == hub};
   return label_by_keys(labeller, span, before);
 }
 
-static bool label_by_hubs(Labeller *labeller, Span span, const Shaded *before, Span hubs) {
+static bool label_by_hubs(Labeller *labeller, Interval span, const Shaded *before, Interval hubs) {
   uint32_t max_hubs = labeller->max_hubs;
   labeller->max_hubs /= span_size(hubs);
   Ranked best = {{UINT64_MAX, UINT64_MAX}, hubs.start};
@@ -112,20 +112,20 @@ static bool label_by_hubs(Labeller *labeller, Span span, const Shaded *before, S
   return finished;
 }
 
-static bool label_by_nauty(Labeller *labeller, Span span, const Shaded *before) {
-  Span hubs;
+static bool label_by_nauty(Labeller *labeller, Interval span, const Shaded *before) {
+  Interval hubs;
   CoreResult result = order_core_by_nauty(&labeller->layout, span, labeller->max_hubs, &hubs);
   if (result == CORE_HAS_HUBS) return label_by_hubs(labeller, span, before, hubs);
   return result == CORE_ORDERED && label_by_keys(labeller, span, before);
 }
 
-static bool label_by_tree(Labeller *labeller, Span span, const Shaded *before) {
+static bool label_by_tree(Labeller *labeller, Interval span, const Shaded *before) {
   if (!labeller->tree) labeller->tree = tree_new(labeller->layout.stop);
   return order_core_by_tree(&labeller->layout, span, labeller->tree, labeller->symmetry) &&
          label_by_keys(labeller, span, before);
 }
 
-static bool label_by_core(Labeller *labeller, Span span) {
+static bool label_by_core(Labeller *labeller, Interval span) {
   Layout *layout = &labeller->layout;
   Shaded *before = memory_new(span_size(span), sizeof *before);
   for (uint32_t i = 0; i < span_size(span); i++) {
@@ -138,7 +138,7 @@ static bool label_by_core(Labeller *labeller, Span span) {
 }
 
 // Puts a refined span in canonical order. Its parts are refined too, so they need no further refinement.
-static bool label_span(Labeller *labeller, Span span) {
+static bool label_span(Labeller *labeller, Interval span) {
   if (all_shades_differ(&labeller->layout, span)) return true;
   size_t first = labeller->parts.count;
   if (!split_into_parts(&labeller->splitter, &labeller->layout, span, &labeller->parts)) return false;
@@ -155,7 +155,7 @@ static bool label_span(Labeller *labeller, Span span) {
 
 static bool label_loaded(Labeller *labeller, uint32_t node_count, Symmetry *symmetry) {
   Layout *layout = &labeller->layout;
-  Span all = {0, node_count};
+  Interval all = {0, node_count};
   labeller->symmetry = symmetry;
   labeller->max_hubs = MAX_HUB_TRIALS;
   labeller->parts.count = 0;

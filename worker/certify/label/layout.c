@@ -100,7 +100,7 @@ void layout_free(Layout *layout) {
   free(layout->copy.items);
 }
 
-Hash layout_form(const Layout *layout, Span part) {
+Hash layout_form(const Layout *layout, Interval part) {
   Hash form = {0};
   for (uint32_t place = part.start; place < part.end; place++) {
     uint32_t node = layout->row.items[place];
@@ -108,7 +108,7 @@ Hash layout_form(const Layout *layout, Span part) {
     form = hash_add(form, number_key(here | layout->shade.items[node]));
     if (place == part.start) continue;
     for (const Link *link = links_begin(layout, node), *end = links_end(layout, node); link < end; link++)
-      if (span_holds(layout, (Span){part.start, place}, link->node))
+      if (span_holds(layout, (Interval){part.start, place}, link->node))
         form = hash_add(form, keyed(link->bundle, here | (layout->place.items[link->node] - part.start)));
   }
   return form;

@@ -15,7 +15,7 @@ typedef struct {
 
 typedef struct {
   uint32_t start, end;
-} Span;
+} Interval;
 
 // A node with something to sort it by.
 typedef struct {
@@ -50,7 +50,7 @@ bool layout_load_subgraph(Layout *layout, Layout *whole, const uint32_t *nodes, 
 void layout_free(Layout *layout);
 
 // The hash of a labelled part. Its links to the rest of the graph follow from its shades.
-Hash layout_form(const Layout *layout, Span part);
+Hash layout_form(const Layout *layout, Interval part);
 
 static inline bool layout_stopped(const Layout *layout) {
   return atomic_load_explicit(layout->stop, memory_order_relaxed);
@@ -59,8 +59,8 @@ static inline const Link *links_begin(const Layout *layout, uint32_t node) {
   return layout->links.items + layout->first_link.items[node];
 }
 static inline const Link *links_end(const Layout *layout, uint32_t node) { return links_begin(layout, node + 1); }
-static inline uint32_t span_size(Span span) { return span.end - span.start; }
-static inline bool span_holds(const Layout *layout, Span span, uint32_t node) {
+static inline uint32_t span_size(Interval span) { return span.end - span.start; }
+static inline bool span_holds(const Layout *layout, Interval span, uint32_t node) {
   return layout->place.items[node] - span.start < span_size(span);
 }
 static inline void layout_put(Layout *layout, uint32_t place, uint32_t node) {

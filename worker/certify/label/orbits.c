@@ -38,7 +38,7 @@ static bool keeps_cells(const uint32_t *shades, const Pair *pair, const Pair *en
   return true;
 }
 
-uint32_t orbits_prune(Orbits *orbits, const Layout *layout, Span cell, uint32_t *choices, uint32_t tried,
+uint32_t orbits_prune(Orbits *orbits, const Layout *layout, Interval cell, uint32_t *choices, uint32_t tried,
                       uint32_t count) {
   if (tried == count || orbits->ends.count == 0) return count;
   uint32_t *leaders = orbits->leaders.items;

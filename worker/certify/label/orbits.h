@@ -25,5 +25,5 @@ void orbits_end_group(Orbits *orbits);
 
 // The choices are nodes of `cell`, and the first `tried` of them stay. Of the others, this drops each that is known to
 // share an orbit with an earlier one. Returns how many are left in all.
-uint32_t orbits_prune(Orbits *orbits, const Layout *layout, Span cell, uint32_t *choices, uint32_t tried,
+uint32_t orbits_prune(Orbits *orbits, const Layout *layout, Interval cell, uint32_t *choices, uint32_t tried,
                       uint32_t count);

@@ -5,11 +5,11 @@
 #include <stdlib.h>
 
 // The reach to the cell that a link leads to, or NULL if that is outside the span.
-static inline Reach *reach_of(const Splitter *splitter, const Layout *layout, Span span, const Link *link) {
+static inline Reach *reach_of(const Splitter *splitter, const Layout *layout, Interval span, const Link *link) {
   return span_holds(layout, span, link->node) ? &splitter->reaches.items[layout->shade.items[link->node]] : NULL;
 }
 
-static void survey_reach(Splitter *splitter, const Layout *layout, Span span, uint32_t node) {
+static void survey_reach(Splitter *splitter, const Layout *layout, Interval span, uint32_t node) {
   const Link *begin = links_begin(layout, node), *end = links_end(layout, node), *link;
   Reach *reach, *own = &splitter->reaches.items[layout->shade.items[node]];
   // A vote in which unlike links cancel out, so that a majority's bundle is left. `alike` is 0 between surveys.
@@ -39,7 +39,7 @@ static void survey_reach(Splitter *splitter, const Layout *layout, Span span, ui
 }
 
 // Joins a node to those with which it has something other than the usual link. Returns by how much parts became fewer.
-static uint32_t join_unusual(Splitter *splitter, const Layout *layout, Span span, uint32_t member) {
+static uint32_t join_unusual(Splitter *splitter, const Layout *layout, Interval span, uint32_t member) {
   uint32_t *leaders = splitter->leaders.items, *usual_from = splitter->ends.items, joined = 0;
   uint32_t node = layout->row.items[span.start + member];
   for (const Link *link = links_begin(layout, node), *end = links_end(layout, node); link < end; link++) {
@@ -52,7 +52,7 @@ static uint32_t join_unusual(Splitter *splitter, const Layout *layout, Span span
       usual_from[other] = member;
   }
   for (size_t i = 0; i < splitter->gapped.count; i++) {
-    Span cell = splitter->reaches.items[splitter->gapped.items[i]].cell;
+    Interval cell = splitter->reaches.items[splitter->gapped.items[i]].cell;
     for (uint32_t other = cell.start - span.start; other < cell.end - span.start; other++)
       if (usual_from[other] != member) joined += join_sets(leaders, member, other);
   }
@@ -60,11 +60,11 @@ static uint32_t join_unusual(Splitter *splitter, const Layout *layout, Span span
 }
 
 // Leaves the parts in `leaders`.
-static bool join_linked(Splitter *splitter, const Layout *layout, Span span) {
+static bool join_linked(Splitter *splitter, const Layout *layout, Interval span) {
   const uint32_t *row = layout->row.items, *shades = layout->shade.items;
   Reach *reaches = splitter->reaches.items;
   uint32_t tied_parts = 0; // of the nodes that share their cells
-  for (Span cell = {span.start, span.start}; cell.start < span.end; cell.start = cell.end) {
+  for (Interval cell = {span.start, span.start}; cell.start < span.end; cell.start = cell.end) {
     uint32_t shade = shades[row[cell.start]];
     for (; cell.end < span.end && shades[row[cell.end]] == shade; cell.end++) {
       splitter->leaders.items[cell.end - span.start] = cell.end - span.start;
@@ -74,7 +74,7 @@ static bool join_linked(Splitter *splitter, const Layout *layout, Span span) {
     if (span_size(cell) > 1) tied_parts += span_size(cell);
   }
   for (uint32_t place = span.start; place < span.end && tied_parts > 1; place++) {
-    Span cell = reaches[shades[row[place]]].cell;
+    Interval cell = reaches[shades[row[place]]].cell;
     if (span_size(cell) == 1) continue;
     if (layout_stopped(layout)) return false;
     if (place == cell.start) survey_reach(splitter, layout, span, row[place]);
@@ -83,7 +83,7 @@ static bool join_linked(Splitter *splitter, const Layout *layout, Span span) {
   return true;
 }
 
-bool split_into_parts(Splitter *splitter, Layout *layout, Span span, Spans *parts) {
+bool split_into_parts(Splitter *splitter, Layout *layout, Interval span, Spans *parts) {
   uint32_t size = span_size(span);
   uint32_t *leaders = splitter->leaders.items, *ends = splitter->ends.items, *nodes = splitter->nodes.items;
   if (!join_linked(splitter, layout, span)) return false;
@@ -96,7 +96,7 @@ bool split_into_parts(Splitter *splitter, Layout *layout, Span span, Spans *part
   for (uint32_t i = 0; i < size; i++) ends[leader_of(leaders, i)]++;
   for (uint32_t i = 0, start = span.start; i < size; i++) {
     if (leaders[i] != i) continue;
-    Span part = {start, start + ends[i]};
+    Interval part = {start, start + ends[i]};
     vector_push(parts, part);
     ends[i] = part.start;
     start = part.end;
@@ -105,7 +105,7 @@ bool split_into_parts(Splitter *splitter, Layout *layout, Span span, Spans *part
   return true;
 }
 
-bool find_loose_nodes(Splitter *splitter, const Layout *layout, Span span, Numbers *loose) {
+bool find_loose_nodes(Splitter *splitter, const Layout *layout, Interval span, Numbers *loose) {
   if (!join_linked(splitter, layout, span)) return false;
   uint32_t *leaders = splitter->leaders.items, *sizes = splitter->ends.items, tied_count = 0;
   const uint32_t *row = layout->row.items + span.start;

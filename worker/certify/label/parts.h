@@ -7,12 +7,12 @@
 
 #include "worker/certify/label/layout.h"
 
-typedef VECTOR(Span) Spans;
+typedef VECTOR(Interval) Spans;
 
 // How one node, which speaks for its cell, is linked to another cell.
 typedef struct {
   Hash bundle;
-  Span cell;      // that other one
+  Interval cell;  // that other one
   uint32_t alike; // links into it that carry `bundle`
   bool usual;
 } Reach;
@@ -28,10 +28,10 @@ typedef struct {
 
 // Reorders the span so that each part stands together with its cells in their old order, and appends the parts. False
 // if stopped.
-bool split_into_parts(Splitter *splitter, Layout *layout, Span span, Spans *parts);
+bool split_into_parts(Splitter *splitter, Layout *layout, Interval span, Spans *parts);
 // Lists the nodes that share their cells, but for those of a part that has more than half of them. Moves nothing. False
 // if stopped.
-bool find_loose_nodes(Splitter *splitter, const Layout *layout, Span span, Numbers *loose);
+bool find_loose_nodes(Splitter *splitter, const Layout *layout, Interval span, Numbers *loose);
 // The splitter must have room for the shades of this many nodes.
 void splitter_reserve(Splitter *splitter, uint32_t node_count);
 void splitter_free(Splitter *splitter);

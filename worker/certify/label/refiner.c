@@ -9,7 +9,7 @@ static void wait_to_split(Refiner *refiner, uint32_t cell) {
 }
 
 // Makes a cell of the places, whose nodes have one key.
-static inline void split_off(Refiner *refiner, Layout *layout, uint32_t start, Span piece) {
+static inline void split_off(Refiner *refiner, Layout *layout, uint32_t start, Interval piece) {
   refiner->digest =
       (refiner->digest + layout->key.items[layout->row.items[piece.start]].low + piece.start) * 0x9e3779b97f4a7c15U;
   if (piece.start == start) return;
@@ -20,7 +20,7 @@ static inline void split_off(Refiner *refiner, Layout *layout, uint32_t start, S
     layout->shade.items[layout->row.items[place]] = piece.start;
 }
 
-static void split_off_by_keys(Refiner *refiner, Layout *layout, uint32_t start, Span touched) {
+static void split_off_by_keys(Refiner *refiner, Layout *layout, uint32_t start, Interval touched) {
   const uint32_t *nodes = layout->row.items + touched.start;
   const Hash *keys = layout->key.items;
   uint32_t count = span_size(touched), alike = 1;
@@ -36,7 +36,7 @@ static void split_off_by_keys(Refiner *refiner, Layout *layout, uint32_t start, 
   for (uint32_t i = 0, first = 0; i < count; i++) {
     layout_put(layout, touched.start + i, sorted[i].node);
     if (i + 1 < count && hash_equal(sorted[i].key, sorted[i + 1].key)) continue;
-    split_off(refiner, layout, start, (Span){touched.start + first, touched.start + i + 1});
+    split_off(refiner, layout, start, (Interval){touched.start + first, touched.start + i + 1});
     first = i + 1;
   }
 }
@@ -46,7 +46,7 @@ static void split_off_by_keys(Refiner *refiner, Layout *layout, uint32_t start, 
 static void split_cell(Refiner *refiner, Layout *layout, uint32_t start) {
   Cell *cells = refiner->cells.items;
   uint32_t end = start + cells[start].size;
-  split_off_by_keys(refiner, layout, start, (Span){end - cells[start].touched, end});
+  split_off_by_keys(refiner, layout, start, (Interval){end - cells[start].touched, end});
   cells[start].touched = 0;
   if (start + cells[start].size == end) return;
 
@@ -98,7 +98,7 @@ void refiner_split_touched(Refiner *refiner, Layout *layout) {
   refiner->touched_cells.count = 0;
 }
 
-bool refiner_step(Refiner *refiner, Layout *layout, Span span) {
+bool refiner_step(Refiner *refiner, Layout *layout, Interval span) {
   uint32_t start = refiner->waiting.items[--refiner->waiting.count];
   refiner->cells.items[start].waiting = false;
   refiner->digest = 0;
@@ -116,7 +116,7 @@ bool refiner_step(Refiner *refiner, Layout *layout, Span span) {
   return true;
 }
 
-void refiner_start(Refiner *refiner, Layout *layout, Span span) {
+void refiner_start(Refiner *refiner, Layout *layout, Interval span) {
   vector_reserve(&refiner->cells, span.end);
   refiner->waiting.count = refiner->touched_cells.count = refiner->splits.count = 0;
   refiner->cells.items[span.start] = (Cell){.size = span_size(span), .touched = span_size(span)};
@@ -141,7 +141,7 @@ void refiner_undo(Refiner *refiner, Layout *layout, size_t split_count) {
   }
 }
 
-bool refine(Refiner *refiner, Layout *layout, Span span) {
+bool refine(Refiner *refiner, Layout *layout, Interval span) {
   if (span_size(span) == 0) return true;
   refiner_start(refiner, layout, span);
   while (!refiner_done(refiner, span))

@@ -19,21 +19,21 @@ typedef struct {
 } Refiner;
 
 // Makes cells of the span's nodes by their keys, refines them, and sets their shades. False if stopped.
-bool refine(Refiner *refiner, Layout *layout, Span span);
+bool refine(Refiner *refiner, Layout *layout, Interval span);
 void refiner_free(Refiner *refiner);
 
 // The same in steps, for a search. Shades are first places in the row throughout.
 
 // Makes cells by the keys. The span must not be empty.
-void refiner_start(Refiner *refiner, Layout *layout, Span span);
-static inline bool refiner_all_differ(const Refiner *refiner, Span span) {
+void refiner_start(Refiner *refiner, Layout *layout, Interval span);
+static inline bool refiner_all_differ(const Refiner *refiner, Interval span) {
   return refiner->splits.count + 1 == span_size(span);
 }
-static inline bool refiner_done(const Refiner *refiner, Span span) {
+static inline bool refiner_done(const Refiner *refiner, Interval span) {
   return refiner->waiting.count == 0 || refiner_all_differ(refiner, span);
 }
 // Splits all cells by their links to one that waits. False if stopped.
-bool refiner_step(Refiner *refiner, Layout *layout, Span span);
+bool refiner_step(Refiner *refiner, Layout *layout, Interval span);
 // Touched nodes leave their cells at the next split, and stay together only if their keys add up to the same.
 void refiner_touch(Refiner *refiner, Layout *layout, uint32_t node, Hash key);
 void refiner_split_touched(Refiner *refiner, Layout *layout);

@@ -12,7 +12,7 @@ enum { NOTHING_LOOSE = 0 };
 
 // A place on the current path where one node of a cell is chosen.
 typedef struct {
-  Span cell;
+  Interval cell;
   uint32_t chosen;
   size_t split_count, trail_length; // before the choice
   // Its stretch of `choices`. That is empty until the first choice is done with, since most forks never see a second.
@@ -22,7 +22,7 @@ typedef struct {
 
 struct Tree {
   Layout layout;
-  Span all;
+  Interval all;
   Refiner refiner;
   Splitter splitter;
   Orbits orbits;
@@ -123,14 +123,14 @@ static bool settle_loose_parts(Tree *tree) {
     refiner_touch(&tree->refiner, layout, loose->items[i], (Hash){labelled->place.items[i], 0});
   refiner_split_touched(&tree->refiner, layout);
   refiner_rest(&tree->refiner);
-  return extend_trail(tree, layout_form(labelled, (Span){0, (uint32_t)loose->count}).low);
+  return extend_trail(tree, layout_form(labelled, (Interval){0, (uint32_t)loose->count}).low);
 }
 
-static Span largest_cell(const Tree *tree) {
-  Span largest = {0};
+static Interval largest_cell(const Tree *tree) {
+  Interval largest = {0};
   for (uint32_t start = 0, size; start < tree->all.end; start += size) {
     size = tree->refiner.cells.items[start].size;
-    if (size > span_size(largest)) largest = (Span){start, start + size};
+    if (size > span_size(largest)) largest = (Interval){start, start + size};
   }
   return largest;
 }
@@ -143,7 +143,7 @@ static uint32_t draw(Tree *tree, uint32_t bound) {
 static Fork *last_fork(const Tree *tree) { return &tree->path.items[tree->path.count - 1]; }
 
 static void add_fork(Tree *tree) {
-  Span cell = largest_cell(tree);
+  Interval cell = largest_cell(tree);
   Fork fork = {.cell = cell,
                .chosen = tree->layout.row.items[cell.start + draw(tree, span_size(cell))],
                .split_count = tree->refiner.splits.count,
@@ -285,7 +285,7 @@ static bool walk(Tree *tree, const TreeInput *input) {
 
 const uint32_t *tree_rank(Tree *tree, const TreeInput *input) {
   uint32_t count = input->node_count;
-  tree->all = (Span){0, count};
+  tree->all = (Interval){0, count};
   tree->path.count = tree->trail.count = tree->trail_length = tree->draws = 0;
   tree->leading = true;
   tree->stopped = false;
