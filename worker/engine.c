@@ -9,13 +9,18 @@
 // Buffers beyond this served one huge graph, and are given back.
 enum { BYTES_KEPT = 4 * ANSWER_BYTES };
 
+// A small run is timed exactly.
+enum { PRECISE_SHARDS = 8, PRECISE_LAPS = 256 };
+
 struct Engine {
   const atomic_bool *stop;
   Workspace *workspace;
 
   // What the latest answer points to.
   Output output;
-  Buffer data, resume;
+  Report report;
+  Transitions transitions;
+  Buffer data, resume, conflict;
 };
 
 Engine *engine_new(const atomic_bool *stop) {
@@ -31,6 +36,9 @@ void engine_destroy(Engine *engine) {
   output_free(&engine->output);
   buffer_free(&engine->data);
   buffer_free(&engine->resume);
+  buffer_free(&engine->conflict);
+  buffer_free(&engine->report.bytes);
+  transitions_free(&engine->transitions);
   free(engine);
 }
 
@@ -45,7 +53,8 @@ void engine_leave_thread(void) { nauty_release(); }
 static void start_answer(Engine *engine, const Workspace *workspace, Origin origin) {
   if (engine->output.bytes.capacity + engine->output.plain.capacity > BYTES_KEPT) output_free(&engine->output);
   output_start(&engine->output, workspace->runtime.kinds, origin);
-  engine->data.size = engine->resume.size = 0;
+  report_finish(&engine->report);
+  engine->data.size = engine->resume.size = engine->conflict.size = 0;
 }
 
 static uint64_t microseconds_since(double start) { return (uint64_t)((clock_now() - start) * 1e6); }
@@ -60,8 +69,18 @@ static bool report(Runtime *runtime, GraphId graph, bool on_successor, Answer *a
 }
 
 static Origin origin_of(const Shard *shard, const Loader *loader) {
-  if (shard->range_count != 1 || shard->ranges[0].count != 1) return (Origin){.compress = shard->compress};
-  return (Origin){true, loader_base_cost(loader, shard->ranges[0].first), shard->compress};
+  Origin origin = {shard->range_count == 1 && shard->ranges[0].count == 1, .compress = shard->compress};
+  if (origin.only_member) origin.base_cost = loader_base_cost(loader, shard->ranges[0].first);
+  // With a gap, so that no member is taken for the successor before the first.
+  for (const IdRange *range = shard->ranges; range < shard->ranges + shard->range_count; range++)
+    if (range->first + range->count >= origin.floor) origin.floor = range->first + range->count + 1;
+  return origin;
+}
+
+static void deliver_graphs(Engine *engine, Answer *answer) {
+  output_finish(&engine->output, answer);
+  answer->report = report_finish(&engine->report);
+  if (answer->report.size) answer->floor = engine->output.origin.floor;
 }
 
 // Points the answer at what a pass without a failure has made.
@@ -69,13 +88,19 @@ static void deliver(Engine *engine, Pass *pass) {
   Answer *answer = pass->answer;
   const Sightings *sightings = &pass->workspace->sightings;
   answer->resume = buffer_slice(&engine->resume);
+  answer->conflict = buffer_slice(&engine->conflict);
+  if (pass->transitions) {
+    answer->transitions = buffer_slice(&pass->transitions->bytes);
+    answer->labels = buffer_slice(&pass->transitions->labels);
+  }
   if (pass->offer)
     answer->certificates = (Slice){(const uint8_t *)sightings->list.items, sightings->list.count * sizeof(Hash)};
   else if (pass->prepared->stage.kind == STAGE_CERTIFY)
     answer->certificates = buffer_slice(&engine->data);
   else
     answer->data = buffer_slice(&engine->data);
-  output_finish(&engine->output, answer);
+  deliver_graphs(engine, answer);
+  answer->tallies = tallies_packed(&engine->output.tallies);
 }
 
 static void run_stage(Engine *engine, Pass *pass, Prepared *prepared) {
@@ -84,10 +109,13 @@ static void run_stage(Engine *engine, Pass *pass, Prepared *prepared) {
   Origin origin = origin_of(pass->shard, &workspace->loader);
   start_answer(engine, workspace, origin);
   pass->prepared = prepared;
+  pass->stopwatch =
+      (Stopwatch){&engine->output.tallies, .precise_laps = prepared->shards++ < PRECISE_SHARDS ? PRECISE_LAPS : 0};
   if (prepared->stage.distinct) {
     pass->offer = offer_new(workspace, prepared, pass->shard->ticket, origin);
     sightings_start(&workspace->sightings);
   }
+  if (prepared->stage.transitions) transitions_start(pass->transitions = &engine->transitions);
   pass_run(pass);
   if (workspace->loader.missed)
     *pass->answer = (Answer){.ticket = pass->shard->ticket, .missed = true};
@@ -105,7 +133,9 @@ bool engine_answer(Engine *engine, const Shard *shard, Answer *answer, Offer **o
                .answer = answer,
                .workspace = workspace,
                .output = &engine->output,
+               .report = &engine->report,
                .data = &engine->data,
+               .conflict = &engine->conflict,
                .resume = &engine->resume,
                .start = clock_now()};
   Prepared *prepared = prepared_find(&workspace->stages, &workspace->runtime, shard->stage);
@@ -124,7 +154,8 @@ bool engine_finish(Engine *engine, Offer *offer, Slice verdict, Answer *answer) 
   double start = clock_now();
   *answer = (Answer){.ticket = offer->ticket};
   start_answer(engine, offer->workspace, offer->origin);
-  if (offer_build(offer, verdict, &engine->output, &answer->goal)) output_finish(&engine->output, answer);
+  if (offer_build(offer, verdict, &engine->output, &engine->report, &answer->goal)) deliver_graphs(engine, answer);
+  answer->second_tallies = tallies_packed(&engine->output.tallies);
   bool answered = report(&offer->workspace->runtime, 0, false, answer);
   engine_drop(offer);
   answer->microseconds = microseconds_since(start);

@@ -10,7 +10,7 @@
 enum { ENGINE_ORDER_VERSION = 1 };
 
 typedef struct Engine Engine;
-// A distinct STAGE_DERIVE between its two answers. Several may wait at once, and finish in any order.
+// A distinct stage between its two answers. Several may wait at once, and finish in any order.
 typedef struct Offer Offer;
 
 // While another thread holds *stop true, the call in progress returns false within milliseconds.

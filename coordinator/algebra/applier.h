@@ -1,7 +1,7 @@
 // How a helper whose operator has steps inside it gets those applied, and keeps what it will come back to.
 #pragma once
 
-#include "coordinator/algebra/step.h"
+#include "proto/rule/step.h"
 
 // What the operators in progress still need, which `rollback` must keep. All zeros is empty.
 typedef struct {

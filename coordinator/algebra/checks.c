@@ -16,15 +16,14 @@ static bool take_passing(void *result, const Outcome *outcome, Error *error) {
   return true;
 }
 
-static bool filter(void *user, Element *result, uint64_t *remark, Error *error) {
+static bool filter(void *user, Element *result, Error *error) {
   const Check *check = user;
-  (void)remark;
   return workshop_pass(check->workshop, (Stage){.kind = STAGE_FILTER, .tests = check->tests},
                        (PassPlan){.members = check->members, .take = take_passing, .user = result}, error);
 }
 
 bool check_members(Workshop *workshop, TestList tests, const Element *members, Element **passing, Error *error) {
-  return journal_element(workshop->journal, filter, &(Check){workshop, tests, members}, passing, NULL, error);
+  return journal_element(workshop->journal, filter, &(Check){workshop, tests, members}, passing, error);
 }
 
 static bool take_found(void *record, const Outcome *outcome, Error *error) {

@@ -1,6 +1,5 @@
 #include "coordinator/algebra/context.h"
 
-#include "coordinator/algebra/fusion.h"
 #include "coordinator/algebra/operators.h"
 #include "coordinator/algebra/select.h"
 
@@ -25,7 +24,7 @@ Context *context_new(const ContextSetup *setup) {
                        .workshop = {setup->store, setup->scheduler, setup->share, setup->progress, &context->journal,
                                     &context->schemas, setup->max_graphs},
                        .scopes = {&context->workshop, .budget = setup->budget},
-                       .algebra = {&context->workshop, .scopes = &context->scopes}};
+                       .algebra = {&context->workshop, &context->scopes, .plain = setup->plain}};
   return context;
 }
 
@@ -37,12 +36,9 @@ void context_destroy(Context *context) {
 }
 
 bool context_apply(Context *context, const Step *step, Grape **grape, Error *error) {
-  Fusion *fusion = context->setup.plain ? NULL : fusion_new(&context->journal, step);
   context->depth++;
-  bool ok = apply_step(&context->algebra, fusion ? fusion_step(fusion) : step, grape, error);
-  algebra_forget_goal(&context->algebra);
+  bool ok = algebra_apply(&context->algebra, step, grape, error);
   if (--context->depth == 0) scopes_clear(&context->scopes);
-  fusion_destroy(fusion);
   return ok;
 }
 
@@ -56,9 +52,8 @@ typedef struct {
   size_t count;
 } Planting;
 
-static bool plant(void *user, Element *result, uint64_t *remark, Error *error) {
+static bool plant(void *user, Element *result, Error *error) {
   const Planting *planting = user;
-  (void)remark;
   for (size_t i = 0; i < planting->count; i++)
     if (!context_add_block(planting->context, planting->blocks[i], result, error)) return false;
   return true;
@@ -66,8 +61,7 @@ static bool plant(void *user, Element *result, uint64_t *remark, Error *error) {
 
 bool context_plant(Context *context, const Slice *blocks, size_t count, Grape **grape, Error *error) {
   Element *element;
-  if (!journal_element(&context->journal, plant, &(Planting){context, blocks, count}, &element, NULL, error))
-    return false;
+  if (!journal_element(&context->journal, plant, &(Planting){context, blocks, count}, &element, error)) return false;
   *grape = grape_new(NULL, element);
   element_release(element);
   return true;
@@ -82,6 +76,8 @@ bool context_measure(Context *context, const Step *step, const Element *element,
   progress_begin_step(context->setup.progress, (StepPlace){step->name, step->position});
   return measure_members(&context->workshop, step, element, values, error);
 }
+
+Notes *context_notes(Context *context) { return &context->algebra.notes; }
 
 uint64_t context_derived(const Context *context) { return context->setup.progress->derived; }
 

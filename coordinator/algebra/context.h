@@ -6,6 +6,7 @@
 #pragma once
 
 #include "coordinator/algebra/checks.h"
+#include "coordinator/algebra/notes.h"
 #include "store/upkeep.h"
 
 // All of it is borrowed.
@@ -44,6 +45,8 @@ bool context_query(Context *context, Call query, const Element *element, RowVisi
 // As measure_members.
 bool context_measure(Context *context, const Step *step, const Element *element, Buffer *values, Error *error);
 
+// What steps have noted, for the caller to tell and to drop.
+Notes *context_notes(Context *context);
 // Rule applications that the run has called for so far.
 uint64_t context_derived(const Context *context);
 // The step that last turned an element with members into one without, or NULL. It holds until the next call here.

@@ -1,5 +1,7 @@
 #include "coordinator/algebra/derive.h"
 
+#include "proto/base/text.h"
+
 Branch branch_of_rule(Journal *journal, const Step *rule) {
   return (Branch){.rule = rule->rule,
                   .call = journal_keep_call(journal, rule->rule),
@@ -15,58 +17,135 @@ Deriver deriver_of_rule(const Step *rule, const Branch *branch) {
 
 // One run of the stage.
 typedef struct {
-  Scopes *scopes;
+  Workshop *workshop;
   Deriver *deriver;
-  Grape *grape;
-  Element *result;
-  uint64_t derived, passed;
-  Goal goal;
+  PassPlan plan;
+  Scopes *scopes; // of a distinct stage
+  Grape *scope;   // for `dist`, the grape
+
+  Element *open;
+  Portions portions;
+  StageNews news;
+  uint64_t passed;
+  bool stuck;
   bool indexed; // the result is the top level of the latest scope
 } Yield;
 
 static bool take_successors(void *user, const Outcome *outcome, Error *error) {
   Yield *yield = user;
+  StageNews *news = &yield->news;
   const Answer *answer = outcome->answer;
-  if (yield->goal == GOAL_ABSENT) yield->goal = answer->goal;
-  yield->derived += answer->derived;
+  if (news->goal == GOAL_ABSENT) news->goal = answer->goal;
+  news->derived |= answer->derived > 0;
+  news->barren |= answer->barren > 0;
+  if (!news->conflict.size && text_valid(answer->conflict))
+    buffer_append(&news->conflict, answer->conflict.data, answer->conflict.size);
   yield->passed += answer->passed;
-  return workshop_store_outcome(yield->scopes->workshop, outcome, yield->result, error);
+  yield->stuck = answer->stuck;
+  return workshop_store_outcome(yield->workshop, outcome, yield->open, &yield->portions, error);
 }
 
-// The journal's remark on the element: what is known of the goal, and how far any successor got.
-enum { REMARK_GOAL = 3, REMARK_DERIVED = 4, REMARK_PASSED = 8 };
+// record  = flags sized(conflict) portion...
+// portion = end part rounds element
+enum { FLAG_GOAL = 3, FLAG_DERIVED = 4, FLAG_PASSED = 8, FLAG_BARREN = 16 };
 
-static bool run_stage(void *user, Element *result, uint64_t *remark, Error *error) {
+static void write_record(Buffer *record, const Yield *yield) {
+  const StageNews *news = &yield->news;
+  buffer_varint(record, news->goal | (news->derived ? FLAG_DERIVED : 0) | (yield->passed ? FLAG_PASSED : 0) |
+                            (news->barren ? FLAG_BARREN : 0));
+  buffer_sized(record, buffer_slice(&news->conflict));
+  for (size_t i = 0; !yield->stuck && i < yield->portions.count; i++) {
+    const Portion *portion = &yield->portions.items[i];
+    buffer_varint(record, portion->end);
+    buffer_varint(record, portion->milestone.part);
+    buffer_varint(record, portion->milestone.rounds);
+    element_encode(record, portion->graphs);
+  }
+}
+
+static bool read_record(Slice record, Portions *portions, StageNews *news) {
+  Cursor in = cursor_over(record);
+  uint64_t flags = cursor_varint(&in);
+  Slice conflict = cursor_sized(&in);
+  news->goal = (Goal)(flags & FLAG_GOAL);
+  news->derived |= (flags & FLAG_DERIVED) != 0;
+  news->passed |= (flags & FLAG_PASSED) != 0;
+  news->barren |= (flags & FLAG_BARREN) != 0;
+  if (!news->conflict.size) buffer_append(&news->conflict, conflict.data, conflict.size);
+  while (cursor_left(&in)) {
+    Portion portion = {.end = (EntryKind)cursor_below(&in, ENTRY_STUCK + 1)};
+    portion.milestone.part = cursor_varint(&in);
+    portion.milestone.rounds = cursor_varint(&in);
+    if ((portion.graphs = element_decode(&in))) vector_push(portions, portion);
+  }
+  return !in.failed;
+}
+
+static bool run_stage(void *user, Buffer *record, Error *error) {
   Yield *yield = user;
-  yield->result = result;
-  PassPlan plan = {.members = yield->grape->last, .take = take_successors, .user = yield};
-  Distinctness distinctness = yield->deriver->distinctness;
-  yield->indexed = distinctness == DISTINCT_IN_GRAPE;
-  if (distinctness != DISTINCT_NO &&
-      !scopes_open(yield->scopes, yield->indexed ? yield->grape : NULL, &plan.index, error))
-    return false;
-  bool ok = workshop_commission(yield->scopes->workshop, &yield->deriver->commission, plan, error);
-  result->duplicates = yield->passed - result->size;
-  *remark = yield->goal | (yield->derived ? REMARK_DERIVED : 0) | (yield->passed ? REMARK_PASSED : 0);
+  Workshop *workshop = yield->workshop;
+  const Stage *stage = &yield->deriver->commission.stage;
+  Progress before = *workshop->progress;
+  yield->plan.take = take_successors;
+  yield->plan.user = yield;
+  // So that a loop stops at the round that passes the limit, and not many before it.
+  if (stage->whole_grape && workshop->max_graphs)
+    yield->plan.max_graphs = workshop->max_graphs > before.graphs ? workshop->max_graphs - before.graphs : 1;
+  yield->open = element_new();
+  // A loop that stores no graph still makes the journal grow.
+  bool ok = store_check_room(workshop->store, 0, error) &&
+            (!stage->distinct || scopes_open(yield->scopes, yield->scope, &yield->plan.index, error)) &&
+            workshop_commission(workshop, &yield->deriver->commission, yield->plan, error);
+  if (stage->distinct) yield->open->duplicates = yield->passed - yield->open->size;
+  if (yield->open->size || !yield->plan.milestones)
+    vector_push(&yield->portions, (Portion){element_retain(yield->open), .end = ENTRY_DONE});
+  write_record(record, yield);
+  if (yield->stuck) { // it will all be done again
+    workshop->progress->derived = before.derived;
+    workshop->progress->duplicates = before.duplicates;
+  }
+  yield->indexed = yield->scope != NULL;
+  element_release(yield->open);
+  portions_free(&yield->portions);
+  buffer_free(&yield->news.conflict);
   return ok;
 }
 
-bool derive_successors(Scopes *scopes, Deriver *deriver, Grape *grape, Grape **result, StageNews *news, Error *error) {
-  Yield yield = {scopes, deriver, .grape = grape};
-  Element *successors;
-  uint64_t remark;
-  if (!journal_element(scopes->workshop->journal, run_stage, &yield, &successors, &remark, error)) return false;
-  *news = (StageNews){(Goal)(remark & REMARK_GOAL), remark & REMARK_DERIVED, remark & REMARK_PASSED};
-  *result = grape_new(grape, successors);
-  element_release(successors);
-  if (yield.indexed) scopes_close(scopes, *result);
-  return true;
+static bool journal_stage(Yield *yield, Portions *portions, StageNews *news, Error *error) {
+  Journal *journal = yield->workshop->journal;
+  Buffer record = {0};
+  bool ok = journal_record(journal, run_stage, yield, &record, error) &&
+            (read_record(buffer_slice(&record), portions, news) || journal_damaged(journal, error));
+  buffer_free(&record);
+  return ok;
 }
 
-StepPlace deriver_culprit(const Deriver *deriver, const Element *members, StageNews news, Buffer *text) {
-  if (news.passed || !news.derived) return news.passed ? deriver->dist : deriver->rules;
+bool derive_portions(Workshop *workshop, Deriver *deriver, const Element *members, const Milestone *milestones,
+                     Portions *portions, StageNews *news, Error *error) {
+  Yield yield = {workshop, deriver, .plan = {.members = members, .milestones = milestones}};
+  return journal_stage(&yield, portions, news, error);
+}
+
+bool derive_successors(Scopes *scopes, Deriver *deriver, Grape *grape, Grape **result, StageNews *news, Error *error) {
+  Yield yield = {scopes->workshop,
+                 deriver,
+                 {.members = grape->last},
+                 scopes,
+                 .scope = deriver->distinctness == DISTINCT_IN_GRAPE ? grape : NULL};
+  Portions portions = {0};
+  bool ok = journal_stage(&yield, &portions, news, error);
+  deriver->stuck = ok && !portions.count;
+  *result = ok && portions.count ? grape_new(grape, portions.items[0].graphs) : NULL;
+  portions_free(&portions);
+  if (*result && yield.indexed) scopes_close(scopes, *result);
+  return ok;
+}
+
+StepPlace deriver_culprit(const Deriver *deriver, const Element *members, const StageNews *news, Buffer *text) {
+  if (news->passed || !news->derived) return news->passed ? deriver->dist : deriver->rules;
   bool has_schema = false;
   for (size_t i = 0; i < members->spans.count; i++) has_schema |= members->spans.items[i].schema != 0;
+  if (!has_schema && !deriver->checks.name) return deriver->rules;
   if (has_schema) buffer_printf(text, "%s under the schema%s", deriver->rules.name, deriver->checks.name ? " or " : "");
   if (deriver->checks.name) buffer_print(text, deriver->checks.name);
   return (StepPlace){buffer_string(text), (has_schema ? deriver->rules : deriver->checks).position};

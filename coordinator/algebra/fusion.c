@@ -87,10 +87,36 @@ static bool add_branches(Fusion *fusion, const Step *step, BranchList *branches,
   return fused;
 }
 
-static Step stage_step(Fusion *fusion, const Step *original, Deriver deriver) {
+static Deriver *keep_deriver(Fusion *fusion, Deriver deriver) {
   Deriver *kept = arena_copy(&fusion->arena, &deriver, 1, sizeof deriver);
   vector_push(&fusion->derivers, kept);
-  return (Step){STEP_STAGE, original->name, original->position, .deriver = kept};
+  return kept;
+}
+
+static Step stage_step(Fusion *fusion, const Step *original, Deriver deriver) {
+  return (Step){STEP_STAGE, original->name, original->position, .local_distinct = deriver.distinctness != DISTINCT_NO,
+                .deriver = keep_deriver(fusion, deriver)};
+}
+
+// Whether a worker can run it. Loops inside loops are each looked at, so the depth is kept small.
+static bool is_portable(const Step *step, unsigned depth) {
+  enum { MOST_DEPTH = 32 };
+  if (!kind_is_portable(step->kind) || depth > MOST_DEPTH) return false;
+  for (uint32_t i = 0; i < step->step_count; i++)
+    if (!is_portable(&step->steps[i], depth + 1)) return false;
+  return !step->goal || is_portable(step->goal, depth + 1);
+}
+
+static void keep_calls(Fusion *fusion, const Step *steps, uint32_t count) {
+  for (uint32_t i = 0; i < count; i++) {
+    if (steps[i].kind == STEP_DERIVE) journal_keep_call(fusion->journal, steps[i].rule);
+    keep_calls(fusion, steps[i].steps, steps[i].step_count);
+  }
+}
+
+static Deriver routine_of(Fusion *fusion, const Step *steps, uint32_t count) {
+  keep_calls(fusion, steps, count);
+  return (Deriver){.commission.stage = {STAGE_ROUTINE, .step_count = count, .steps = steps}};
 }
 
 // Takes rules with the checks and the `dist` after them, if that is what stands at *at. The goal of the search that
@@ -120,15 +146,67 @@ static bool take_stage(Fusion *fusion, const StepList *list, size_t *at, const T
 
 static Step fuse_sequence(Fusion *fusion, Step holder, const Step *steps, size_t count, const Test *goal);
 
+static bool is_alone(const Step *step) { return step->kind == STEP_EACH || step->kind == STEP_TRY; }
+
+static Step fuse_inside(Fusion *fusion, const Step *step);
+
+// Takes a step that appends an element, with the checks and the `dist` after it, if only a routine can do them as one.
+// The fused step keeps them as its `steps`, for a member that workers give up on.
+static bool take_routine(Fusion *fusion, const StepList *list, size_t *at, Step *fused) {
+  const Step *first = list->items[*at];
+  bool appends = is_alone(first) || first->kind == STEP_DERIVE || first->kind == STEP_ALTERNATIVE;
+  if (!appends || !step_is_per_graph(first) || !is_portable(first, 0)) return false;
+  bool needed = is_alone(first);
+  size_t end = *at + 1;
+  for (; end < list->count && (list->items[end]->kind == STEP_CHECK || list->items[end]->kind == STEP_APPLIES); end++) {
+    if (!is_portable(list->items[end], 0)) return false;
+    needed |= list->items[end]->kind == STEP_APPLIES;
+  }
+  if (!needed || end == list->count || list->items[end]->kind != STEP_DISTINCT) return false;
+
+  uint32_t count = (uint32_t)(end - *at);
+  Step *steps = arena_new(&fusion->arena, count, sizeof *steps),
+       *apart = arena_new(&fusion->arena, count + 1, sizeof *apart);
+  for (uint32_t i = 0; i < count; i++) steps[i] = *list->items[*at + i];
+  for (uint32_t i = 0; i <= count; i++) apart[i] = fuse_inside(fusion, list->items[*at + i]);
+  Deriver plan = routine_of(fusion, steps, count);
+  plan.commission.stage.distinct = true;
+  plan.distinctness = DISTINCT_IN_GRAPE;
+  plan.rules = step_place(first);
+  for (uint32_t i = 1; i < count; i++) add_name(fusion, &plan.checks, step_place(&steps[i]));
+  plan.dist = step_place(list->items[end]);
+  *fused = stage_step(fusion, first, plan);
+  fused->step_count = count + 1;
+  fused->steps = apart;
+  *at = end + 1;
+  return true;
+}
+
+static Step fuse_loop(Fusion *fusion, const Step *loop) {
+  Step fused =
+      fuse_sequence(fusion, *loop, loop->steps, loop->step_count, loop->tests.count ? loop->tests.tests : NULL);
+  if (loop->goal) {
+    Step goal = fuse_inside(fusion, loop->goal);
+    fused.goal = arena_copy(&fusion->arena, &goal, 1, sizeof goal);
+  }
+  if (is_portable(loop, 0) && !step_looks_back(loop)) {
+    fused.deriver = keep_deriver(fusion, routine_of(fusion, loop, 1));
+    fused.deriver->commission.stage.whole_grape = true;
+  }
+  return fused;
+}
+
 static Step fuse_inside(Fusion *fusion, const Step *step) {
   Step fused = *step;
   if (step->kind == STEP_DERIVE) {
     Branch branch = branch_of_rule(fusion->journal, step);
     return stage_step(fusion, step, deriver_of_rule(step, arena_copy(&fusion->arena, &branch, 1, sizeof branch)));
   }
-  if (step->kind == STEP_LOOP || step->kind == STEP_REPEAT || step->kind == STEP_SEARCH)
-    return fuse_sequence(fusion, fused, step->steps, step->step_count,
-                         step->kind == STEP_SEARCH ? step->tests.tests : NULL);
+  if (step->kind == STEP_LOOP || step->kind == STEP_REPEAT || step->kind == STEP_SEARCH) return fuse_loop(fusion, step);
+  // The steps inside these are fused only if the coordinator has to run them.
+  if ((is_alone(step) || step->kind == STEP_APPLIES) && is_portable(step, 0))
+    fused.deriver = keep_deriver(fusion, step->kind == STEP_EACH ? routine_of(fusion, step->steps, step->step_count)
+                                                                 : routine_of(fusion, step, 1));
   if (step->kind != STEP_ALTERNATIVE) return fused;
   Step *branches = arena_new(&fusion->arena, step->step_count, sizeof *branches);
   for (uint32_t i = 0; i < step->step_count; i++)
@@ -144,7 +222,8 @@ static Step fuse_sequence(Fusion *fusion, Step holder, const Step *steps, size_t
   Step *fused = arena_new(&fusion->arena, list.count, sizeof *fused);
   holder.steps = fused;
   for (size_t at = 0; at < list.count; fused++)
-    if (!take_stage(fusion, &list, &at, goal, fused)) *fused = fuse_inside(fusion, list.items[at++]);
+    if (!take_routine(fusion, &list, &at, fused) && !take_stage(fusion, &list, &at, goal, fused))
+      *fused = fuse_inside(fusion, list.items[at++]);
   holder.step_count = (uint32_t)(fused - holder.steps);
   free(list.items);
   return holder;

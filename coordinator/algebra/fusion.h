@@ -1,5 +1,6 @@
 // Rewrites a step so that what acts on each graph by itself travels to the workers as one stage:
-// `(|| r1 r2) c1! c2!- dist` becomes one pass, and what it drops is never stored. The result is the same.
+// `(|| r1 r2) c1! c2!- dist` becomes one pass, and what it drops is never stored. Steps on members alone, and loops,
+// get a routine for the workers to run if they can. The result is the same.
 #pragma once
 
 #include "coordinator/algebra/journal.h"

@@ -95,21 +95,17 @@ static bool record_element(void *user, Buffer *record, Error *error) {
   // A loop that stores no graph still makes the journal grow.
   if (!store_check_room(job->store, 0, error)) return false;
   Element *element = element_new();
-  uint64_t remark = 0;
-  bool ok = job->work(job->user, element, &remark, error);
-  buffer_varint(record, remark);
+  bool ok = job->work(job->user, element, error);
   element_encode(record, element);
   element_release(element);
   return ok;
 }
 
-bool journal_element(Journal *journal, ElementWork work, void *user, Element **result, uint64_t *remark, Error *error) {
+bool journal_element(Journal *journal, ElementWork work, void *user, Element **result, Error *error) {
   Buffer record = {0};
   *result = NULL;
   if (journal_record(journal, record_element, &(ElementJob){journal->store, work, user}, &record, error)) {
     Cursor in = cursor_over(buffer_slice(&record));
-    uint64_t number = cursor_varint(&in);
-    if (remark) *remark = number;
     if (!(*result = element_decode(&in))) journal_damaged(journal, error);
   }
   buffer_free(&record);

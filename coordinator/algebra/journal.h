@@ -8,7 +8,7 @@
 #include "store/store.h"
 
 // Raised whenever a program makes other journalled calls than it did, or their records change.
-enum { JOURNAL_VERSION = 1 };
+enum { JOURNAL_VERSION = 2 };
 
 // Pinned grapes share a table with those that events name, from this index on.
 #define FIRST_PIN ((uint64_t)1 << 62)
@@ -39,9 +39,9 @@ bool journal_begin_form(Journal *journal, Error *error);
 // STATUS_INVALID is journalled and replayed too. `work` makes no journalled call and emits no event.
 typedef bool (*RecordWork)(void *user, Buffer *record, Error *error);
 bool journal_record(Journal *journal, RecordWork work, void *user, Buffer *record, Error *error);
-// The same for work that fills a new element, and may add a number to it. `remark` may be NULL for the caller.
-typedef bool (*ElementWork)(void *user, Element *result, uint64_t *remark, Error *error);
-bool journal_element(Journal *journal, ElementWork work, void *user, Element **result, uint64_t *remark, Error *error);
+// The same for work that fills a new element.
+typedef bool (*ElementWork)(void *user, Element *result, Error *error);
+bool journal_element(Journal *journal, ElementWork work, void *user, Element **result, Error *error);
 // Fails, for a record that cannot be read.
 bool journal_damaged(const Journal *journal, Error *error);
 

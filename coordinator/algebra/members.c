@@ -30,6 +30,11 @@ bool sort_paced(void *items, size_t count, size_t size, int (*compare)(const voi
 
 static int compare_numbers(uint64_t a, uint64_t b) { return (a > b) - (a < b); }
 
+void add_members(Element *to, const Element *from) {
+  for (size_t i = 0; i < from->spans.count; i++)
+    element_add(to, from->spans.items[i].first, from->spans.items[i].count, from->spans.items[i].schema);
+}
+
 Member *members_of(const Element *element) {
   Member *members = memory_new(element->size, sizeof *members);
   uint64_t place = 0;

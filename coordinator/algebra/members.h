@@ -13,6 +13,8 @@ typedef struct {
   uint64_t rank; // what to sort by
 } Member;
 
+void add_members(Element *to, const Element *from);
+
 // The members, each ranked by its place. The caller frees the array.
 Member *members_of(const Element *element);
 // Sorts the members by rank, keeping the order of equals, and adds them to the element.

@@ -1,7 +1,7 @@
 // Where a run stands. It outlives the run's context, and `status` reads it.
 #pragma once
 
-#include "coordinator/algebra/step.h"
+#include "proto/rule/step.h"
 
 typedef struct {
   uint64_t events;  // emitted, or passed over in replay

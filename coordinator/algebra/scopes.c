@@ -175,9 +175,8 @@ typedef struct {
   bool opened;
 } Distinction;
 
-static bool keep_fresh(void *user, Element *result, uint64_t *remark, Error *error) {
+static bool keep_fresh(void *user, Element *result, Error *error) {
   Distinction *job = user;
-  (void)remark;
   job->opened = scopes_open(job->scopes, job->grape->earlier, &(Index *){NULL}, error) &&
                 scopes_add(job->scopes, job->grape->last, result, error);
   result->duplicates = job->grape->last->size - result->size;
@@ -187,7 +186,7 @@ static bool keep_fresh(void *user, Element *result, uint64_t *remark, Error *err
 
 bool scopes_distinct(Scopes *scopes, Grape *grape, Element **result, bool *opened, Error *error) {
   Distinction job = {scopes, grape, false};
-  bool ok = journal_element(scopes->workshop->journal, keep_fresh, &job, result, NULL, error);
+  bool ok = journal_element(scopes->workshop->journal, keep_fresh, &job, result, error);
   *opened = job.opened;
   return ok;
 }

@@ -52,10 +52,9 @@ static bool take_measures(void *user, const Outcome *outcome, Error *error) {
   return selection->candidates.size / selection->stride / 2 <= selection->step->count || keep_best(selection, error);
 }
 
-static bool select_members(void *user, Element *result, uint64_t *remark, Error *error) {
+static bool select_members(void *user, Element *result, Error *error) {
   Selection *selection = user;
   const Step *step = selection->step;
-  (void)remark;
   Stage stage = {.kind = STAGE_MEASURE, .measure_count = step->measure_count, .measures = step->measures};
   if (!workshop_pass(selection->workshop, stage,
                      (PassPlan){.members = selection->members, .take = take_measures, .user = selection}, error) ||
@@ -72,7 +71,7 @@ static bool select_members(void *user, Element *result, uint64_t *remark, Error 
 
 bool select_greatest(Workshop *workshop, const Step *step, const Element *members, Element **kept, Error *error) {
   Selection selection = {workshop, step, members, sizeof(Candidate) + step->measure_count * sizeof(Value), {0}};
-  bool ok = journal_element(workshop->journal, select_members, &selection, kept, NULL, error);
+  bool ok = journal_element(workshop->journal, select_members, &selection, kept, error);
   buffer_free(&selection.candidates);
   return ok;
 }

@@ -1,32 +1,12 @@
 #include "coordinator/algebra/union.h"
 
-#include "coordinator/algebra/derive.h"
 #include "coordinator/algebra/members.h"
 
 #include <stdlib.h>
 
-bool is_per_graph(const Step *step) {
-  switch (step->kind) {
-  case STEP_CHECK:
-  case STEP_CONSTRAIN:
-  case STEP_UNCONSTRAIN:
-  case STEP_CUT: return true;
-  case STEP_DERIVE: return !step->local_distinct;
-  case STEP_STAGE: return step->deriver->distinctness == DISTINCT_NO;
-  case STEP_SEQUENCE:
-  case STEP_ALTERNATIVE:
-  case STEP_REPEAT:
-    for (uint32_t i = 0; i < step->step_count; i++)
-      if (!is_per_graph(&step->steps[i])) return false;
-    return true;
-  default: return false;
-  }
-}
-
 static void add_all(Element *to, const Element *from) {
   to->duplicates += from->duplicates;
-  for (size_t i = 0; i < from->spans.count; i++)
-    element_add(to, from->spans.items[i].first, from->spans.items[i].count, from->spans.items[i].schema);
+  add_members(to, from);
 }
 
 // *fruitful counts the branches that left a graph.
@@ -75,9 +55,8 @@ typedef struct {
   const Element *origins, *by_branch;
 } Regrouping;
 
-static bool regroup(void *user, Element *result, uint64_t *remark, Error *error) {
+static bool regroup(void *user, Element *result, Error *error) {
   const Regrouping *job = user;
-  (void)remark;
   Places origins = places_of(job->origins);
   Member *members = members_of(job->by_branch);
   Generation *cache = memory_new(GENERATIONS, sizeof *cache);
@@ -103,8 +82,7 @@ static bool add_by_member(Workshop *workshop, Applier applier, const Step *alter
   size_t fruitful = 0;
   bool ok = run_branches(applier, alternative, grape, by_branch, &fruitful, error);
   if (ok && fruitful > 1 && origins->size > 1)
-    ok = journal_element(workshop->journal, regroup, &(Regrouping){workshop, origins, by_branch}, &by_member, NULL,
-                         error);
+    ok = journal_element(workshop->journal, regroup, &(Regrouping){workshop, origins, by_branch}, &by_member, error);
   add_all(all, by_member ? by_member : by_branch);
   element_release(by_member);
   element_release(by_branch);
@@ -131,7 +109,7 @@ bool union_of_branches(Workshop *workshop, Applier applier, const Step *alternat
                        Error *error) {
   *all = element_new();
   bool ok;
-  if (is_per_graph(alternative)) {
+  if (step_is_per_graph(alternative)) {
     Places places = places_of(grape->last);
     free(places.stretches);
     ok = places.repeats ? add_by_stretch(workshop, applier, alternative, grape->last, *all, error)

@@ -4,9 +4,6 @@
 #include "coordinator/algebra/applier.h"
 #include "coordinator/algebra/workshop.h"
 
-// Whether the step treats each member by itself, and keeps their order.
-bool is_per_graph(const Step *step);
-
 // Runs each branch on the grape, and gives a new element with the members of their last elements. If every branch
 // treats each member by itself, the order is by the member that a graph came from, and then by branch, as it is in a
 // fused stage; otherwise by branch alone.

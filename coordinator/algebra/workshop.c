@@ -52,12 +52,69 @@ bool workshop_store(Workshop *workshop, Slice block, const Hash *certificates, S
   return true;
 }
 
-bool workshop_store_outcome(Workshop *workshop, const Outcome *outcome, Element *element, Error *error) {
-  const Answer *answer = outcome->answer;
+void portions_free(Portions *portions) {
+  for (size_t i = 0; i < portions->count; i++) element_release(portions->items[i].graphs);
+  free(portions->items);
+  *portions = (Portions){0};
+}
+
+bool report_malformed(Error *error) { return FAIL(error, STATUS_UNAVAILABLE, "a worker sent a malformed report"); }
+
+static bool store_blocks(Workshop *workshop, const Outcome *outcome, const Hash *certificates, Element *element,
+                         Error *error) {
   uint64_t before = element->size;
-  for (size_t i = 0; i < answer->block_count; i++) {
-    const Hash *certificates = outcome->certificates ? outcome->certificates + (element->size - before) : NULL;
-    if (!workshop_store(workshop, answer->blocks[i], certificates, outcome->schema, element, error)) return false;
+  for (size_t i = 0; i < outcome->answer->block_count; i++)
+    if (!workshop_store(workshop, outcome->answer->blocks[i],
+                        certificates ? certificates + (element->size - before) : NULL, outcome->schema, element, error))
+      return false;
+  return true;
+}
+
+static void close_group(Element *element, ReportEntry entry, Portions *portions) {
+  Element *graphs = element_new();
+  graphs->size = element->size;
+  graphs->spans = element->spans;
+  *element = (Element){.references = element->references};
+  vector_push(portions, (Portion){graphs, entry.kind, entry.milestone});
+}
+
+// `stored` has the graphs of the answer's blocks, whose ids are consecutive.
+static bool read_report(Workshop *workshop, const Outcome *outcome, const Element *stored, Element *element,
+                        Portions *portions, Error *error) {
+  const Answer *answer = outcome->answer;
+  Cursor in = cursor_over(answer->report);
+  uint64_t certified = 0;
+  for (ReportEntry entry; report_read(&in, &entry);) {
+    if (entry.kind != ENTRY_GRAPHS) {
+      if (outcome->distinct) return report_malformed(error);
+      close_group(element, entry, portions);
+      continue;
+    }
+    if (entry.first >= answer->floor) {
+      if (!stored->size || entry.first - answer->floor + entry.count > stored->size) return report_malformed(error);
+      entry.first += stored->spans.items[0].first - answer->floor;
+    }
+    element_add(element, entry.first, entry.count, outcome->schema);
+    if (!outcome->distinct) continue;
+    if (entry.count > outcome->kept - certified) return report_malformed(error);
+    if (!store_write_certificates(workshop->store, entry.first, entry.count, outcome->certificates + certified, error))
+      return false;
+    certified += entry.count;
+  }
+  return (!in.failed && (!outcome->distinct || certified == outcome->kept)) || report_malformed(error);
+}
+
+bool workshop_store_outcome(Workshop *workshop, const Outcome *outcome, Element *element, Portions *portions,
+                            Error *error) {
+  const Answer *answer = outcome->answer;
+  if (answer->report.size) {
+    Element *stored = element_new();
+    bool ok = store_blocks(workshop, outcome, NULL, stored, error) &&
+              read_report(workshop, outcome, stored, element, portions, error);
+    element_release(stored);
+    if (!ok) return false;
+  } else if (!store_blocks(workshop, outcome, outcome->certificates, element, error)) {
+    return false;
   }
   workshop->progress->derived += answer->derived;
   workshop->progress->duplicates += answer->passed - outcome->kept;

@@ -35,5 +35,22 @@ bool workshop_pass(Workshop *workshop, Stage stage, PassPlan plan, Error *error)
 // Stores a packed block, with a certificate for each graph or NULL, and adds its graphs to the element.
 bool workshop_store(Workshop *workshop, Slice block, const Hash *certificates, SchemaId schema, Element *element,
                     Error *error);
-// The same for all the blocks of an outcome, whose successors it counts.
-bool workshop_store_outcome(Workshop *workshop, const Outcome *outcome, Element *element, Error *error);
+
+// A group of graphs in a report, and the entry that closed it.
+typedef struct {
+  Element *graphs;
+  EntryKind end;
+  Milestone milestone;
+} Portion;
+
+// All zeros is empty.
+typedef VECTOR(Portion) Portions;
+
+void portions_free(Portions *portions);
+// Fails, for a report that makes no sense.
+bool report_malformed(Error *error);
+
+// Stores all the blocks of an outcome, counts its successors, and adds them to the element. Wherever a routine's report
+// closes a group, the element's members move to a new portion. A distinct stage closes none, and needs no `portions`.
+bool workshop_store_outcome(Workshop *workshop, const Outcome *outcome, Element *element, Portions *portions,
+                            Error *error);

@@ -18,10 +18,35 @@ bool bind_call(Evaluator *e, Arena *arena, const Term *term, Call *call) {
 static bool bind_test(Evaluator *e, Arena *arena, const Term *term, Test *test) {
   *test = *term->test;
   if (test->kind == TEST_CONSTRAINT) return bind_call(e, arena, term->operands[0], &test->call);
+  // Its steps are not shown, but a declaration fixes their arguments here.
+  if (test->kind == TEST_APPLIES) return bind_step(e, arena, term->operands[0], &(Step){0});
   Test *parts = arena_new(arena, term->count, sizeof *parts);
   test->parts = parts;
   for (; test->part_count < term->count; test->part_count++)
     if (!bind_test(e, arena, term->operands[test->part_count], &parts[test->part_count])) return false;
+  return true;
+}
+
+// A step that keeps the members that pass the test. Tests that run steps come down to STEP_APPLIES: `and` asks whether
+// its parts leave a member one after another, and `or` whether any of them does.
+static bool bind_check(Evaluator *e, Arena *arena, const Term *term, StepPlace place, Step *step) {
+  const Test *test = term->test;
+  *step = (Step){STEP_CHECK, place.name, .position = place.position};
+  if (!test_runs_steps(term)) return bind_tests(e, arena, term, &step->tests);
+  Step applies = *step;
+  if (test->kind == TEST_APPLIES) {
+    if (!bind_step(e, arena, term->operands[0], &applies)) return false;
+  } else {
+    Step *parts = arena_new(arena, term->count, sizeof *parts);
+    for (uint32_t i = 0; i < term->count; i++)
+      if (!bind_check(e, arena, term->operands[i], place, &parts[i])) return false;
+    Step first = {STEP_TRY, place.name, place.position, .step_count = term->count, .steps = parts};
+    applies.step_count = test->kind == TEST_ALL ? term->count : 1;
+    applies.steps = test->kind == TEST_ALL ? parts : arena_copy(arena, &first, 1, sizeof first);
+  }
+  *step = (Step){
+      STEP_APPLIES,          place.name, place.position, .negated = test->negated, .step_count = applies.step_count,
+      .steps = applies.steps};
   return true;
 }
 
@@ -91,7 +116,15 @@ static bool bind_operands(Evaluator *e, Arena *arena, const Term *term, Step *st
     const Term *operand = term->operands[i];
     switch (operand->kind) {
     case TERM_CALL: ok = bind_call(e, arena, operand, &step->rule); break;
-    case TERM_TEST: ok = bind_test(e, arena, operand, &tests[step->tests.count++]); break;
+    case TERM_TEST:
+      if (step->kind == STEP_SEARCH && test_runs_steps(operand)) {
+        Step *goal = arena_new(arena, 1, sizeof *goal);
+        ok = bind_check(e, arena, operand, step_place(step), goal);
+        step->goal = goal;
+      } else {
+        ok = bind_test(e, arena, operand, &tests[step->tests.count++]);
+      }
+      break;
     case TERM_MEASURE: ok = bind_measure(e, arena, operand, &measures[step->measure_count++]); break;
     case TERM_STEP:
     case TERM_STEP_BODY: ok = bind_step(e, arena, operand, &steps[step->step_count++]); break;
@@ -107,6 +140,8 @@ bool bind_step(Evaluator *e, Arena *arena, const Term *term, Step *step) {
     step->call = (StepCall){apply_body, .context = arena_copy(arena, &(StepBody){e, term}, 1, sizeof(StepBody))};
     return true;
   }
+  if (term->step.kind == STEP_CHECK && term->count == 1)
+    return bind_check(e, arena, term->operands[0], step_place(step), step);
   step->kind = term->step.kind;
   step->parallel = term->step.parallel;
   step->local_distinct = term->step.local_distinct;

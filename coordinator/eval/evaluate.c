@@ -68,6 +68,13 @@ static const StepPlace *emptying_step(Evaluator *e, Datum input) {
   return arena_copy(arena, &copy, 1, sizeof copy);
 }
 
+static void tell_notes(Evaluator *e) {
+  Notes *notes = context_notes(e->context);
+  for (size_t i = 0; i < notes->count; i++)
+    emit_note_at(e, &e->session->program.sources, notes->items[i].position, "note", notes->items[i].text);
+  notes_truncate(notes, 0);
+}
+
 // All the steps go to the algebra at once, so that it can fuse them.
 static bool evaluate_apply(Evaluator *e, const Term *apply) {
   if (!evaluate_typed(e, apply->operands[0], TYPE_GRAPES, apply->name)) return false;
@@ -81,6 +88,8 @@ static bool evaluate_apply(Evaluator *e, const Term *apply) {
   vector_push(&e->session->growing, &result.grape);
   ok = ok && context_apply(e->context, &sequence, &result.grape, e->error);
   e->session->growing.count--;
+  if (ok && !e->step_depth) tell_notes(e);
+  if (!ok) notes_truncate(context_notes(e->context), 0);
   if (ok && !result.grape->last->size) result.emptied_by = emptying_step(e, *stack_top(e));
   arena_free(&arena);
   stack_drop(e, e->session->stack.count - 1);

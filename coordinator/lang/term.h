@@ -2,8 +2,8 @@
 // They live in the program's arena and do not change once they are checked.
 #pragma once
 
-#include "coordinator/algebra/step.h"
 #include "coordinator/lang/functions.h"
+#include "proto/rule/step.h"
 
 typedef enum {
   TERM_UNKNOWN, // stands in for what had an error, or for a parameter of a `defn` that is checked by itself; never run
@@ -27,7 +27,7 @@ typedef enum {
   // These are parts of the others.
   TERM_STEP,        // `step`. Each operand is its rule, one of its tests, steps or measures, or else its count
   TERM_STEP_BODY,   // a step that puts its grape in `slot` and evaluates the operand
-  TERM_TEST,        // `test`, with a TERM_CALL or its parts as operands
+  TERM_TEST,        // `test`, with a TERM_CALL, a STEP_APPLIES or its parts as operands
   TERM_MEASURE,     // `measure`, with a TERM_CALL, its parts, its number or its grape as operands
   TERM_GROUP,       // the tests of a schema, or the measures of an order
   TERM_CALL,        // `definition`, and its arguments
@@ -71,6 +71,14 @@ typedef struct Term {
     } measure;
   };
 } Term;
+
+// Whether a TERM_TEST is an `applies`, or has one among its parts.
+static inline bool test_runs_steps(const Term *term) {
+  if (term->kind != TERM_TEST) return false;
+  for (uint32_t i = 0; i < term->count; i++)
+    if (test_runs_steps(term->operands[i])) return true;
+  return term->test->kind == TEST_APPLIES;
+}
 
 // The types that an expectation can be held against.
 static inline Types expectation_subject(Expectation key) {

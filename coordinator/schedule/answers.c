@@ -2,7 +2,8 @@
 
 #include <stdlib.h>
 
-uint64_t answer_graphs(const Answer *answer) {
+// UINT64_MAX if a block is malformed.
+static uint64_t answer_graphs(const Answer *answer) {
   uint64_t total = 0;
   for (size_t i = 0; i < answer->block_count; i++) {
     uint32_t count = packed_count(answer->blocks[i]);
@@ -14,18 +15,30 @@ uint64_t answer_graphs(const Answer *answer) {
 
 static bool first_answer_fits(const Piece *piece, const Answer *answer) {
   const PassPlan *plan = piece->row->plan;
-  uint64_t touched = answer->finished + (answer->resume.size > 0);
+  uint64_t touched = answer->finished + (answer->resume.size > 0) + answer->stuck;
+  bool is_routine = plan->kind == STAGE_ROUTINE;
+  if (is_routine ? answer->resume.size > 0 : answer->stuck || answer->report.size) return false;
   if (plan->kind == STAGE_FIND && answer->goal == GOAL_FOUND) return answer->resume.size == 0;
   if (answer->finished > piece->count || touched > piece->count || touched == 0) return false;
-  if (answer->finished == 0 && slice_equal(answer->resume, buffer_slice(&piece->resume))) return false;
+  if (answer->finished == 0 && !answer->stuck && slice_equal(answer->resume, buffer_slice(&piece->resume)))
+    return false;
+  if (plan->index)
+    return answer->block_count == 0 && !answer->report.size &&
+           answer->certificates.size / sizeof(Hash) <= answer->passed;
   switch (plan->kind) {
-  case STAGE_DERIVE:
-    if (!plan->index) return answer_graphs(answer) == answer->passed;
-    return answer->block_count == 0 && answer->certificates.size / sizeof(Hash) <= answer->passed;
+  case STAGE_DERIVE: return answer_graphs(answer) == answer->passed;
+  case STAGE_ROUTINE:
+    return !answer->stuck && (answer->report.size ? answer_graphs(answer) < UINT64_MAX : !answer->block_count);
   case STAGE_FILTER: return answer->data.size >= (answer->finished + 7) / 8;
   case STAGE_CERTIFY: return answer->certificates.size == answer->finished * sizeof(Hash);
   default: return true;
   }
+}
+
+static bool second_answer_fits(const Piece *piece, const Answer *answer) {
+  uint64_t graphs = answer_graphs(answer);
+  if (piece->row->plan->kind == STAGE_ROUTINE) return answer->report.size && graphs < UINT64_MAX;
+  return !answer->report.size && graphs == piece->fresh;
 }
 
 // Puts a new waiting piece after it that goes on inside its last member, where its answer stopped.
@@ -63,7 +76,7 @@ static void take_first_answer(Piece *piece, Message *message, const Answer *answ
   piece->answer = *answer;
   if (!answer->failed) {
     learn_cost(piece->row->cost, answer);
-    piece_split(piece, answer->finished + (answer->resume.size > 0));
+    piece_split(piece, answer->finished + (answer->resume.size > 0) + answer->stuck);
   }
   if (answer->failed || !piece->row->plan->index || answer->certificates.size == 0) {
     settle(piece, false);
@@ -76,7 +89,7 @@ static void take_first_answer(Piece *piece, Message *message, const Answer *answ
 
 bool piece_take_answer(Piece *piece, Sending *sending, Message *message, const Answer *answer, Error *error) {
   bool first = piece->state == PIECE_SENT;
-  bool fits = answer->failed || (first ? first_answer_fits(piece, answer) : answer_graphs(answer) == piece->fresh);
+  bool fits = answer->failed || (first ? first_answer_fits : second_answer_fits)(piece, answer);
   if (!fits) return FAIL(error, STATUS_INVALID, "its answer does not fit the shard");
 
   Sending winner = *sending, *other = &piece->sendings[sending == &piece->sendings[0]];
@@ -90,7 +103,10 @@ bool piece_take_answer(Piece *piece, Sending *sending, Message *message, const A
   piece->messages[1] = message;
   piece->answer.block_count = answer->block_count;
   piece->answer.blocks = answer->blocks;
+  piece->answer.report = answer->report;
+  piece->answer.floor = answer->floor;
   piece->answer.goal = answer->goal;
+  piece->answer.second_tallies = answer->second_tallies;
   piece->answer.failed = answer->failed;
   if (answer->failed) piece->answer.error = answer->error;
   settle(piece, false);

@@ -17,6 +17,3 @@ void piece_list_fresh(const Piece *piece, Hashes *fresh);
 void piece_retry(Piece *piece);
 // Ends the piece with an error, which the pass reports when it gets there.
 void piece_fail(Piece *piece, const Error *error);
-
-// UINT64_MAX if a block is malformed.
-uint64_t answer_graphs(const Answer *answer);

@@ -25,6 +25,7 @@ void send_shard(Dispatcher *dispatcher, Piece *piece, Sending *sending, Seat *se
   Shard shard = {.ticket = ++dispatcher->tickets,
                  .max_outputs = MAX_OUTPUTS,
                  .max_microseconds = (uint64_t)(1e6 * (0.05 + 4 * shard_seconds(seat, is_shared(dispatcher)))),
+                 .max_graphs = piece->row->plan->max_graphs,
                  .compress = dispatcher->pool->threads >= COMPRESSING_THREADS ||
                              store_bytes(dispatcher->store) >= COMPRESSED_STORE_BYTES,
                  .run = piece->row->share->number};

@@ -75,6 +75,7 @@ bool pack_shard(Packing *packing, Store *store, Piece *piece, Shard *shard, Erro
   shard->ranges = piece->ranges.items;
   shard->block_count = packing->blocks.count;
   shard->blocks = packing->blocks.items;
+  if (piece->row->plan->milestones) shard->milestones = piece->row->plan->milestones + piece->place;
   shard->resume = buffer_slice(&piece->resume);
   return true;
 }

@@ -62,7 +62,8 @@ Piece *pass_cut_piece(Pass *pass, uint64_t size) {
 static bool submit_offers(Pass *pass, Error *error) {
   for (Piece *piece = pass->row.first; piece && piece->state >= PIECE_OFFERED; piece = piece->next) {
     if (piece->state == PIECE_OFFERED) vector_push(&pass->judge.lots, piece_submit(piece));
-    if (piece_has_failed(piece) || (piece->state < PIECE_ANSWERED && piece->answer.resume.size)) break;
+    if (piece_has_failed(piece) || piece->answer.stuck || (piece->state < PIECE_ANSWERED && piece->answer.resume.size))
+      break;
   }
   return !pass->judge.lots.count || judge_begin(&pass->judge, error);
 }
@@ -86,8 +87,14 @@ static bool merge(Pass *pass, const Piece *piece, Error *error) {
     return false;
   }
   if (plan->index) piece_list_fresh(piece, &pass->fresh);
-  Outcome outcome = {piece->place, piece->ranges.count, piece->ranges.items,  piece->schema,
-                     answer,       pass->fresh.items,   answer_graphs(answer)};
+  Outcome outcome = {piece->place,
+                     piece->ranges.count,
+                     piece->ranges.items,
+                     piece->schema,
+                     answer,
+                     pass->fresh.items,
+                     plan->index ? piece->fresh : answer->passed,
+                     plan->index != NULL};
   pass->row.share->done = piece->place + answer->finished;
   return plan->take(plan->user, &outcome, error);
 }
@@ -101,7 +108,8 @@ bool pass_follow(Pass *pass, Error *error) {
       if (!deliver_verdicts(pass, error)) return false;
     } else if (row->first && row->first->state == PIECE_ANSWERED) {
       if (!merge(pass, row->first, error)) return false;
-      if (row->plan->kind == STAGE_FIND && row->first->answer.goal == GOAL_FOUND) return true;
+      const Answer *answer = &row->first->answer;
+      if (answer->stuck || (row->plan->kind == STAGE_FIND && answer->goal == GOAL_FOUND)) return true;
       row_drop_first(row);
     } else if (!task_sleep(task, INFINITY, error)) {
       return false;

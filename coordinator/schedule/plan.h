@@ -31,8 +31,9 @@ typedef struct {
   const IdRange *ranges;
   SchemaId schema;
   const Answer *answer;     // with the blocks and the goal of the second answer, if there was one
-  const Hash *certificates; // of a distinct stage: one for each graph in the blocks
-  uint64_t kept;            // graphs in the blocks
+  const Hash *certificates; // of a distinct stage: one for each successor that is kept
+  uint64_t kept;
+  bool distinct;
 } Outcome;
 
 // Goes through an outcome's members.
@@ -64,7 +65,9 @@ typedef struct {
   // The first serves any schema that is not listed.
   size_t stage_count;
   const EncodedStage *stages;
-  Index *index; // of a distinct STAGE_DERIVE, with a level open for the successors
+  const Milestone *milestones; // as in a shard, for all the members
+  uint64_t max_graphs;         // as in a shard
+  Index *index;                // of a distinct stage, with a level open for the successors
   bool (*take)(void *user, const Outcome *outcome, Error *error);
   void *user;
 } PassPlan;

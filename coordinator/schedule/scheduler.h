@@ -23,5 +23,6 @@ void scheduler_dispatch(Scheduler *scheduler);
 // Several times a second. `stalled` is as for pool_watch.
 void scheduler_watch(Scheduler *scheduler, double now, double stalled);
 
-// From inside the share's task. It ends early, with success, once a STAGE_FIND has found a member.
+// From inside the share's task. It ends early, with success, once a STAGE_FIND has found a member, or
+// with an answer that is `stuck`. The index then has nothing of the members from there on.
 bool scheduler_pass(Scheduler *scheduler, Share *share, const PassPlan *plan, Error *error);

@@ -84,6 +84,24 @@ void patch_between(Patch *patch, const Graph *from, const Graph *to) {
       vector_push(&patch->edges, (EdgeWrite){i, to->edges[i]});
 }
 
+void patch_invert(const Patch *patch, const Graph *graph, Patch *undo) {
+  undo->node_count = graph->node_count;
+  undo->edge_count = graph->edge_count;
+  undo->nodes.count = undo->edges.count = 0;
+  for (size_t i = 0; i < patch->nodes.count; i++) {
+    uint32_t index = patch->nodes.items[i].index;
+    if (index < graph->node_count) vector_push(&undo->nodes, (NodeWrite){index, graph->nodes[index]});
+  }
+  for (uint32_t i = patch->node_count; i < graph->node_count; i++)
+    vector_push(&undo->nodes, (NodeWrite){i, graph->nodes[i]});
+  for (size_t i = 0; i < patch->edges.count; i++) {
+    uint32_t index = patch->edges.items[i].index;
+    if (index < graph->edge_count) vector_push(&undo->edges, (EdgeWrite){index, graph->edges[index]});
+  }
+  for (uint32_t i = patch->edge_count; i < graph->edge_count; i++)
+    vector_push(&undo->edges, (EdgeWrite){i, graph->edges[i]});
+}
+
 void patch_free(Patch *patch) {
   free(patch->nodes.items);
   free(patch->edges.items);

@@ -54,6 +54,8 @@ bool patch_fits(const Patch *patch, const Graph *graph);
 void patch_apply(const Patch *patch, Graph *graph);
 // Overwrites *patch with the least one that turns `from` into `to`.
 void patch_between(Patch *patch, const Graph *from, const Graph *to);
+// Overwrites *undo with the patch that leads back to `graph` once `patch` has been applied to it.
+void patch_invert(const Patch *patch, const Graph *graph, Patch *undo);
 void patch_free(Patch *patch);
 
 // New references, in the form that `--graphs` prints: {"nodes": [{id, label, attrs}], "edges": [{src, tar, ...}]}.

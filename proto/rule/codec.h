@@ -6,7 +6,7 @@
 
 #include "proto/base/hash.h"
 #include "proto/graph/grape.h"
-#include "proto/rule/stage.h"
+#include "proto/rule/step.h"
 
 // Among the encoded flags of a definition, if definition_is_extended. Without it, the fields that only such a one needs
 // are left out, so all other definitions have the bytes and ids that stores already hold.

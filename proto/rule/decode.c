@@ -220,7 +220,8 @@ static void get_ready_made_test(Decoder *d, Test *test) {
   const char **labels = get_array(d, &test->label_count, sizeof *labels);
   test->labels = labels;
   for (uint32_t i = 0; i < test->label_count; i++) labels[i] = cursor_string(&d->in, d->arena);
-  require(d, (test->subject || test->kind < TEST_SOURCE_ROLES) && (test->key || test->kind != TEST_UNIQUE));
+  require(d, (test->subject || test->kind < TEST_SOURCE_ROLES || test->kind == TEST_APPLIES) &&
+                 (test->key || test->kind != TEST_UNIQUE));
 }
 
 static TestList get_tests(Decoder *d) {
@@ -229,14 +230,14 @@ static TestList get_tests(Decoder *d) {
   d->depth++;
   for (uint32_t i = 0; i < count && !d->in.failed; i++) {
     Test *test = &tests[i];
-    test->kind = (TestKind)cursor_below(&d->in, TEST_UNIQUE + 1);
+    test->kind = (TestKind)cursor_below(&d->in, TEST_APPLIES + 1);
     test->negated = get_flag(d);
     test->name = get_optional(d);
     if (test->kind == TEST_CONSTRAINT) {
       test->call = get_call(d);
       DefinitionKind kind = test->call.definition->kind;
       require(d, kind == DEFINITION_CONSTRAINT || kind == DEFINITION_CONDITIONAL);
-    } else if (test->kind == TEST_CLAUSE) {
+    } else if (kind_has_parts(test->kind)) {
       TestList parts = get_tests(d);
       test->part_count = parts.count;
       test->parts = parts.tests;
@@ -294,17 +295,41 @@ static void get_derivation_stage(Decoder *d, Stage *stage) {
     branches[i].limit = cursor_varint(&d->in) - 1;
     branches[i].after = get_tests(d);
   }
-  stage->schema = get_tests(d);
   stage->tests = get_tests(d);
-  stage->distinct = get_flag(d);
   TestList goal = get_tests(d);
   require(d, goal.count <= 1);
   stage->goal = goal.tests;
 }
 
+static const Step *get_steps(Decoder *d, uint32_t *count) {
+  Step *steps = get_array(d, count, sizeof *steps);
+  d->depth++;
+  for (uint32_t i = 0; i < *count && !d->in.failed; i++) {
+    Step *step = &steps[i];
+    step->kind = (StepKind)cursor_below(&d->in, STEP_APPLIES + 1);
+    step->count = cursor_varint(&d->in) - 1;
+    step->parallel = get_flag(d);
+    step->local_distinct = get_flag(d);
+    step->negated = get_flag(d);
+    if (step->kind == STEP_DERIVE) {
+      const uint8_t *start = d->in.at;
+      step->rule = get_call_of(d, DEFINITION_RULE);
+      step->call_id = call_id((Slice){start, (size_t)(d->in.at - start)});
+    }
+    step->tests = get_tests(d);
+    step->measures = get_measures(d, &step->measure_count);
+    step->steps = get_steps(d, &step->step_count);
+    uint32_t goals;
+    step->goal = get_steps(d, &goals);
+    require(d, goals <= 1);
+  }
+  d->depth--;
+  return steps;
+}
+
 bool stage_decode(Slice bytes, Arena *arena, Stage *stage) {
   Decoder d = decoder_over(bytes, arena);
-  *stage = (Stage){.kind = (StageKind)cursor_below(&d.in, STAGE_QUERY + 1)};
+  *stage = (Stage){.kind = (StageKind)cursor_below(&d.in, STAGE_ROUTINE + 1)};
   switch (stage->kind) {
   case STAGE_DERIVE: get_derivation_stage(&d, stage); break;
   case STAGE_FILTER:
@@ -312,6 +337,16 @@ bool stage_decode(Slice bytes, Arena *arena, Stage *stage) {
   case STAGE_CERTIFY: break;
   case STAGE_MEASURE: stage->measures = get_measures(&d, &stage->measure_count); break;
   case STAGE_QUERY: stage->query = get_call_of(&d, DEFINITION_QUERY); break;
+  case STAGE_ROUTINE:
+    stage->steps = get_steps(&d, &stage->step_count);
+    stage->whole_grape = get_flag(&d);
+    break;
+  }
+  if (kind_derives(stage->kind)) {
+    stage->schema = get_tests(&d);
+    stage->distinct = get_flag(&d);
+    stage->transitions = get_flag(&d);
+    require(&d, stage->distinct || !stage->transitions);
   }
   return cursor_finished(&d.in);
 }

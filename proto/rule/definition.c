@@ -53,21 +53,26 @@ static void word(Buffer *out, const char *separator, const char *text) {
 }
 
 static void unnamed_test_text(Buffer *out, const Test *test) {
-  static const char *const heads[] = {[TEST_CLAUSE] = "constraint-clause", [TEST_NODE_LABELS] = "nodelabels",
-                                      [TEST_EDGE_LABELS] = "edgelabels",   [TEST_SOURCE_ROLES] = "sourceroles",
-                                      [TEST_TARGET_ROLES] = "targetroles", [TEST_TO_ONE] = "to-one",
-                                      [TEST_FROM_ONE] = "from-one",        [TEST_UNIQUE] = "unique"};
+  static const char *const heads[] = {[TEST_CLAUSE] = "or",
+                                      [TEST_ALL] = "and",
+                                      [TEST_APPLIES] = "applies",
+                                      [TEST_NODE_LABELS] = "nodelabels",
+                                      [TEST_EDGE_LABELS] = "edgelabels",
+                                      [TEST_SOURCE_ROLES] = "sourceroles",
+                                      [TEST_TARGET_ROLES] = "targetroles",
+                                      [TEST_TO_ONE] = "to-one",
+                                      [TEST_FROM_ONE] = "from-one",
+                                      [TEST_UNIQUE] = "unique"};
   word(out, "(", heads[test->kind]);
   if (test->subject) word(out, " ", test->subject);
   if (test->key) word(out, " ", test->key);
-  if (test->kind < TEST_TO_ONE) {
-    buffer_print(out, " [");
-    for (uint32_t i = 0; i < test->label_count; i++) word(out, i ? " " : "", test->labels[i]);
-    for (uint32_t i = 0; i < test->part_count; i++) {
-      if (i) buffer_byte(out, ' ');
-      test_text(out, &test->parts[i]);
-    }
-    buffer_byte(out, ']');
+  bool in_vector = test->kind >= TEST_NODE_LABELS && test->kind < TEST_TO_ONE;
+  if (in_vector) buffer_print(out, " [");
+  for (uint32_t i = 0; i < test->label_count; i++) word(out, i || !in_vector ? " " : "", test->labels[i]);
+  if (in_vector) buffer_byte(out, ']');
+  for (uint32_t i = 0; i < test->part_count; i++) {
+    buffer_byte(out, ' ');
+    test_text(out, &test->parts[i]);
   }
   buffer_byte(out, ')');
 }
@@ -77,9 +82,12 @@ void test_text(Buffer *out, const Test *test) {
     applied_text(out, test->name ? test->name : test->call.definition->name, test->negated, test->call);
     return;
   }
-  if (test->name)
+  if (test->name) {
     word(out, "", test->name);
-  else
-    unnamed_test_text(out, test);
-  if (test->negated) buffer_byte(out, '-');
+    if (test->negated) buffer_byte(out, '-');
+    return;
+  }
+  if (test->negated) buffer_print(out, "(not ");
+  unnamed_test_text(out, test);
+  if (test->negated) buffer_byte(out, ')');
 }

@@ -154,7 +154,11 @@ typedef enum {
   TEST_TO_ONE,       // `subject` is the edge label
   TEST_FROM_ONE,     // the same
   TEST_UNIQUE,       // `subject` is the node label; `key`
+  TEST_ALL,          // all of `parts`
+  TEST_APPLIES,      // `labels` name its steps. This is only shown: a test that has one is run as a STEP_APPLIES
 } TestKind;
+
+static inline bool kind_has_parts(TestKind kind) { return kind == TEST_CLAUSE || kind == TEST_ALL; }
 
 typedef struct Test {
   TestKind kind;

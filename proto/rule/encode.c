@@ -171,7 +171,7 @@ static void put_tests(Encoder e, TestList list) {
     put_remark(e, test->name);
     if (test->kind == TEST_CONSTRAINT) {
       put_call(e, test->call);
-    } else if (test->kind == TEST_CLAUSE) {
+    } else if (kind_has_parts(test->kind)) {
       put_tests(e, (TestList){test->part_count, test->parts});
     } else {
       buffer_optional(e.out, test->subject);
@@ -217,10 +217,24 @@ static void put_derivation_stage(Encoder e, const Stage *stage) {
     put_number(e, branch->limit + 1); // no limit becomes 0
     put_tests(e, branch->after);
   }
-  put_tests(e, stage->schema);
   put_tests(e, stage->tests);
-  put_number(e, stage->distinct);
   put_tests(e, (TestList){stage->goal != NULL, stage->goal});
+}
+
+static void put_steps(Encoder e, const Step *steps, uint32_t count) {
+  put_number(e, count);
+  for (const Step *step = steps; count; count--, step++) {
+    put_number(e, step->kind);
+    put_number(e, step->count + 1);
+    put_number(e, step->parallel);
+    put_number(e, step->local_distinct);
+    put_number(e, step->negated);
+    if (step->kind == STEP_DERIVE) put_call(e, step->rule);
+    put_tests(e, step->tests);
+    put_measures(e, step->measures, step->measure_count);
+    put_steps(e, step->steps, step->step_count);
+    put_steps(e, step->goal, step->goal != NULL);
+  }
 }
 
 void stage_encode(Buffer *out, const Stage *stage) {
@@ -233,7 +247,15 @@ void stage_encode(Buffer *out, const Stage *stage) {
   case STAGE_CERTIFY: break;
   case STAGE_MEASURE: put_measures(e, stage->measures, stage->measure_count); break;
   case STAGE_QUERY: put_call(e, stage->query); break;
+  case STAGE_ROUTINE:
+    put_steps(e, stage->steps, stage->step_count);
+    put_number(e, stage->whole_grape);
+    break;
   }
+  if (!kind_derives(stage->kind)) return;
+  put_tests(e, stage->schema);
+  put_number(e, stage->distinct);
+  put_number(e, stage->transitions);
 }
 
 void call_encode(Buffer *out, Call call) { put_call((Encoder){.out = out}, call); }

@@ -40,7 +40,17 @@ typedef struct Measure {
 } Measure;
 
 // What each kind answers is in proto/wire/shard.h.
-typedef enum { STAGE_DERIVE, STAGE_FILTER, STAGE_FIND, STAGE_CERTIFY, STAGE_MEASURE, STAGE_QUERY } StageKind;
+typedef enum {
+  STAGE_DERIVE,
+  STAGE_FILTER,
+  STAGE_FIND,
+  STAGE_CERTIFY,
+  STAGE_MEASURE,
+  STAGE_QUERY,
+  STAGE_ROUTINE
+} StageKind;
+
+static inline bool kind_derives(StageKind kind) { return kind == STAGE_DERIVE || kind == STAGE_ROUTINE; }
 
 typedef struct {
   StageKind kind;
@@ -52,7 +62,14 @@ typedef struct {
   const Branch *branches;
   TestList schema;
   bool distinct;
+  bool transitions; // of a distinct stage: it tells what every successor is, kept or not
   const Test *goal;
+
+  // STAGE_ROUTINE runs `steps` on each member alone, under `schema`, and the last elements are its successors. It may
+  // be `distinct` too. With `whole_grape` the one step is a loop, and all the elements that it makes are wanted.
+  uint32_t step_count;
+  const struct Step *steps;
+  bool whole_grape;
 
   TestList tests; // also of STAGE_FILTER and STAGE_FIND
 

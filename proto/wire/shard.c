@@ -7,6 +7,14 @@ void blocks_write(Draft *draft, const Block *blocks, size_t count) {
   for (size_t i = 0; i < count; i++) draft_bytes(draft, NULL, blocks[i].bytes);
 }
 
+// No more than UINT32_MAX.
+static size_t count_members(const Shard *shard) {
+  size_t count = 0;
+  for (size_t i = 0; i < shard->range_count; i++)
+    count = shard->ranges[i].count < UINT32_MAX - count ? count + shard->ranges[i].count : UINT32_MAX;
+  return count;
+}
+
 void shard_write(Draft *draft, const Shard *shard) {
   draft_start(draft, "shard");
   draft_number(draft, "ticket", shard->ticket);
@@ -14,8 +22,12 @@ void shard_write(Draft *draft, const Shard *shard) {
   draft_bytes(draft, "ranges", (Slice){(const uint8_t *)shard->ranges, shard->range_count * sizeof(IdRange)});
   blocks_write(draft, shard->blocks, shard->block_count);
   if (shard->resume.size) draft_bytes(draft, "resume", shard->resume);
+  if (shard->milestones)
+    draft_bytes(draft, "milestones",
+                (Slice){(const uint8_t *)shard->milestones, count_members(shard) * sizeof(Milestone)});
   draft_number(draft, "max_outputs", shard->max_outputs);
   draft_number(draft, "max_microseconds", shard->max_microseconds);
+  if (shard->max_graphs) draft_number(draft, "max_graphs", shard->max_graphs);
   if (shard->compress) draft_flag(draft, "compress", true);
   draft_number(draft, "run", shard->run);
 }
@@ -30,12 +42,17 @@ bool shard_read(Message *message, Shard *shard, Error *error) {
                    .resume = message_bytes(message, "resume"),
                    .max_outputs = message_number(message, "max_outputs"),
                    .max_microseconds = message_number(message, "max_microseconds"),
+                   .max_graphs = message_number(message, "max_graphs"),
                    .compress = message_flag(message, "compress"),
                    .run = message_number(message, "run")};
   Block *blocks = arena_new(message_arena(message), shard->block_count, sizeof *blocks);
   for (size_t i = 0; i < shard->block_count; i++)
     blocks[i] = (Block){message_number_at(message, "firsts", i), message_bytes_at(message, "blocks", i)};
   shard->blocks = blocks;
+  Slice milestones = message_bytes(message, "milestones");
+  if (milestones.size) shard->milestones = arena_copy(message_arena(message), milestones.data, milestones.size, 1);
+  if (milestones.size && milestones.size != count_members(shard) * sizeof(Milestone))
+    return FAIL(error, STATUS_INVALID, "malformed shard: its milestones do not fit its members");
   if (ranges.size % sizeof(IdRange)) return FAIL(error, STATUS_INVALID, "malformed shard: its ranges are cut short");
   return message_sound(message, error);
 }
@@ -57,10 +74,19 @@ void answer_write(Draft *draft, const Answer *answer) {
   number_unless_zero(draft, "finished", answer->finished);
   number_unless_zero(draft, "derived", answer->derived);
   number_unless_zero(draft, "passed", answer->passed);
+  number_unless_zero(draft, "barren", answer->barren);
+  if (answer->stuck) draft_flag(draft, "stuck", true);
+  bytes_unless_empty(draft, "conflict", answer->conflict);
+  bytes_unless_empty(draft, "transitions", answer->transitions);
+  bytes_unless_empty(draft, "labels", answer->labels);
+  bytes_unless_empty(draft, "report", answer->report);
+  number_unless_zero(draft, "floor", answer->floor);
   number_unless_zero(draft, "goal", answer->goal);
   bytes_unless_empty(draft, "resume", answer->resume);
   bytes_unless_empty(draft, "certificates", answer->certificates);
   bytes_unless_empty(draft, "data", answer->data);
+  bytes_unless_empty(draft, "tallies", answer->tallies);
+  bytes_unless_empty(draft, "second_tallies", answer->second_tallies);
   if (answer->block_count) draft_array(draft, "blocks", answer->block_count);
   for (size_t i = 0; i < answer->block_count; i++) draft_bytes(draft, NULL, answer->blocks[i]);
   if (answer->failed) draft_error(draft, &answer->error);
@@ -76,8 +102,17 @@ bool answer_read(Message *message, Answer *answer, Error *error) {
                      .resume = message_bytes(message, "resume"),
                      .derived = message_number(message, "derived"),
                      .passed = message_number(message, "passed"),
+                     .barren = message_number(message, "barren"),
+                     .stuck = message_flag(message, "stuck"),
+                     .conflict = message_bytes(message, "conflict"),
+                     .transitions = message_bytes(message, "transitions"),
+                     .labels = message_bytes(message, "labels"),
+                     .report = message_bytes(message, "report"),
+                     .floor = message_number(message, "floor"),
                      .certificates = message_bytes(message, "certificates"),
                      .data = message_bytes(message, "data"),
+                     .tallies = message_bytes(message, "tallies"),
+                     .second_tallies = message_bytes(message, "second_tallies"),
                      .block_count = message_length(message, "blocks"),
                      .goal = goal < GOAL_UNKNOWN ? (Goal)goal : GOAL_UNKNOWN};
   if (answer->block_count) {

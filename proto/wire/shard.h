@@ -1,11 +1,13 @@
 // What a coordinator and a worker say about one piece of work. Everything here is borrowed.
 //
-// A shard is answered once. The exception is a distinct STAGE_DERIVE: its first answer offers certificates and, unless
+// A shard is answered once. The exception is a distinct stage: its first answer offers certificates and, unless
 // it offers none, the coordinator returns a verdict (a bit for each: 1 is new) and the second answer brings the graphs.
 #pragma once
 
 #include "proto/graph/packed.h"
 #include "proto/wire/message.h"
+#include "proto/wire/report.h"
+#include "proto/wire/tally.h"
 
 // Raised whenever shards, stages or answers change. A worker must have the coordinator's.
 enum { SHARD_VERSION = 2 };
@@ -28,12 +30,15 @@ typedef struct {
 
   // Where to go on inside the first member: an earlier answer's `resume`, or nothing.
   Slice resume;
+  // Of a STAGE_ROUTINE: where to go on for each member, whose results are then a group of their own; or NULL.
+  const Milestone *milestones;
 
   // The worker stops early, having made some progress, once its answer holds this many successors or rows or a few
   // megabytes, or once it has worked this long. The rest comes back as another shard.
   uint64_t max_outputs;
   uint64_t max_microseconds;
-  bool compress; // the answer's blocks
+  uint64_t max_graphs; // a `whole_grape` stage is stuck rather than make more; 0 for no limit
+  bool compress;       // the answer's blocks
 
   uint64_t run; // differs between the runs that share a worker
 } Shard;
@@ -51,10 +56,18 @@ typedef struct {
   Slice resume;      // if the next member is partly done; any worker can go on from it
   uint64_t derived;  // rule applications
   uint64_t passed;   // successors that passed every test, duplicates among them
+  uint64_t barren;   // finished members that have no such successor
+  bool stuck;        // a distinct STAGE_ROUTINE has given up on the next member, as it will every time
+  Slice conflict;    // says for a person why some parallel application gave nothing; of the first that did
 
-  // STAGE_CERTIFY: a Hash for each finished member. A distinct STAGE_DERIVE: a Hash for each successor that passed,
+  // STAGE_CERTIFY: a Hash for each finished member. A distinct stage: a Hash for each successor that passed,
   // in order; one that is isomorphic to an earlier successor of the shard may be left out. Not aligned.
   Slice certificates;
+
+  // Of a stage with `transitions`, in the first answer. A member that `resume` splits ends in a later answer.
+  //     transitions = for each member: (place of its label + 1, place of its target in `certificates`)... 0
+  //     labels      = for each label: count, then each CallId as a fixed64, in the order in which they were applied
+  Slice transitions, labels;
 
   // STAGE_FILTER: a bit for each finished member, 1 if it passes.
   // STAGE_MEASURE: for each finished member, each measure by value_encode.
@@ -62,13 +75,20 @@ typedef struct {
   // {handle: item} for the named handles: an item as graph_node_json or graph_edge_json gives it, or null.
   Slice data;
 
-  // STAGE_DERIVE: the kept successors, in order, packed.
+  // STAGE_DERIVE: the kept successors, in order, packed. STAGE_ROUTINE: the graphs that `report` names, with those
+  // that they came from; if it is distinct, the report has just the successors that are new.
   size_t block_count;
   const Slice *blocks;
+  Slice report;
+  GraphId floor; // what the report calls the first graph of the blocks
 
   // STAGE_FIND: GOAL_FOUND if a member passes, which ends the shard. STAGE_DERIVE: the same of `goal` and the kept
   // successors, or GOAL_UNKNOWN if trying it failed before one passed.
   Goal goal;
+
+  // Packed tallies of the rules that were tried. Those of a second answer count only what was kept, and
+  // have a field of their own so that the coordinator can join the two answers.
+  Slice tallies, second_tallies;
 
   // The first error in the stage's order, met at member `finished`. Nothing else counts.
   bool failed;

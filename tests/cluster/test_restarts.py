@@ -30,7 +30,7 @@ def test_finished_steps_are_not_done_again(cluster):
     cluster.start_coordinator()
     stall = Withhold(300)
     worker = cluster.worker(endpoint=cluster.relay(up=stall).endpoint)
-    cluster.submit(ENDLESS)
+    cluster.submit(ENDLESS, "--plain")
     stall.wait()
     wait_for(lambda: cluster.stored()["store"]["graphs"] == 300, "a commit by time")
     cluster.coordinator.kill()
@@ -38,6 +38,28 @@ def test_finished_steps_are_not_done_again(cluster):
     cluster.start_coordinator()
     run = cluster.await_run(1, lambda run: run["graphs"] == 300, "the replay, which needs no worker")
     assert run["derived"] == 299 and cluster.status()["store"]["graphs"] == 300
+
+
+@pytest.mark.parametrize("loop", ["(->* down cut)", "(|| down skip) (each (->* down))"])
+def test_a_long_loop_in_a_worker_goes_on_where_it_paused(cluster, loop):
+    program = cluster.pergola.write("loop.gta", f"""(rule start [] (create (node :C {{:n 900000}})))
+        (rule down [] (read (node c:C) (condition "c.n > 0")) (set c {{:n "c.n - 1"}}))
+        (-> (newgrape) start {loop})""")
+    cluster.start_coordinator()
+    stall = Withhold(3 if "each" in loop else 2, lambda answer: "report" in answer)
+    worker = cluster.worker(endpoint=cluster.relay(up=stall).endpoint)
+    client = cluster.submit(program, "--shard-size", 1)
+    stall.wait()
+    graphs = cluster.await_run(1, lambda run: run["graphs"] > 100, "the first pause")["graphs"]
+    wait_for(lambda: cluster.stored()["store"]["graphs"] == graphs, "a commit by time")
+    cluster.coordinator.kill()
+    worker.kill()
+    cluster.start_coordinator()
+    cluster.await_run(1, lambda run: run["graphs"] == graphs, "the replay, which needs no worker")
+    cluster.worker()
+    [result] = client.finish()
+    assert result["derived"] == (1800001 if "each" in loop else 900001)
+    assert all(graph["nodes"][0]["attrs"] == {"n": 0} for graph in result["last"])
 
 
 def test_what_was_acknowledged_or_reported_is_never_lost(cluster):

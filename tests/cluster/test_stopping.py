@@ -85,7 +85,8 @@ def test_max_store(pergola):
 @pytest.mark.parametrize("step", ["fine", "(->?* fine cut) cut"])
 def test_max_store_stops_a_loop_that_stores_no_graph(pergola, step):
     program = f"(constraint fine [] (NAC (node :X))) (-> (newgrape) (->n* 1000000000000 {step}))"
-    assert "--max-store" in pergola("run", "-", "--max-store", "100K", stdin=program, status=3).stderr
+    # Only a plain loop writes each round in the journal.
+    assert "--max-store" in pergola("run", "-", "--max-store", "100K", "--plain", stdin=program, status=3).stderr
 
 
 def test_a_store_that_cannot_grow_stops_the_run_but_not_the_coordinator(cluster):

@@ -7,7 +7,8 @@ from harness import ROOT
 
 CASES = sorted(path for path in (ROOT / "tests/cases").iterdir() if path.is_file())
 REFUSED = sorted((ROOT / "tests/cases/refused").glob("*.gta"))
-ABSENT_ON_PURPOSE = {"quantifiers.gta": ["the label `Nothing`"], "values.gta": ["the key `gone`"]}
+ABSENT_ON_PURPOSE = {"control.gta": ["the label `Nothing`"],
+                     "quantifiers.gta": ["the label `Nothing`"], "values.gta": ["the key `gone`"]}
 
 
 def comparable(lines):

@@ -27,10 +27,18 @@ def a_step(chance, depth):
     def steps(most):
         return " ".join(a_step(chance, depth - 1) for _ in range(chance.randint(1, most)))
 
+    def logic():
+        return chance.choice([f"(applies {steps(2)})", f"(not (applies {steps(2)}))",
+                              f"(or {a_test(chance)} (and (applies {steps(1)}) (not {a_test(chance)})))"])
+
     simple = [lambda: chance.choice(RULES)] * 6 + [lambda: a_test(chance), lambda: "dist"] * 2 + [
         lambda: "cut", lambda: f"(schema {a_test(chance)})", lambda: f"(schema-drop {a_test(chance)})",
-        lambda: "(select 3 (count as?) edges)"]
+        lambda: "(select 3 (count as?) edges)", lambda: chance.choice(["skip", "all", "first"])]
     nested = [lambda: f"(|| {steps(3)})"] * 6 + [lambda: f"(-> {steps(3)})"] * 3 + [
+        lambda: f"(each {steps(3)})", lambda: f"(try {steps(3)})", logic,
+        lambda: f"(-> (try {steps(2)}) {chance.choice([logic(), a_test(chance), ''])} dist)",
+        lambda: f"(each (->* (try drop<1 flip) first) {steps(1)})",
+        lambda: f"(-> first (->n* 4 (try {steps(2)} skip) {chance.choice(['first', 'first cut', '(select 2)'])}))",
         lambda: f"(->n* 2 {steps(2)} (select 9 nodes))",
         lambda: f"(->* (|| flip link {chance.choice(RULES)}) big!- dist {a_test(chance)})",
         lambda: f"(->?+ {a_test(chance)} (|| flip link {chance.choice(RULES)}) big!-)"]

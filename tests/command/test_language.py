@@ -147,7 +147,8 @@ def test_rollback_in_a_loop_or_an_alternative_changes_no_result(pergola, steps, 
                             "--graphs", "--shard-size", 1, "--store", store, *flags)
         return lines, pergola.json("verify", "--store", store)[0]["graphs"]
 
-    (tidied, left), (untidied, made) = outcome("tidied", "(rollback)"), outcome("untidied", "")
+    # With a function in it too, or a worker would run the loop and never store what it drops.
+    (tidied, left), (untidied, made) = outcome("tidied", "(rollback)"), outcome("untidied", "(count g)")
     assert tidied == untidied and tidied[0]["graphs"]
     assert left < made if "first" in steps else left <= made
 

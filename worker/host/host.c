@@ -227,26 +227,8 @@ bool host_fits(const Host *host, const Patch *patch) {
   return patch_fits(patch, &shortened);
 }
 
-static void invert(const Patch *patch, const Graph *graph, Patch *undo) {
-  undo->node_count = graph->node_count;
-  undo->edge_count = graph->edge_count;
-  undo->nodes.count = undo->edges.count = 0;
-  for (size_t i = 0; i < patch->nodes.count; i++) {
-    uint32_t index = patch->nodes.items[i].index;
-    if (index < graph->node_count) vector_push(&undo->nodes, (NodeWrite){index, graph->nodes[index]});
-  }
-  for (uint32_t i = patch->node_count; i < graph->node_count; i++)
-    vector_push(&undo->nodes, (NodeWrite){i, graph->nodes[i]});
-  for (size_t i = 0; i < patch->edges.count; i++) {
-    uint32_t index = patch->edges.items[i].index;
-    if (index < graph->edge_count) vector_push(&undo->edges, (EdgeWrite){index, graph->edges[index]});
-  }
-  for (uint32_t i = patch->edge_count; i < graph->edge_count; i++)
-    vector_push(&undo->edges, (EdgeWrite){i, graph->edges[i]});
-}
-
 void host_try(Host *host, const Patch *patch, Patch *undo) {
-  invert(patch, &host->graph, undo);
+  patch_invert(patch, &host->graph, undo);
   host_apply(host, patch);
   host_index(host);
 }

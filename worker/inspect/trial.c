@@ -124,6 +124,8 @@ static bool holds_unnegated(const Trial *trial, Runtime *runtime, const Host *ho
   case TEST_TO_ONE:
   case TEST_FROM_ONE: return single_valued(trial, host, trial->kind == TEST_TO_ONE);
   case TEST_UNIQUE: return values_unique(trial, runtime, host);
+  case TEST_ALL: return trials_hold(trial->parts, runtime, host);
+  case TEST_APPLIES: return runtime_fail(runtime, STATUS_INVALID, (Position){0}, "malformed shard: a test has steps");
   }
   return false;
 }

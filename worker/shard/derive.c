@@ -13,7 +13,7 @@ typedef struct {
   Pass *pass;
   const PreparedBranch *prepared;
   uint64_t matches;
-  bool paused, conflict;
+  bool paused;
 } Attempt;
 
 // Tries the tests on the successor, and the goal if it is sure to be kept.
@@ -39,10 +39,14 @@ static void offer_successor(Pass *pass, const Patch *change, const Derivation *d
   if (result == SUCCESSOR_STOPPED) {
     workspace->loader.certified = NULL;
     runtime_halt(&workspace->runtime);
-  } else if (result == SUCCESSOR_CERTIFIED && sightings_add(&workspace->sightings, certificate)) {
-    offer_add(pass->offer, change, derivation);
-    pass_gave(pass, pass->offer->bytes);
+    return;
   }
+  if (result == SUCCESSOR_REPEAT && !pass->transitions) return;
+  size_t known = workspace->sightings.list.count, target = sightings_add(&workspace->sightings, certificate);
+  if (target == known) offer_add(pass->offer, change, derivation);
+  if (pass->transitions)
+    transitions_add(pass->transitions, transitions_label(pass->transitions, &derivation->call, 1), target);
+  if (target == known || pass->transitions) pass_gave(pass, pass_answer_bytes(pass));
 }
 
 // One application of the rule, to so many matches at once. False if the runtime failed.
@@ -55,6 +59,7 @@ static bool apply(Pass *pass, const PreparedBranch *branch, const uint32_t *bind
   pass->answer->derived++;
   if (passes_tests(pass, branch, change)) {
     pass->answer->passed++;
+    pass->fruitful = true;
     Derivation derivation = {pass->member, branch->branch->call, (uint32_t)binding_count, bindings};
     if (pass->offer) {
       offer_successor(pass, change, &derivation);
@@ -83,28 +88,17 @@ static Flow apply_match(void *context, const Valuation *match) {
   return ++attempt->matches >= branch->branch->limit ? FLOW_DONE : FLOW_ON;
 }
 
-static Flow gather_match(void *context, const Valuation *match) {
-  Attempt *attempt = context;
-  MatchSet *matches = &attempt->pass->workspace->matches;
-  attempt->paused = attempt->pass->full;
-  if (attempt->paused) return pass_pause(attempt->pass, (Bookmark){.branch = place_of(attempt)}, 0);
-  attempt->conflict = !match_set_add(matches, match->bindings);
-  if (matches->bindings.count > LIMIT_BINDINGS) {
-    runtime_fail(match->runtime, STATUS_FAILED, (Position){0},
-                 "the matches to apply at once bind more than the limit of %d nodes and edges", LIMIT_BINDINGS);
-    return FLOW_FAILED;
-  }
-  return attempt->conflict || matches->count >= attempt->prepared->branch->limit ? FLOW_DONE : FLOW_ON;
-}
-
 static void apply_in_parallel(Attempt *attempt) {
   Pass *pass = attempt->pass;
+  const PreparedBranch *branch = attempt->prepared;
   MatchSet *matches = &pass->workspace->matches;
-  match_set_start(matches, &attempt->prepared->effect, &pass->host->graph);
-  Flow flow = matcher_run(attempt->prepared->matcher, pass->host, NULL, gather_match, attempt);
-  match_set_close(matches);
-  if (flow != FLOW_FAILED && !attempt->conflict && matches->count)
-    apply(pass, attempt->prepared, matches->bindings.items, matches->bindings.count, matches->count);
+  attempt->paused = pass->full;
+  if (attempt->paused)
+    pass_pause(pass, (Bookmark){.branch = place_of(attempt)}, 0);
+  else if (match_set_gather(matches, &branch->effect, branch->matcher, pass->host, branch->branch->limit,
+                            pass->conflict))
+    apply(pass, branch, matches->bindings.items, matches->bindings.count, matches->count);
+  if (!attempt->paused) attempt->matches += matches->count;
 }
 
 // The matcher takes an application with levels as it stands, where it only seeks the items of a plain match.
@@ -126,9 +120,10 @@ Flow derive_member(Pass *pass) {
     runtime_fail(runtime, STATUS_INVALID, (Position){0}, "malformed shard: it resumes at no place in its stage");
     return FLOW_FAILED;
   }
+  stopwatch_start(&pass->stopwatch);
   for (uint32_t i = from.branch; i < stage->stage.branch_count; i++, from = (Bookmark){0}) {
     const PreparedBranch *branch = &stage->branches[i];
-    Attempt attempt = {pass, branch, from.earlier_matches, false, false};
+    Attempt attempt = {pass, branch, from.earlier_matches, false};
     // A bookmark at a match shows that the member has passed.
     bool admitted = from.bindings || !branch->before.count || trials_hold(branch->before, runtime, pass->host);
     if (admitted && attempt.matches < branch->branch->limit) {
@@ -139,9 +134,12 @@ Flow derive_member(Pass *pass) {
       else
         matcher_run(branch->matcher, pass->host, from.bindings, apply_match, &attempt);
     }
+    stopwatch_lap(&pass->stopwatch, branch->branch->call, attempt.matches - from.earlier_matches);
     if (runtime->failed) return FLOW_FAILED;
     if (attempt.paused) return FLOW_DONE;
   }
+  if (pass->transitions) transitions_end_member(pass->transitions);
   if (pass->offer && pass->offer->bytes >= ANSWER_BYTES) pass->full = true;
+  pass->answer->barren += !pass->fruitful;
   return FLOW_ON;
 }

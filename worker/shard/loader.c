@@ -39,6 +39,11 @@ static void vacate(Loader *loader, Seat *seat) {
   if (loader->certified == seat) loader->certified = NULL;
 }
 
+void loader_forget_member(Loader *loader) {
+  vacate(loader, loader->seat);
+  loader->seat = NULL;
+}
+
 void loader_end(Loader *loader) {
   for (size_t i = 0; i < loader->seats.count; i++) {
     Seat *seat = loader->seats.items[i];

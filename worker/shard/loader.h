@@ -48,6 +48,9 @@ void loader_end(Loader *loader);
 // Leaves the graph in loader->seat, perhaps not indexed. False if the runtime failed, or else with `missed` set.
 bool loader_load(Loader *loader, GraphId id);
 
+// For a user that has changed the latest member for good.
+void loader_forget_member(Loader *loader);
+
 // The certifier, with the latest member as its parent and no successors seen before this member was loaded.
 static inline Certifier *loader_certifier(Loader *loader) {
   if (loader->certified != loader->seat)

@@ -26,6 +26,7 @@ void offer_destroy(Offer *offer) {
       buffer_free(page);
   }
   free(offer->pages.items);
+  free(offer->results.items);
   if (offer->seat) offer->seat->pins--;
   offer->prepared->pins--;
   workspace_release(offer->workspace);
@@ -41,7 +42,8 @@ static Buffer *add_page(Offer *offer, size_t size) {
 }
 
 // Returns where the bindings go.
-static inline uint32_t *record(Offer *offer, uint64_t name, const Patch *patch, uint32_t binding_count) {
+static inline uint32_t *record(Offer *offer, uint64_t name, const Patch *patch, SproutId parent,
+                               uint32_t binding_count) {
   size_t nodes = patch->nodes.count, edges = patch->edges.count;
   size_t size = sizeof(OfferRecord) + nodes * sizeof(NodeWrite) + edges * sizeof(EdgeWrite) +
                 (binding_count == NO_ITEM ? 0 : binding_count * sizeof(uint32_t));
@@ -55,6 +57,7 @@ static inline uint32_t *record(Offer *offer, uint64_t name, const Patch *patch, 
                          patch->edge_count,
                          (uint32_t)nodes,
                          (uint32_t)edges,
+                         parent,
                          binding_count};
   NodeWrite *node = (NodeWrite *)(entry + 1);
   for (size_t i = 0; i < nodes; i++) *node++ = patch->nodes.items[i];
@@ -69,17 +72,38 @@ void offer_add_member(Offer *offer) {
   if (offer->origin.only_member && graph_items(&seat->host.graph) >= LARGE_GRAPH_ITEMS) {
     offer->seat = seat;
     seat->pins++;
-    record(offer, seat->id, &(Patch){0}, NO_ITEM);
+    record(offer, seat->id, &(Patch){0}, ROOT, NO_ITEM);
     return;
   }
   if (!loader->stepped) patch_between(&loader->patch, &(Graph){0}, &seat->host.graph);
-  record(offer, seat->id, &loader->patch, NO_ITEM);
+  record(offer, seat->id, &loader->patch, ROOT, NO_ITEM);
+}
+
+static inline void record_derived(Offer *offer, const Patch *change, SproutId parent, const Derivation *derivation) {
+  uint32_t *bindings = record(offer, derivation->call, change, parent, derivation->binding_count);
+  memcpy(bindings, derivation->bindings, derivation->binding_count * sizeof *bindings);
 }
 
 void offer_add(Offer *offer, const Patch *change, const Derivation *derivation) {
-  uint32_t *bindings = record(offer, derivation->call, change, derivation->binding_count);
-  memcpy(bindings, derivation->bindings, derivation->binding_count * sizeof *bindings);
+  record_derived(offer, change, ROOT, derivation);
   offer->successors++;
+}
+
+// A sprout's id becomes its name among the records.
+void offer_add_sprouts(Offer *offer, Tree *tree, const SproutId *successors, size_t count) {
+  Sprout *sprouts = tree->sprouts.items;
+  for (size_t i = 0; i < count; i++) tree_keep(tree, successors[i]);
+  sprouts[ROOT].id = ROOT;
+  for (SproutId i = ROOT + 1, recorded = 0; i < tree->sprouts.count; i++) {
+    if (!sprouts[i].kept) continue;
+    Patch change = tree_change(tree, i);
+    Derivation derivation = tree_derivation(tree, i);
+    record_derived(offer, &change, (SproutId)derivation.parent, &derivation);
+    sprouts[i].id = ++recorded;
+  }
+  vector_push(&offer->results, (SproutId)count);
+  for (size_t i = 0; i < count; i++) vector_push(&offer->results, (SproutId)sprouts[successors[i]].id);
+  offer->successors += count;
 }
 
 // Going through an offer again.
@@ -91,7 +115,28 @@ typedef struct {
   GraphId member;
   size_t successors;
   Goal goal;
+
+  // Of a routine.
+  Report *report;
+  Tree *tree; // of the member
+  size_t next_result;
 } Building;
+
+static void build_sprouts(Building *building) {
+  const Offer *offer = building->offer;
+  if (!building->member || building->next_result == offer->results.count) return;
+  Tree *tree = building->tree;
+  const SproutId *results = offer->results.items + building->next_result + 1;
+  size_t count = results[-1], first = building->successors;
+  for (size_t i = 0; i < count; i++)
+    if (bit_get(building->verdict.data, first + i)) tree_keep(tree, results[i]);
+  output_add_tree(building->output, tree);
+  for (size_t i = 0; i < count; i++)
+    if (bit_get(building->verdict.data, first + i))
+      report_add_graph(building->report, tree->sprouts.items[results[i]].id);
+  building->successors += count;
+  building->next_result += count + 1;
+}
 
 static void build(Building *building, const Patch *change, const Derivation *derivation) {
   Workspace *workspace = building->offer->workspace;
@@ -112,28 +157,38 @@ static inline uint8_t *read_record(Building *building, OfferRecord *entry) {
   Patch patch = {entry->node_count, entry->edge_count, {nodes, entry->node_writes, 0}, {edges, entry->edge_writes, 0}};
   uint64_t name = entry->name[0] | (uint64_t)entry->name[1] << 32;
   if (entry->binding_count == NO_ITEM) {
+    if (building->tree) build_sprouts(building);
     building->member = name;
     if (!building->offer->seat) host_apply(building->host, &patch);
+    if (building->tree) tree_start(building->tree, building->host, name);
     return (uint8_t *)bindings;
   }
-  if (bit_get(building->verdict.data, building->successors++))
-    build(building, &patch, &(Derivation){building->member, name, entry->binding_count, bindings});
+  Derivation derivation = {building->member, name, entry->binding_count, bindings};
+  if (building->tree)
+    tree_add(building->tree, entry->parent, &patch, &derivation);
+  else if (bit_get(building->verdict.data, building->successors++))
+    build(building, &patch, &derivation);
   return (uint8_t *)(bindings + entry->binding_count);
 }
 
-bool offer_build(Offer *offer, Slice verdict, Output *output, Goal *goal) {
+bool offer_build(Offer *offer, Slice verdict, Output *output, Report *report, Goal *goal) {
   Workspace *workspace = offer->workspace;
   Runtime *runtime = &workspace->runtime;
   if (verdict.size < (offer->successors + 7) / 8)
     return runtime_fail(runtime, STATUS_INVALID, (Position){0}, "malformed verdict: it is shorter than the offer");
   host_drop_index(&workspace->builder);
-  Building building = {offer, verdict, output,     offer->seat ? &offer->seat->host : &workspace->builder,
-                       0,     0,       GOAL_ABSENT};
+  Building building = {offer,
+                       verdict,
+                       output,
+                       offer->seat ? &offer->seat->host : &workspace->builder,
+                       .report = report,
+                       .tree = offer->prepared->stage.kind == STAGE_ROUTINE ? &workspace->garden.tree : NULL};
   for (size_t i = 0; i < offer->pages.count; i++) {
     Buffer page = offer->pages.items[i];
     for (uint8_t *at = page.data; at < page.data + page.size && !runtime->failed;)
       at = read_record(&building, (OfferRecord *)at);
   }
+  if (building.tree) build_sprouts(&building);
   *goal = building.goal;
   return !runtime->failed;
 }

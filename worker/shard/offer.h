@@ -8,6 +8,7 @@
 typedef struct {
   uint32_t name[2]; // a member's graph id, or a successor's call
   uint32_t node_count, edge_count, node_writes, edge_writes;
+  SproutId parent;        // of a routine's successor: 0 for the member, and so on through the records after that
   uint32_t binding_count; // NO_ITEM marks a member, whose patch applies to the member before it
 } OfferRecord;
 
@@ -19,6 +20,9 @@ struct Offer {
   Seat *seat; // holds the only member, if that is large; its record then has no patch
   size_t successors, bytes;
   Pages pages;
+  // Of a routine, whose records have the graphs between members and successors too. For each member, a count and
+  // then the successors, named as parents are.
+  VECTOR(SproutId) results;
 };
 
 // Keeps the workspace and the stage alive until it is destroyed.
@@ -30,5 +34,9 @@ void offer_add_member(Offer *offer);
 // Adds a successor of that member.
 void offer_add(Offer *offer, const Patch *change, const Derivation *derivation);
 
-// Writes the successors whose bits are set, and looks for the goal among them. False if the runtime failed.
-bool offer_build(Offer *offer, Slice verdict, Output *output, Goal *goal);
+// Adds all the successors of that member that a routine has made, with their ancestors.
+void offer_add_sprouts(Offer *offer, Tree *tree, const SproutId *successors, size_t count);
+
+// Writes the successors whose bits are set, and looks for the goal among them or, of a routine, reports them. False if
+// the runtime failed.
+bool offer_build(Offer *offer, Slice verdict, Output *output, Report *report, Goal *goal);

@@ -21,6 +21,7 @@ void output_free(Output *output) {
   buffer_free(&output->plain);
   buffer_free(&output->bytes);
   free(output->blocks.items);
+  tallies_free(&output->tallies);
   *output = (Output){0};
 }
 
@@ -29,15 +30,22 @@ void output_start(Output *output, const Kinds *kinds, Origin origin) {
   output->kinds = kinds;
   output->origin = origin;
   output->open = false;
+  output->next = origin.floor;
+  output->tracks = !origin.only_member;
   output->bytes.size = output->blocks.count = 0;
+  tallies_free(&output->tallies);
 }
 
 static void close_block(Output *output) {
   size_t start = output->bytes.size;
   output->plain.size = 0;
-  block_writer_finish(output->writer, output->origin.compress ? &output->plain : &output->bytes);
-  if (output->plain.size)
-    block_pack(&output->packer, buffer_slice(&output->plain), (Provisional){0}, true, &output->bytes);
+  bool packs = output->origin.compress || output->provisional;
+  block_writer_finish(output->writer, packs ? &output->plain : &output->bytes);
+  Provisional provisional =
+      output->provisional ? (Provisional){output->origin.floor, output->block_first} : (Provisional){0};
+  if (packs)
+    block_pack(&output->packer, buffer_slice(&output->plain), provisional, output->origin.compress, &output->bytes);
+  if (output->based) output->chain_cost += output->bytes.size - start;
   vector_push(&output->blocks, (Slice){NULL, output->bytes.size - start});
   output->open = false;
 }
@@ -52,13 +60,24 @@ static Patch full_copy(Output *output, const Graph *parent, const Patch *change)
   return whole;
 }
 
+// What it costs a reader to come by this parent as a base; UINT64_MAX if it may not be one.
+static uint64_t base_cost_of(const Output *output, GraphId parent) {
+  if (parent >= output->origin.floor) return parent + 1 == output->next ? output->chain_cost : UINT64_MAX;
+  return output->tracks ? UINT64_MAX : output->origin.base_cost;
+}
+
 // Returns the block's first patch, which borrows its arrays.
 static Patch open_block(Output *output, const Graph *parent, GraphId parent_id, const Patch *change) {
   size_t items = (size_t)change->node_count + change->edge_count;
-  bool based = output->origin.only_member && items >= LARGE_GRAPH_ITEMS && patch_writes(change) < items / 2 &&
-               output->origin.base_cost < CHAIN_BYTES_AN_ITEM * items;
-  block_writer_start(output->writer, output->kinds, based ? parent_id : 0, based ? output->origin.base_cost : 0);
-  output->room = based || items < LARGE_GRAPH_ITEMS ? BLOCK_GRAPHS : BLOCK_MAX_GRAPHS;
+  uint64_t cost = base_cost_of(output, parent_id);
+  bool based = items >= LARGE_GRAPH_ITEMS && patch_writes(change) < items / 2 && cost < CHAIN_BYTES_AN_ITEM * items;
+  output->based = based;
+  output->chain_cost = based ? cost : 0;
+  output->block_first = output->next;
+  output->provisional = false;
+  block_writer_start(output->writer, output->kinds, based ? parent_id : 0, output->chain_cost);
+  bool is_chain = parent_id >= output->origin.floor;
+  output->room = !is_chain && (based || items < LARGE_GRAPH_ITEMS) ? BLOCK_GRAPHS : BLOCK_MAX_GRAPHS;
   return based ? *change : full_copy(output, parent, change);
 }
 
@@ -70,16 +89,24 @@ static void copy_patch(Patch *to, const Patch *from) {
   for (size_t i = 0; i < from->edges.count; i++) vector_push(&to->edges, from->edges.items[i]);
 }
 
-void output_add(Output *output, const Graph *parent, const Patch *change, const Derivation *derivation) {
+GraphId output_add(Output *output, const Graph *parent, const Patch *change, const Derivation *derivation) {
+  bool is_child = derivation->parent + 1 == output->next, is_sibling = derivation->parent == output->previous_parent;
+  if (output->open && !is_child && !is_sibling && !output->tracks) {
+    close_block(output);
+    output->tracks = true;
+  }
   Patch first;
-  const Patch *patch = output->open ? &output->difference : &first;
+  const Patch *patch = !output->open ? &first : is_child ? change : &output->difference;
   if (!output->open)
     first = open_block(output, parent, derivation->parent, change);
-  else if (derivation->parent == output->previous_parent)
+  else if (is_sibling)
     difference_from_sibling(&output->difference, &output->previous_change, parent, change);
-  else
+  else if (!is_child)
     difference_from_graph(&output->difference, &output->previous, parent, change);
   block_writer_add(output->writer, patch, derivation);
+  output->provisional |= derivation->parent >= output->origin.floor;
+  if (output->tracks) patch_apply(patch, &output->previous);
+  tally_of(&output->tallies, derivation->call)->kept++;
 
   // A large first graph is shared by as many successors as add about its own size.
   size_t size = block_writer_size(output->writer);
@@ -88,12 +115,18 @@ void output_add(Output *output, const Graph *parent, const Patch *change, const 
   if (--output->room == 0 || (size > 2 * output->head_size && size > BLOCK_PATCH_BYTES) ||
       patch_writes(change) > BLOCK_PATCH_BYTES) {
     close_block(output);
-    return;
+  } else {
+    output->previous_parent = derivation->parent;
+    copy_patch(&output->previous_change, change);
   }
-  output->previous_parent = derivation->parent;
-  copy_patch(&output->previous_change, change);
-  if (!output->origin.only_member) patch_apply(patch, &output->previous);
+  return output->next++;
 }
+
+static GraphId add_sprout(void *output, const Graph *parent, const Patch *change, const Derivation *derivation) {
+  return output_add(output, parent, change, derivation);
+}
+
+void output_add_tree(Output *output, Tree *tree) { tree_write(tree, add_sprout, output); }
 
 void output_finish(Output *output, Answer *answer) {
   if (output->open) close_block(output);

@@ -13,8 +13,9 @@ void pass_look_at_clock(Pass *pass) {
   pass->next_look_at_clock = pass->work + (quick ? MOST_WORK_UNSEEN : (uint64_t)(LOOK_SECONDS * work / elapsed));
 }
 
-// resume = branch earlier_matches count (item + 1)...    A count of 0 stands for the start of the branch.
+// resume = fruitful branch earlier_matches count (item + 1)...    A count of 0 stands for the start of the branch.
 Flow pass_pause(Pass *pass, Bookmark bookmark, uint32_t handle_count) {
+  buffer_varint(pass->resume, pass->fruitful);
   buffer_varint(pass->resume, bookmark.branch);
   buffer_varint(pass->resume, bookmark.earlier_matches);
   buffer_varint(pass->resume, handle_count);
@@ -26,6 +27,7 @@ static bool read_bookmark(Pass *pass, Arena *arena) {
   const Stage *stage = &pass->prepared->stage;
   Cursor in = cursor_over(pass->shard->resume);
   Bookmark *from = &pass->from;
+  pass->fruitful = cursor_below(&in, 2);
   from->branch = cursor_below(&in, stage->kind == STAGE_QUERY ? 1 : stage->branch_count);
   from->earlier_matches = cursor_varint(&in);
   uint32_t count = cursor_count(&in);
@@ -67,6 +69,7 @@ static Flow do_member(Pass *pass) {
   switch (kind) {
   case STAGE_DERIVE: return derive_member(pass);
   case STAGE_QUERY: return query_member(pass);
+  case STAGE_ROUTINE: return routine_member(pass);
   case STAGE_FILTER: filter_member(pass); break;
   case STAGE_FIND: find_in_member(pass); break;
   case STAGE_CERTIFY: certify_member(pass); break;
@@ -94,6 +97,7 @@ void pass_run(Pass *pass) {
       flow = do_member(pass);
       if (flow != FLOW_ON) break;
       pass->from = (Bookmark){0};
+      pass->fruitful = false;
       pass->answer->finished++;
       pass_worked(pass);
       if (pass->full) flow = FLOW_DONE;

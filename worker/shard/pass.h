@@ -2,6 +2,8 @@
 #pragma once
 
 #include "worker/shard/offer.h"
+#include "worker/shard/stopwatch.h"
+#include "worker/shard/transitions.h"
 
 enum { ANSWER_BYTES = 4 << 20 };
 
@@ -18,21 +20,26 @@ typedef struct {
   Answer *answer;
   Workspace *workspace;
   const Prepared *prepared;
-  Output *output; // of a STAGE_DERIVE
-  Offer *offer;   // of a distinct one, instead
-  Buffer *data;   // what the other stages answer
-  Buffer *resume;
+  Output *output;           // of a stage that derives
+  Offer *offer;             // of a distinct one, instead
+  Transitions *transitions; // if it wants them
+  Report *report;           // of a STAGE_ROUTINE
+  Buffer *data;             // what the other stages answer
+  Buffer *resume, *conflict;
+  Stopwatch stopwatch;
 
   GraphId member;
   Host *host;
   Bookmark from;            // where to start in this member
+  bool fruitful;            // the member has a successor, in this answer or an earlier one
   bool failed_on_successor; // and not on the member itself
 
   uint64_t outputs; // successors or rows
   uint64_t work;    // members and matches that are done
   uint64_t next_look_at_clock;
   double start;
-  bool full; // once set, the pass ends before the next member or match
+  double loading; // seconds that the first member of a STAGE_ROUTINE took to load
+  bool full;      // once set, the pass ends before the next member or match
 } Pass;
 
 // Goes through the members and fills the answer's counts. It ends at a failure of the runtime, or a miss of the loader.
@@ -42,6 +49,11 @@ void pass_look_at_clock(Pass *pass);
 // Counts a member or match as done.
 static inline void pass_worked(Pass *pass) {
   if (++pass->work >= pass->next_look_at_clock) pass_look_at_clock(pass);
+}
+// Of the answer of a stage that derives, so far.
+static inline size_t pass_answer_bytes(const Pass *pass) {
+  if (pass->offer) return pass->offer->bytes + (pass->transitions ? pass->transitions->bytes.size : 0);
+  return output_size(pass->output) + pass->report->bytes.size;
 }
 // Counts a successor or row, with which the answer now holds so many bytes.
 static inline void pass_gave(Pass *pass, size_t bytes) {
@@ -54,3 +66,4 @@ Flow pass_pause(Pass *pass, Bookmark bookmark, uint32_t handle_count);
 // Each does the pass's member. FLOW_DONE means that it paused.
 Flow derive_member(Pass *pass);
 Flow query_member(Pass *pass);
+Flow routine_member(Pass *pass);

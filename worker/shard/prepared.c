@@ -8,6 +8,7 @@ enum { STAGES_KEPT = 64, BYTES_KEPT = 32 << 20 };
 
 static void destroy(Prepared *prepared) {
   gauges_release(prepared->gauges);
+  if (prepared->routines) routines_release(prepared->routines, prepared->stage.step_count);
   arena_free(&prepared->arena);
   free(prepared);
 }
@@ -26,6 +27,8 @@ static Prepared *prepare(Runtime *runtime, Slice bytes) {
   prepared->goal = trials_compile(runtime, arena, (TestList){stage->goal != NULL, stage->goal});
   prepared->gauges = gauges_compile(runtime, arena, stage->measures, stage->measure_count);
   if (stage->kind == STAGE_QUERY) prepared->query = matcher_new(&(Compilation){runtime, arena, stage->query});
+  prepared->routines = routines_compile(runtime, arena, stage->steps, stage->step_count);
+  for (uint32_t i = 0; i < stage->step_count; i++) prepared->looks_back |= step_looks_back(&stage->steps[i]);
   prepared->branches = arena_new(arena, stage->branch_count, sizeof(PreparedBranch));
   for (uint32_t i = 0; i < stage->branch_count; i++) {
     const Branch *branch = &stage->branches[i];

@@ -1,9 +1,7 @@
 // Stages compiled for one table of kinds, and cached by their bytes.
 #pragma once
 
-#include "worker/inspect/gauge.h"
-#include "worker/inspect/trial.h"
-#include "worker/rewrite/effect.h"
+#include "worker/routine/routine.h"
 
 typedef struct {
   const Branch *branch;
@@ -20,7 +18,10 @@ typedef struct {
   Trials schema, tests, goal;
   Gauges gauges;
   Matcher *query;
-  size_t pins; // offers that still need it
+  const Routine *routines;
+  bool looks_back; // one of those does
+  uint64_t shards; // that it has been used for
+  size_t pins;     // offers that still need it
   Arena arena;
 } Prepared;
 

@@ -24,25 +24,26 @@ void sightings_free(Sightings *sightings) {
   free(sightings->table.items);
 }
 
-// Enters the certificate as the one at `place`, unless it is there.
-static inline bool enter(Sightings *sightings, Hash certificate, size_t place) {
+// Enters the certificate as the one at `place`, unless it is there, and returns its place.
+static inline size_t enter(Sightings *sightings, Hash certificate, size_t place) {
   uint32_t *table = sightings->table.items, tag = (uint32_t)certificate.high & ~(uint32_t)MOST_SIGHTINGS;
   size_t mask = sightings->table.count - 1, at = certificate.low & mask;
   for (; table[at]; at = (at + 1) & mask) {
     uint32_t untagged = table[at] ^ tag;
-    if (untagged <= MOST_SIGHTINGS && hash_equal(sightings->list.items[untagged - 1], certificate)) return false;
+    if (untagged <= MOST_SIGHTINGS && hash_equal(sightings->list.items[untagged - 1], certificate)) return untagged - 1;
   }
   table[at] = tag | (uint32_t)(place + 1);
-  return true;
+  return place;
 }
 
-bool sightings_add(Sightings *sightings, Hash certificate) {
+size_t sightings_add(Sightings *sightings, Hash certificate) {
   assert(sightings->list.count < MOST_SIGHTINGS);
-  if (!enter(sightings, certificate, sightings->list.count)) return false;
+  size_t place = enter(sightings, certificate, sightings->list.count);
+  if (place < sightings->list.count) return place;
   vector_push(&sightings->list, certificate);
   if (2 * sightings->list.count > sightings->table.count) {
     clear_table(sightings, 4 * sightings->table.count);
     for (size_t i = 0; i < sightings->list.count; i++) enter(sightings, sightings->list.items[i], i);
   }
-  return true;
+  return place;
 }

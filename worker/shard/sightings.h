@@ -14,5 +14,5 @@ typedef struct {
 
 void sightings_start(Sightings *sightings);
 void sightings_free(Sightings *sightings);
-// False if the certificate is there already. There must be fewer than MOST_SIGHTINGS.
-bool sightings_add(Sightings *sightings, Hash certificate);
+// The certificate's place in the list, at whose end it is put if it is new. There must be fewer than MOST_SIGHTINGS.
+size_t sightings_add(Sightings *sightings, Hash certificate);

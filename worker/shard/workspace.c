@@ -11,6 +11,7 @@ Workspace *workspace_new(const atomic_bool *stop) {
   workspace->runtime.stop = stop;
   workspace->certifier = certifier_new(stop);
   workspace->loader = (Loader){.runtime = &workspace->runtime, .certifier = workspace->certifier};
+  workspace->garden = (Garden){&workspace->runtime, .certifier = workspace->certifier};
   return workspace;
 }
 
@@ -18,6 +19,7 @@ static void free_scratch(Workspace *workspace) {
   change_free(&workspace->change);
   match_set_free(&workspace->matches);
   patch_free(&workspace->undo);
+  garden_free(&workspace->garden);
   host_free(&workspace->builder);
 }
 
@@ -26,6 +28,7 @@ void workspace_release(Workspace *workspace) {
   free_scratch(workspace);
   for (size_t i = 0; i < workspace->spare_pages.count; i++) buffer_free(&workspace->spare_pages.items[i]);
   free(workspace->spare_pages.items);
+  free(workspace->calls.items);
   sightings_free(&workspace->sightings);
   prepared_cache_free(&workspace->stages);
   loader_free(&workspace->loader);
@@ -37,7 +40,9 @@ void workspace_release(Workspace *workspace) {
 
 void workspace_tidy(Workspace *workspace) {
   const Patch *patch = &workspace->change.patch;
-  if (patch->nodes.capacity + patch->edges.capacity + workspace->matches.bindings.capacity > SCRATCH_ENTRIES)
+  const Garden *garden = &workspace->garden;
+  if (patch->nodes.capacity + patch->edges.capacity + workspace->matches.bindings.capacity > SCRATCH_ENTRIES ||
+      garden->tree.words.capacity + garden->vines.capacity > 4 * SCRATCH_ENTRIES)
     free_scratch(workspace);
   size_t bytes = workspace->runtime.kinds->arena.total, added = bytes - workspace->table_bytes;
   workspace->table_bytes = bytes;

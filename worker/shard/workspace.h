@@ -9,6 +9,7 @@
 #include "worker/shard/sightings.h"
 
 typedef VECTOR(Buffer) Pages;
+typedef VECTOR(CallId) CallIds;
 
 typedef struct {
   size_t references;
@@ -23,6 +24,8 @@ typedef struct {
   Change change;
   MatchSet matches;
   Patch undo;
+  Garden garden;
+  CallIds calls;
   Host builder;      // goes through an offer's members again
   Pages spare_pages; // for offers
   Sightings sightings;

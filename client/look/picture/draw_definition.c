@@ -387,9 +387,18 @@ static void draw_ready_made(Canvas *canvas, const Test *test) {
   buffer_free(&text);
 }
 
+static void draw_applies(Canvas *canvas, const Test *applies) {
+  Buffer text = {0};
+  test_text(&text, &(Test){TEST_APPLIES, .label_count = applies->label_count, .labels = applies->labels});
+  canvas_note(canvas, "%s", buffer_string(&text));
+  buffer_free(&text);
+}
+
 static void describe_test(Card *card, const Test *test) {
   static const char *const meanings[] = {
       [TEST_CLAUSE] = "holds if at least one of these holds",
+      [TEST_ALL] = "holds if all of these hold",
+      [TEST_APPLIES] = "holds if its steps give a graph",
       [TEST_NODE_LABELS] = "holds if every node has one of the labels",
       [TEST_EDGE_LABELS] = "holds if every edge has one of the labels",
       [TEST_SOURCE_ROLES] = "holds if every such edge starts at a node with one of the labels",
@@ -413,16 +422,18 @@ static void describe_test(Card *card, const Test *test) {
 static void draw_test_body(Canvas *canvas, const Test *test) {
   if (test->kind == TEST_CONSTRAINT) {
     draw_definition(canvas, test->call.definition);
-  } else if (test->kind != TEST_CLAUSE) {
+  } else if (test->kind == TEST_APPLIES) {
+    draw_applies(canvas, test);
+  } else if (!kind_has_parts(test->kind)) {
     draw_ready_made(canvas, test);
   }
-  for (uint32_t i = 0; test->kind == TEST_CLAUSE && i < test->part_count; i++) {
+  for (uint32_t i = 0; i < test->part_count; i++) {
     if (canvas->box_count >= MOST_BOXES || canvas->node_count >= MOST_ITEMS) {
       canvas_note(canvas, "cut down to %" PRIu32 " of a clause's %" PRIu32 " parts", i, test->part_count);
       return;
     }
     Card title = {0};
-    buffer_print(&title.line, i ? "or " : "either ");
+    buffer_print(&title.line, test->kind == TEST_ALL ? (i ? "and " : "") : i ? "or " : "either ");
     test_text(&title.line, &test->parts[i]);
     card_heading(&title, NULL);
     describe_test(&title, &test->parts[i]);

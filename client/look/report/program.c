@@ -61,7 +61,7 @@ Test run_program_test(RunProgram *program, const Term *term) {
     for (uint32_t i = 0; i < call->count; i++)
       arguments[i] = call->operands[i]->kind == TERM_CONSTANT ? call->operands[i]->value : value_string("…");
     test.call = (Call){call->definition, arguments};
-  } else if (test.kind == TEST_CLAUSE) {
+  } else if (kind_has_parts(test.kind)) {
     Test *parts = arena_new(arena, term->count, sizeof *parts);
     for (uint32_t i = 0; i < term->count; i++) parts[i] = run_program_test(program, term->operands[i]);
     test.parts = parts;

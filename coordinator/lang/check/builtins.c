@@ -4,7 +4,11 @@
 // The functions of functions.h follow these.
 static const Builtin FORMS[] = {
     {"->", check_thread, 0},
-    {"||", check_alternative, 0},
+    {"||", check_alternative, STEP_ALTERNATIVE},
+    {"try", check_alternative, STEP_TRY},
+    {"each", check_each, 0},
+    {"skip", check_simple_step, STEP_SEQUENCE},
+    {"all", check_simple_step, STEP_ALL},
     {"dist", check_simple_step, STEP_DISTINCT},
     {"cut", check_simple_step, STEP_CUT},
     {"select", check_select, 0},
@@ -25,6 +29,10 @@ static const Builtin FORMS[] = {
     {"from-one", check_ready_made, TEST_FROM_ONE},
     {"unique", check_ready_made, TEST_UNIQUE},
     {"enforce", check_ready_made, TEST_ENFORCE},
+    {"not", check_logic, TEST_NOT},
+    {"and", check_logic, TEST_ALL},
+    {"or", check_logic, TEST_CLAUSE},
+    {"applies", check_logic, TEST_APPLIES},
 
     {"rule", check_definition, DEFINITION_RULE},
     {"constraint", check_definition, DEFINITION_CONSTRAINT},

@@ -156,27 +156,39 @@ enum { SEARCH_DISTINCT = 1, SEARCH_FILTERED = 2 };
 Term *step_new(Checker *c, StepKind kind, const Invocation *call);
 // Applies a step to a grape, as one more step of the same TERM_APPLY where it can.
 Term *step_apply(Checker *c, Term *grape, Term *step);
+// Adds the steps that the forms stand for to `owner`. Only if they do more than apply steps to the grape that they get
+// do they become one step that the algebra cannot see into.
+void add_steps(Checker *c, Term *owner, Forms forms);
 Term *check_rule_step(Checker *c, Invocation *call, const Meaning *meaning);
 Term *check_test_step(Checker *c, Invocation *call, const Meaning *meaning);
 Term *check_schema_step(Checker *c, Invocation *call);
 Term *check_simple_step(Checker *c, Invocation *call);
 Term *check_alternative(Checker *c, Invocation *call);
+Term *check_each(Checker *c, Invocation *call);
 Term *check_loop(Checker *c, Invocation *call);
 Term *check_search(Checker *c, Invocation *call);
 Term *check_select(Checker *c, Invocation *call);
 
 // tests.c
 
-// The variant of `enforce` among those of the ready-made tests, which are TestKinds.
-enum { TEST_ENFORCE = -1 };
+// The variants of `enforce` and `not` among those of the other built-in tests, which are TestKinds.
+enum { TEST_ENFORCE = -1, TEST_NOT = -2 };
 
 Term *check_test(Checker *c, const Form *form);
 // A declared test with the invocation's arguments.
 Term *check_named_test(Checker *c, const Invocation *call, const Meaning *meaning);
-// Adds tests, and those of named schemas, to the operands of `owner`.
+// Adds the tests of a schema, and those of named ones, to the operands of `owner`.
 void check_tests(Checker *c, Term *owner, Forms forms);
 Term *test_new(Checker *c, Test test, Position position);
+// A copy of a TERM_TEST with the same operands.
+Term *test_changed(Checker *c, const Term *original, Test test, Position position);
 Term *check_ready_made(Checker *c, Invocation *call);
+
+// logic.c
+
+// As a test, and as a step.
+Term *check_logic_test(Checker *c, const Invocation *call);
+Term *check_logic(Checker *c, Invocation *call);
 
 // measures.c
 

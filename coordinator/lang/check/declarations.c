@@ -72,6 +72,11 @@ Term *check_def(Checker *c, Invocation *call) {
 // A declared test or order keeps the values that its arguments had, however often and whenever it is used.
 static Term *with_fixed_arguments(Checker *c, Term *term) {
   if (term->kind == TERM_CONSTANT || term->kind == TERM_ONCE || term->kind == TERM_UNKNOWN || term->fixed) return term;
+  if (term->kind == TERM_STEP_BODY) {
+    complain(c->problems, term->position,
+             "a test with a name can apply only steps, not functions; write it as a `defn`");
+    return &c->unknown;
+  }
   if (term->type) {
     Term *once = term_with_slot(c, TERM_ONCE, term->type, term->position, term->name);
     term_add(c, once, term);

@@ -118,15 +118,21 @@ void check_each_name(const Program *program, NameVisitor visit, void *context) {
 
 static void offer(void *guess, const char *name) { guess_offer(guess, name); }
 
+static bool is_conditional(const char *name) {
+  static const char *const common[] = {"if", "if-not", "when", "when-not", "cond"};
+  for (size_t i = 0; i < COUNT_OF(common); i++)
+    if (strcmp(name, common[i]) == 0) return true;
+  return false;
+}
+
 static bool is_clojure(const char *name) {
   static const char *const common[] = {
-      "->>",   "/",        "<",       "<=",     "=",       ">",       ">=",     "and",   "apply",     "assert",
-      "atom",  "case",     "comment", "comp",   "concat",  "cond",    "conj",   "cons",  "dec",       "defmacro",
-      "defn-", "distinct", "doall",   "doseq",  "dotimes", "empty?",  "filter", "fn",    "for",       "format",
-      "get",   "if",       "import",  "inc",    "into",    "iterate", "last",   "let",   "load-file", "loop",
-      "map",   "mapv",     "not",     "nth",    "or",      "partial", "pprint", "print", "prn",       "range",
-      "recur", "reduce",   "remove",  "repeat", "require", "rest",    "second", "slurp", "some",      "sort",
-      "spit",  "str",      "take",    "try",    "vec",     "when"};
+      "->>",     "/",       "<",       "<=",     "=",      ">",         ">=",     "apply",    "assert", "atom",
+      "case",    "comment", "comp",    "concat", "conj",   "cons",      "dec",    "defmacro", "defn-",  "distinct",
+      "doall",   "doseq",   "dotimes", "empty?", "filter", "fn",        "for",    "format",   "get",    "import",
+      "inc",     "into",    "iterate", "last",   "let",    "load-file", "loop",   "map",      "mapv",   "nth",
+      "partial", "pprint",  "print",   "prn",    "range",  "recur",     "reduce", "remove",   "repeat", "require",
+      "rest",    "second",  "slurp",   "some",   "sort",   "spit",      "str",    "take",     "vec"};
   for (size_t i = 0; i < COUNT_OF(common); i++)
     if (strcmp(name, common[i]) == 0) return true;
   return strchr(name, '/') != NULL;
@@ -150,6 +156,11 @@ static void refuse_unknown(Checker *c, const Meaning *m) {
     complain(c->problems, position,
              "`unit` is GrapeVine's, and Pergola does not have it; write the steps as a `defn`, "
              "with tests before and after them for its conditions");
+  } else if (is_conditional(name)) {
+    complain(c->problems, position,
+             "`%s` is Clojure that Pergola does not have; choose for each graph with `try`, "
+             "as in (try (-> TEST then-step) else-step)",
+             name);
   } else if (is_clojure(name)) {
     complain(c->problems, position, "`%s` is Clojure that Pergola does not have; --keep-going runs the other forms",
              name);

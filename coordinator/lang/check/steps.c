@@ -32,9 +32,7 @@ static void take_count(Checker *c, Invocation *call, Term *step) {
   term_add(c, step, count);
 }
 
-// Adds the steps that the forms stand for to `owner`. Only if they do more than apply steps to the grape that they get
-// do they become one step that the algebra cannot see into.
-static void add_steps(Checker *c, Term *owner, Forms forms) {
+void add_steps(Checker *c, Term *owner, Forms forms) {
   if (!forms.count) return;
   Term *body = term_with_slot(c, TERM_STEP_BODY, 0, forms.items->position, owner->name);
   Term *grape = term_variable(c, body, TYPE_GRAPE, body->position);
@@ -89,23 +87,32 @@ Term *check_schema_step(Checker *c, Invocation *call) {
   return step_apply(c, grape, step);
 }
 
-// simple = 'dist' | 'cut'
+// simple = 'dist' | 'cut' | 'all' | 'skip'
 Term *check_simple_step(Checker *c, Invocation *call) {
   Term *grape = take_value(c, call, TYPE_GRAPES);
   check_argument_count(c, call, 0, 0, "with a grape alone");
   return step_apply(c, grape, step_new(c, (StepKind)call->variant, call));
 }
 
-// alternative = '(' '||' step+ ')'
+// alternative = '(' ('||' | 'try') step+ ')'
 Term *check_alternative(Checker *c, Invocation *call) {
-  Term *grape = take_value(c, call, TYPE_GRAPES), *alternative = step_new(c, STEP_ALTERNATIVE, call);
-  if (!call->arguments.count) complain(c->problems, call->head->position, "`||` has no steps to choose from");
+  Term *grape = take_value(c, call, TYPE_GRAPES), *alternative = step_new(c, (StepKind)call->variant, call);
+  if (!call->arguments.count)
+    complain(c->problems, call->head->position, "`%s` has no steps to choose from", call->name);
   for (uint32_t i = 0; i < call->arguments.count && !c->too_large; i++) {
     Term *branch = step_new(c, STEP_SEQUENCE, call);
     add_steps(c, branch, (Forms){&call->arguments.items[i], 1});
     term_add(c, alternative, branch->count == 1 ? branch->operands[0] : branch);
   }
   return step_apply(c, grape, alternative);
+}
+
+// each = '(' 'each' step+ ')'
+Term *check_each(Checker *c, Invocation *call) {
+  Term *grape = take_value(c, call, TYPE_GRAPES), *each = step_new(c, STEP_EACH, call);
+  if (!call->arguments.count) complain(c->problems, call->head->position, "`each` has no steps to run");
+  add_steps(c, each, call->arguments);
+  return step_apply(c, grape, each);
 }
 
 // loop = '(' '->*' step+ ')' | '(' '->n*' count step+ ')'

@@ -9,7 +9,7 @@ Term *test_new(Checker *c, Test test, Position position) {
   return term;
 }
 
-static Term *test_changed(Checker *c, const Term *original, Test test, Position position) {
+Term *test_changed(Checker *c, const Term *original, Test test, Position position) {
   Term *term = term_copy(c, original, position);
   term->test = arena_copy(c->arena, &test, 1, sizeof test);
   return term;
@@ -111,6 +111,8 @@ static Term *resolve_test(Checker *c, const Form *form, Term *owner) {
     term = check_named_test(c, &call, &m);
   } else if (m.builtin.check == check_ready_made) {
     term = ready_made(c, &call);
+  } else if (m.builtin.check == check_logic) {
+    term = check_logic_test(c, &call);
   } else if (owner && m.bound && m.binding.kind == BINDING_SCHEMA && m.spelling == SPELLING_PLAIN) {
     check_argument_count(c, &call, 0, 0, "without any");
     for (uint32_t i = 0; i < m.binding.term->count; i++) term_add(c, owner, m.binding.term->operands[i]);
@@ -118,6 +120,8 @@ static Term *resolve_test(Checker *c, const Form *form, Term *owner) {
   } else {
     name_refuse(c, &m, WANTED);
   }
+  if (owner && test_runs_steps(term))
+    complain(c->problems, form->position, "a schema cannot hold `applies`; write the test as a step after the rules");
   if (owner) term_add(c, owner, term);
   c->frame = frame;
   c->depth--;

@@ -132,6 +132,25 @@ class Interpreter:
             grape = self.step(grape, step)
         return grape
 
+    def first_fruitful(self, member, steps):
+        return next(filter(None, (self.step([[member]], step)[-1] for step in steps)), [])
+
+    def passes(self, member, test):
+        name, rest = parts(test)
+        if name == "not":
+            return not self.passes(member, rest[0])
+        if name in ("and", "or"):
+            return (all if name == "and" else any)(self.passes(member, part) for part in rest)
+        if name != "applies":
+            return self.holds(member[0], *frozen(test))
+        derived = self.derived
+        try:
+            return bool(self.sequence([[member]], *rest)[-1])
+        except Failure as failure:
+            raise Undecided("whether a graph is found before the failure") from failure
+        finally:
+            self.derived = derived
+
     def rounds(self, grape, steps):
         """The grape, and then the grape after each round."""
         for _ in range(MOST_ROUNDS):
@@ -148,6 +167,16 @@ class Interpreter:
             return self.sequence(grape, *rest)
         if name == "||":
             return [*grape, as_set(member for branch in rest for member in self.step(grape, branch)[-1])]
+        if name == "each":
+            return [*grape, as_set(found for member in last for found in self.sequence([[member]], *rest)[-1])]
+        if name == "try":
+            return [*grape, as_set(found for member in last for found in self.first_fruitful(member, rest))]
+        if name == "all":
+            return [*grape, as_set(member for element in grape for member in element)]
+        if name == "skip":
+            return grape
+        if name in ("applies", "not", "and", "or"):
+            return [*earlier, [member for member in last if self.passes(member, form)]]
         if name == "dist":
             return [*earlier, distinct(last, earlier)]
         if name == "cut":

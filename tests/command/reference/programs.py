@@ -150,12 +150,20 @@ class Writer(random.Random):
             test = self.test()
             return f"(-> (|| (schema {test}) {steps(1)}) {steps(1)} {self.maybe(0.6, f'(schema-drop {test})')})"
 
+        def logic(levels=2):
+            return self.choice([self.test, lambda: f"(applies {steps(2)})", lambda: f"(applies {steps(2)})"] + [
+                lambda: f"(not {logic(levels - 1)})",
+                lambda: f"({self.choice(['and', 'or'])} {self.some(1, 3, lambda: logic(levels - 1))})"] * levels)()
+
         simple = [self.application] * 9 + [
+            lambda: self.choice(["skip", "all"]),
             self.test, lambda: "dist", lambda: "dist", lambda: "cut", lambda: f"(schema {self.some(1, 2, self.test)})",
             lambda: f"(select {self.randint(1, 4)} {self.some(1, 3, self.measure)})"]
         nested = [lambda: f"(|| {steps(2)} {steps(2)})"] * 8 + [constrained] * 2 + [
             lambda: f"(-> {steps(3)})", lambda: f"(->n* {self.randint(0, 3)} {steps(2)})",
             lambda: f"(->* {steps(2)})", lambda: f"(->* {steps(1)} dist)", lambda: f"(->* {steps(2)} dist)"] + [
+            lambda: f"(each {steps(3)})", lambda: f"(try {steps(3)})", logic] * 2 + [
+            lambda: f"(->?+ {logic()} {steps(2)})"] + [
             lambda: f"({self.choice(['->?*', '->?+', '->*?', '->*?#'])} {self.test()} {steps(2)})"] * 3
         return self.choice(simple + nested if depth else simple)()
 
