@@ -1,12 +1,6 @@
 #include "worker/host/host.h"
 
-#include <assert.h>
 #include <stdlib.h>
-
-enum {
-  SHORT_LIST = 16,     // up to here a loop beats a binary search and memmove
-  SHIFTS_A_BUILD = 64, // moving this many entries for each item costs about as much as building the index
-};
 
 void host_free(Host *host) {
   graph_free(&host->graph);
@@ -17,6 +11,7 @@ void host_free(Host *host) {
   free(host->used_labels.items);
   free(host->pool.items);
   arena_free(&host->overflow);
+  logbook_destroy(host->logbook);
   *host = (Host){.kinds = host->kinds};
 }
 
@@ -74,15 +69,31 @@ static void count_entries(Host *host) {
 }
 
 static inline uint32_t *place_list(ItemList *list, uint32_t *room, uint32_t slack) {
-  list->items = room;
+  list->flat = room;
   list->capacity += slack;
   return room + list->capacity;
 }
 
-static inline void append(ItemList *list, uint32_t item) { list->items[list->count++] = item; }
+static inline void append(ItemList *list, uint32_t item) { list->flat[list->count++] = item; }
+
+Logbook *host_open_logbook(const Host *host) {
+  if (!host->logbook) ((Host *)host)->logbook = memory_new(1, sizeof(Logbook));
+  logbook_open(host->logbook);
+  return host->logbook;
+}
+
+static void end_idle_logbook(Host *host) {
+  if (host->logbook->followers.count || host->logbook->readers) return;
+  logbook_destroy(host->logbook);
+  host->logbook = NULL;
+}
 
 void host_build_index(Host *host) {
   const Graph *graph = &host->graph;
+  if (host->logbook) {
+    logbook_break(host->logbook);
+    end_idle_logbook(host);
+  }
   count_entries(host);
   arena_free(&host->overflow);
   // Small graphs come in long rows of patches, which should seldom have to move a list.
@@ -108,41 +119,9 @@ void host_build_index(Host *host) {
   host->indexed = true;
 }
 
-static void grow_list(Host *host, ItemList *list) {
-  list->capacity = 2 * list->capacity + 2;
-  uint32_t *items = arena_new(&host->overflow, list->capacity, sizeof *items);
-  if (list->count) memcpy(items, list->items, list->count * sizeof *items);
-  list->items = items;
-}
-
-static inline void insert(Host *host, ItemList *list, uint32_t item) {
-  if (list->count == list->capacity) grow_list(host, list);
-  uint32_t *items = list->items, place = list->count;
-  if (place <= SHORT_LIST) {
-    for (; place > 0 && items[place - 1] > item; place--) items[place] = items[place - 1];
-  } else if (items[place - 1] > item) {
-    place = item_list_seek(list, item);
-    memmove(items + place + 1, items + place, (list->count - place) * sizeof *items);
-    host->shifted += list->count - place;
-  }
-  items[place] = item;
-  list->count++;
-}
-
+static inline void insert(Host *host, ItemList *list, uint32_t item) { item_list_add(list, item, &host->overflow); }
 static inline void withdraw(Host *host, ItemList *list, uint32_t item) {
-  assert(list->count > 0);
-  uint32_t *items = list->items, place = --list->count;
-  if (place <= SHORT_LIST) {
-    for (uint32_t carried = items[place]; carried != item;) {
-      uint32_t next = items[--place];
-      items[place] = carried;
-      carried = next;
-    }
-  } else if (items[place] != item) {
-    place = item_list_seek(list, item);
-    memmove(items + place, items + place + 1, (list->count - place) * sizeof *items);
-    host->shifted += list->count - place;
-  }
+  item_list_remove(list, item, &host->overflow);
 }
 
 static inline void write_node(Host *host, NodeWrite write) {
@@ -177,12 +156,20 @@ static inline void write_edge(Host *host, uint32_t index, Edge edge) {
   insert(host, &use_label(host, label)->edges, index);
 }
 
-// False if it gave up, leaving the index spoilt.
-static bool follow(Host *host, const Patch *patch) {
+// A write costs more in a large graph, where it may move part of a page in each of its lists.
+static bool is_worth_following(const Host *host, const Patch *patch) {
   const Graph *graph = &host->graph;
-  size_t items = graph_items(graph), affordable = SHIFTS_A_BUILD * items;
-  if (patch_writes(patch) > items / 2 + SHORT_LIST || host->overflow.total > 64 * items + (1 << 20)) return false;
-  host->shifted = 0;
+  size_t items = graph_items(graph), writes = patch_writes(patch);
+  return writes <= items / 2 + FEW_ITEMS && writes <= items / 8 + 1024 &&
+         host->overflow.total <= 64 * items + (1 << 20);
+}
+
+static void follow(Host *host, const Patch *patch) {
+  const Graph *graph = &host->graph;
+  if (host->logbook) {
+    logbook_record(host->logbook, graph, patch);
+    end_idle_logbook(host);
+  }
   make_room_for_nodes(host, patch->node_count);
   vector_reserve(&host->edge_labels, patch->edge_count);
   for (uint32_t i = graph->edge_count; i-- > patch->edge_count;) {
@@ -192,15 +179,14 @@ static bool follow(Host *host, const Patch *patch) {
   }
   for (uint32_t i = graph->node_count; i-- > patch->node_count;)
     withdraw(host, &host->labelled.items[host->node_labels.items[i]].nodes, i);
-  for (size_t i = 0; i < patch->nodes.count && host->shifted <= affordable; i++)
-    write_node(host, patch->nodes.items[i]);
-  for (size_t i = 0; i < patch->edges.count && host->shifted <= affordable; i++)
+  for (size_t i = 0; i < patch->nodes.count; i++) write_node(host, patch->nodes.items[i]);
+  for (size_t i = 0; i < patch->edges.count; i++)
     write_edge(host, patch->edges.items[i].index, patch->edges.items[i].edge);
-  return host->shifted <= affordable;
 }
 
 void host_apply(Host *host, const Patch *patch) {
-  host->indexed = host->indexed && follow(host, patch);
+  host->indexed = host->indexed && is_worth_following(host, patch);
+  if (host->indexed) follow(host, patch);
   patch_apply(patch, &host->graph);
 }
 
@@ -210,10 +196,12 @@ static int compare_edge_write(const void *key, const void *write) {
 }
 
 static bool replaces_all(const Patch *patch, const ItemList *edges) {
-  for (uint32_t i = 0; i < edges->count && edges->items[i] < patch->edge_count; i++)
+  FOR_EACH_ITEM (edge, edges) {
+    if (edge >= patch->edge_count) break;
     if (patch->edges.count == 0 ||
-        !bsearch(&edges->items[i], patch->edges.items, patch->edges.count, sizeof(EdgeWrite), compare_edge_write))
+        !bsearch(&edge, patch->edges.items, patch->edges.count, sizeof(EdgeWrite), compare_edge_write))
       return false;
+  }
   return true;
 }
 

@@ -4,15 +4,11 @@
 // The index is built on demand and then follows small patches.
 #pragma once
 
-#include "proto/graph/graph.h"
+#include "worker/host/item_list.h"
+#include "worker/host/logbook.h"
 
 // In a pattern: matches every label, and none.
 #define ANY_LABEL UINT32_MAX
-
-typedef struct {
-  uint32_t *items;
-  uint32_t count, capacity;
-} ItemList;
 
 typedef struct {
   ItemList out, in;
@@ -35,7 +31,7 @@ typedef struct {
   VECTOR(Symbol) used_labels;
   VECTOR(uint32_t) pool; // the lists as they were built
   Arena overflow;        // lists that have outgrown their place since
-  size_t shifted;        // entries that the patch in hand has moved
+  Logbook *logbook;      // or NULL
 } Host;
 
 // Leaves the empty graph.
@@ -64,17 +60,7 @@ static inline const Labelled *host_labelled(const Host *host, Symbol label) {
   return label < host->labelled.count ? &host->labelled.items[label] : &nothing;
 }
 
-// The place of the first entry that is not below `item`.
-static inline uint32_t item_list_seek(const ItemList *list, uint32_t item) {
-  uint32_t low = 0, high = list->count;
-  while (low < high) {
-    uint32_t middle = low + (high - low) / 2;
-    if (list->items[middle] < item)
-      low = middle + 1;
-    else
-      high = middle;
-  }
-  return low;
-}
+// Opens the logbook of an indexed host, which begins now if there is none. That alters nothing that others can see.
+Logbook *host_open_logbook(const Host *host);
 
 static inline size_t patch_writes(const Patch *patch) { return patch->nodes.count + patch->edges.count; }

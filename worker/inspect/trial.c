@@ -60,26 +60,23 @@ static bool all_labelled(const Trial *trial, const Host *host, bool edges) {
 }
 
 static bool roles_kept(const Trial *trial, const Host *host, bool sources) {
-  const ItemList *edges = &host_labelled(host, trial->subject)->edges;
-  for (uint32_t i = 0; i < edges->count; i++) {
-    Edge edge = host->graph.edges[edges->items[i]];
+  FOR_EACH_ITEM (number, &host_labelled(host, trial->subject)->edges) {
+    Edge edge = host->graph.edges[number];
     if (!among_labels(trial, host->node_labels.items[sources ? edge.source : edge.target])) return false;
   }
   return true;
 }
 
-// Each edge is compared with the one before it that has its label at the same node, so each list is read once.
+// Each edge is compared with the next that has its label at the same node, so each list is read once.
 static bool single_valued(const Trial *trial, const Host *host, bool outward) {
-  const ItemList *edges = &host_labelled(host, trial->subject)->edges;
-  for (uint32_t i = 0; i < edges->count; i++) {
-    Edge edge = host->graph.edges[edges->items[i]];
-    const ItemList *siblings =
-        outward ? &host->incidence.items[edge.source].out : &host->incidence.items[edge.target].in;
-    uint32_t place = item_list_seek(siblings, edges->items[i]);
-    while (place > 0 && host->edge_labels.items[siblings->items[place - 1]] != trial->subject) place--;
-    if (place == 0) continue;
-    Edge before = host->graph.edges[siblings->items[place - 1]];
-    if (before.source != edge.source || before.target != edge.target) return false;
+  FOR_EACH_ITEM (number, &host_labelled(host, trial->subject)->edges) {
+    Edge edge = host->graph.edges[number];
+    ItemReader siblings = item_reader_from(
+        outward ? &host->incidence.items[edge.source].out : &host->incidence.items[edge.target].in, number + 1);
+    uint32_t next = item_read(&siblings);
+    while (next != NO_ITEM && host->edge_labels.items[next] != trial->subject) next = item_read(&siblings);
+    if (next == NO_ITEM) continue;
+    if (host->graph.edges[next].source != edge.source || host->graph.edges[next].target != edge.target) return false;
   }
   return true;
 }
@@ -97,8 +94,8 @@ static bool values_unique(const Trial *trial, Runtime *runtime, const Host *host
   runtime_release_strings(runtime);
   Value *values = arena_new(&runtime->strings, nodes->count, sizeof *values);
   size_t count = 0;
-  for (uint32_t i = 0; i < nodes->count; i++) {
-    Value value = kind_attribute(kinds_get(host->kinds, host->graph.nodes[nodes->items[i]]), trial->key);
+  FOR_EACH_ITEM (node, nodes) {
+    Value value = kind_attribute(kinds_get(host->kinds, host->graph.nodes[node]), trial->key);
     if (value.type != VALUE_NULL) values[count++] = value;
   }
   qsort(values, count, sizeof *values, compare_values);

@@ -54,10 +54,10 @@ typedef bool (*EdgeTest)(const Dangling *dangling, uint32_t edge, const uint32_t
 
 static inline bool all_edges(const Dangling *dangling, uint32_t node, EdgeTest test, const uint32_t *bindings) {
   const Incidence *incidence = &dangling->host->incidence.items[node];
-  for (uint32_t i = 0; i < incidence->out.count; i++)
-    if (!test(dangling, incidence->out.items[i], bindings)) return false;
-  for (uint32_t i = 0; i < incidence->in.count; i++)
-    if (!test(dangling, incidence->in.items[i], bindings)) return false;
+  FOR_EACH_ITEM (edge, &incidence->out)
+    if (!test(dangling, edge, bindings)) return false;
+  FOR_EACH_ITEM (edge, &incidence->in)
+    if (!test(dangling, edge, bindings)) return false;
   return true;
 }
 

@@ -12,10 +12,11 @@ uint32_t link_mate(const Host *host, uint32_t edge) {
   Edge front = edges[edge], back = {front.target, front.source, front.kind};
   if (front.source == front.target) return edge;
   uint32_t earlier = 0;
-  for (const uint32_t *other = edges_between(host, front)->items; *other != edge; other++)
-    earlier += alike(edges[*other], front);
-  const ItemList *list = edges_between(host, back);
-  for (uint32_t i = 0; i < list->count; i++)
-    if (alike(edges[list->items[i]], back) && earlier-- == 0) return list->items[i];
+  FOR_EACH_ITEM (other, edges_between(host, front)) {
+    if (other == edge) break;
+    earlier += alike(edges[other], front);
+  }
+  FOR_EACH_ITEM (other, edges_between(host, back))
+    if (alike(edges[other], back) && earlier-- == 0) return other;
   return NO_ITEM;
 }

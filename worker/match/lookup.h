@@ -1,18 +1,20 @@
-// The nodes of a host by the value of one attribute, so that patterns that join on values are not quadratic.
+// The nodes of a host by the value of one attribute, so that finding a node by a value is no search. A lookup follows
+// the host's logbook, and all matchers share it.
 #pragma once
 
 #include "worker/host/host.h"
 
-// Chains of nodes, each in rising order. Equal values have equal digests, and digests depend on the value alone.
-typedef struct {
-  uint32_t mask;
-  const uint32_t *buckets; // the place of a chain's first entry, or NO_ITEM
-  const struct LookupEntry { uint32_t node, digest, next; } * entries;
-} Lookup;
+typedef struct Lookup Lookup;
 
-// Of the nodes with this label, which may be ANY_LABEL, that have the attribute.
-const Lookup *lookup_new(Arena *arena, const Host *host, Symbol label, Symbol key);
-// The place of a node's entry in such a lookup, or NO_ITEM if it has another label.
-uint32_t lookup_place(const Host *host, Symbol label, uint32_t node);
-// Of a number, string or boolean.
+// Of the nodes with this label, which may be ANY_LABEL, that have the attribute. It lives while the logbook is open,
+// and costs nothing until it is asked for nodes.
+Lookup *lookup_of(Logbook *logbook, Symbol label, Symbol key);
+// Counts a search that the lookup would spare. True once they have cost about as much as making it does.
+bool lookup_pays(Lookup *lookup);
+// The nodes whose value has this digest, until the next call. The list may borrow `only`.
+ItemList lookup_nodes(Lookup *lookup, const Host *host, uint32_t digest, uint32_t *only);
+
+// Of a number, string or boolean. Equal values have equal digests, and digests depend on the value alone.
 uint32_t lookup_digest(Value value);
+// False if a node of this kind, which may be NO_ITEM, is in no list of such a lookup.
+bool lookup_digest_of(const Kinds *kinds, KindId kind, Symbol label, Symbol key, uint32_t *digest);

@@ -16,7 +16,8 @@ typedef struct Plan {
   const uint8_t *census;
   const Move *moves; // of the first level
   Plans plans;
-  const struct Plan *next; // in its bucket
+  const struct Plan *next;  // in its bucket
+  const struct Plan *other; // among those whose moves differ
 } Plan;
 
 struct Matcher {
@@ -32,7 +33,7 @@ struct Matcher {
   Tally *tallies;
   uint32_t *tally_of;           // by slot
   uint8_t *census, *magnitudes; // scratch, by tally and by slot
-  const Plan *latest, *buckets[PLAN_BUCKETS];
+  const Plan *latest, *distinct, *buckets[PLAN_BUCKETS];
 };
 
 static void list_tallies(Matcher *matcher) {
@@ -73,9 +74,18 @@ Matcher *matcher_new(const Compilation *compilation) {
   if (definition->kind == DEFINITION_QUERY) matcher->columns = columns_compile(compilation);
   if (definition->level_count) matcher->chooser = chooser_new(&matcher->search, definition);
   matcher->extended = definition->level_count || definition->group_count || definition->path_count;
+  static atomic_uint_fast64_t matchers_made;
+  matcher->search.recall_name = matcher->extended ? 0 : ++matchers_made;
+  matcher_set_long_list(matcher, FLAT_ITEMS + 1);
   return matcher;
 }
 
+void matcher_set_long_list(Matcher *matcher, uint32_t count) {
+  matcher->search.long_list = count;
+  matcher->search.scanned_list = count;
+}
+
+uint64_t matcher_effort(const Matcher *matcher) { return matcher->search.effort; }
 const Shapes *matcher_shapes(const Matcher *matcher) { return &matcher->shapes; }
 const Columns *matcher_columns(const Matcher *matcher) { return &matcher->columns; }
 
@@ -93,8 +103,14 @@ static const Plan *find_plan(Matcher *matcher) {
   for (uint32_t handle = 0; handle < matcher->shapes.slot_count; handle++)
     matcher->magnitudes[handle] = matcher->census[matcher->tally_of[handle]];
   Plans plans = plan_make(&matcher->shapes, matcher->magnitudes, matcher->arena);
-  Plan plan = {slice_copy(matcher->arena, census).data, plans.levels[0], plans, *bucket};
-  return *bucket = arena_copy(matcher->arena, &plan, 1, sizeof plan);
+  // What a recall knows is tied to the moves, and should outlast a change in the census that leaves them as they are.
+  const Plan *alike = matcher->distinct;
+  while (alike && !plans_alike(alike->moves, plans.levels[0])) alike = alike->other;
+  if (alike) plans.levels[0] = alike->moves;
+  Plan plan = {slice_copy(matcher->arena, census).data, plans.levels[0], plans, *bucket, matcher->distinct};
+  *bucket = arena_copy(matcher->arena, &plan, 1, sizeof plan);
+  if (!alike) matcher->distinct = *bucket;
+  return *bucket;
 }
 
 // Chooses the plans. If `may_refuse` is set, it gives false instead where the census shows that there is no match.

@@ -4,7 +4,7 @@
 #include "worker/expression/columns.h"
 #include "worker/match/window.h"
 
-// Lives in the compilation's arena, and keeps its plans there.
+// Lives in the compilation's arena, and keeps its plans there. What it learns about a large host stays in that host.
 typedef struct Matcher Matcher;
 
 Matcher *matcher_new(const Compilation *compilation);
@@ -29,3 +29,9 @@ Flow matcher_run_window(Matcher *matcher, const Host *host, Window *window, cons
 // Gives aggregates their values in an indexed host, for any match there. The matcher must not run until it is closed.
 const Aggregator *matcher_open(Matcher *matcher, const Host *host);
 void matcher_close(Matcher *matcher);
+
+// For tests. From so many candidates on, at least 1, a move uses lookups and the recall. Above FLAT_ITEMS + 1, it can
+// search only hosts whose index is freshly built.
+void matcher_set_long_list(Matcher *matcher, uint32_t count);
+// How many candidates of long lists and joins it has tried so far.
+uint64_t matcher_effort(const Matcher *matcher);

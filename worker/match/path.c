@@ -124,10 +124,9 @@ static bool expand(PathFinder *finder, Sweep *sweep) {
   }
   const Host *host = finder->host;
   const Incidence *incidence = &host->incidence.items[spot.node];
-  const ItemList *list = state.backward ? &incidence->in : &incidence->out;
-  for (uint32_t i = 0; i < list->count; i++) {
-    if (state.label != ANY_LABEL && state.label != host->edge_labels.items[list->items[i]]) continue;
-    const Edge *edge = &host->graph.edges[list->items[i]];
+  FOR_EACH_ITEM (number, state.backward ? &incidence->in : &incidence->out) {
+    if (state.label != ANY_LABEL && state.label != host->edge_labels.items[number]) continue;
+    const Edge *edge = &host->graph.edges[number];
     reach(finder->arena, sweep, (Spot){state.backward ? edge->source : edge->target, state.next});
   }
   return true;

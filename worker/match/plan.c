@@ -1,5 +1,7 @@
 #include "worker/match/plan.h"
 
+#include "worker/match/shortcuts.h"
+
 #include <stdlib.h>
 
 typedef struct {
@@ -15,6 +17,7 @@ typedef struct {
   const Slot *slots;
   bool *bound;   // by handle
   bool *placed;  // by filter
+  bool *counted; // by filter: it has been placed early
   bool branched; // some move so far may succeed in several ways
   VECTOR(Move) moves;
   VECTOR(PlannedFilter) tests;
@@ -198,16 +201,28 @@ static bool is_ready(const Outline *outline, const Filter *filter) {
   return true;
 }
 
+// A node with too many edges to delete is best turned down before they are gone through, unless that hides a failure.
+static void place_early_filters(Outline *outline) {
+  for (uint32_t i = 0; i < outline->shape->filter_count; i++) {
+    const Filter *filter = &outline->shape->filters[i];
+    if (filter->kind != FILTER_DANGLING || outline->counted[i] || !outline->bound[filter->handle]) continue;
+    outline->counted[i] = true;
+    if (!is_ready(outline, filter) && !shape_may_fail(outline->shape))
+      vector_push(&outline->tests, (PlannedFilter){filter, .is_early = true});
+  }
+}
+
 // Places the filters that can be tried by now; only the fields of `owner`, unless that is NO_ITEM.
 static void place_filters(Outline *outline, uint32_t owner) {
   outline->tests.count = 0;
+  if (owner == NO_ITEM) place_early_filters(outline);
   for (uint32_t i = 0; i < outline->shape->filter_count; i++) {
     const Filter *filter = &outline->shape->filters[i];
     if (outline->placed[i] || !is_ready(outline, filter)) continue;
     if (owner != NO_ITEM && (filter->kind != FILTER_FIELD || filter->handle != owner)) continue;
     outline->placed[i] = true;
     const Move *nac = filter->nac ? plan_shape(outline->planner, filter->nac, MOVE_WITNESS) : NULL;
-    vector_push(&outline->tests, (PlannedFilter){filter, nac});
+    vector_push(&outline->tests, (PlannedFilter){filter, nac, false});
   }
   if (outline->tests.count == 0) return;
   const PlannedFilter *tests =
@@ -244,16 +259,19 @@ static const Move *plan_shape(const Planner *planner, const Shape *shape, MoveKi
   Outline outline = {.planner = planner, .shape = shape, .slots = planner->shapes->slots};
   outline.bound = memory_new(planner->shapes->slot_count + 1, sizeof *outline.bound);
   outline.placed = memory_new(shape->filter_count + 1, sizeof *outline.placed);
+  outline.counted = memory_new(shape->filter_count + 1, sizeof *outline.counted);
   place_filters(&outline, NO_ITEM);
   for (uint32_t handle; (handle = choose(&outline)) != NO_ITEM;) bind_item(&outline, handle);
   bind_remaining(&outline, false, true);
   bind_remaining(&outline, true, false);
   bind_remaining(&outline, true, true);
   vector_push(&outline.moves, (Move){.kind = end});
+  shortcuts_add(outline.moves.items, outline.moves.count, planner->shapes, shape, planner->arena);
 
   const Move *moves = arena_copy(planner->arena, outline.moves.items, outline.moves.count, sizeof *moves);
   free(outline.bound);
   free(outline.placed);
+  free(outline.counted);
   free(outline.moves.items);
   free(outline.tests.items);
   free(outline.rivals.items);
@@ -270,4 +288,13 @@ Plans plan_make(const Shapes *shapes, const uint8_t *magnitudes, Arena *arena) {
   Planner planner = {shapes, magnitudes, arena};
   return (Plans){plan_each(&planner, shapes->levels, shapes->level_count),
                  plan_each(&planner, shapes->groups, shapes->group_count)};
+}
+
+bool plans_alike(const Move *a, const Move *b) {
+  for (; a->kind == b->kind && move_handle(a) == move_handle(b) && a->test_count == b->test_count; a++, b++) {
+    if (a->kind == MOVE_MATCH || a->kind == MOVE_WITNESS) return true;
+    for (uint32_t i = 0; i < a->test_count; i++)
+      if (a->tests[i].nac && !plans_alike(a->tests[i].nac, b->tests[i].nac)) return false;
+  }
+  return false;
 }

@@ -41,6 +41,7 @@ typedef enum {
 typedef struct {
   const Filter *filter;
   const struct Move *nac; // the plan of a FILTER_NAC
+  bool is_early;          // a FILTER_DANGLING that comes before its edges are bound, and only counts the node's
 } PlannedFilter;
 
 typedef struct Move {
@@ -53,6 +54,12 @@ typedef struct Move {
   const PlannedFilter *tests;
   PathFinder *path;
   bool backward;
+
+  // Of a move with candidates.
+  bool is_memorable;    // a candidate that leads to no match may be skipped
+  bool shortcut_is_far; // and not about `node`
+  Join shortcut;        // if it has a probe that does not fail, the candidates that do not meet it may be skipped
+  HandleList context;   // the handles bound before it that it or a later move uses
 } Move;
 
 static inline bool move_binds_edge(const Move *move) { return move->kind >= MOVE_EDGE && move->kind <= MOVE_MATE; }
@@ -71,3 +78,5 @@ typedef struct {
 
 // `magnitudes` has, for each slot, the census of the items that its label allows.
 Plans plan_make(const Shapes *shapes, const uint8_t *magnitudes, Arena *arena);
+// Whether two plans of one shape make the same moves.
+bool plans_alike(const Move *a, const Move *b);

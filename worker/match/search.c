@@ -1,21 +1,25 @@
 #include "worker/match/search.h"
 
 #include "worker/match/link.h"
+#include "worker/match/readings.h"
+#include "worker/match/scan.h"
 #include "worker/match/window.h"
 
 typedef Flow (*Mover)(Search *search, const Move *move);
 static inline Flow make(Search *search, const Move *move);
 
+// The loops here are for short lists, which are flat, and keep their places through a visitor's trials.
 INLINE uint32_t start_of(const Search *search, const ItemList *list, const Demand *demand) {
-  return search->from ? item_list_seek(list, search->from[demand->handle]) : 0;
+  return search->from ? items_seek(list->flat, list->count, search->from[demand->handle]) : 0;
 }
 
 static Flow move_node(Search *search, const Move *move) {
   if (runtime_stopped(search->valuation.runtime)) return FLOW_FAILED;
   const Host *host = search->host;
   const ItemList *list = &host_labelled(host, move->node.label)->nodes;
+  if (list->count >= search->scanned_list) return scan_move(search, move);
   for (uint32_t i = start_of(search, list, &move->node), count = list->count; i < count; i++) {
-    uint32_t node = list->items[i];
+    uint32_t node = list->flat[i];
     if (!take(search, &move->node, node, &host->graph.nodes[node])) continue;
     Flow flow = make(search, move + 1);
     if (flow != FLOW_ON) return flow;
@@ -26,6 +30,7 @@ static Flow move_node(Search *search, const Move *move) {
 static Flow move_any_node(Search *search, const Move *move) {
   if (runtime_stopped(search->valuation.runtime)) return FLOW_FAILED;
   const Graph *graph = &search->host->graph;
+  if (graph->node_count >= search->scanned_list) return scan_move(search, move);
   for (uint32_t node = search->from ? search->from[move->node.handle] : 0; node < graph->node_count; node++) {
     if (!take(search, &move->node, node, &graph->nodes[node])) continue;
     Flow flow = make(search, move + 1);
@@ -34,31 +39,8 @@ static Flow move_any_node(Search *search, const Move *move) {
   return FLOW_ON;
 }
 
-// The equation stays among the filters, so this need only narrow the candidates, and can leave a failure to that.
 static Flow move_join(Search *search, const Move *move) {
-  Runtime *runtime = search->valuation.runtime;
-  const Demand *demand = &move->node;
-  if (runtime_stopped(runtime)) return FLOW_FAILED;
-  runtime_release_strings(runtime);
-  Value wanted = term_evaluate(move->join.probe, &search->valuation);
-  if (runtime->failed) {
-    runtime_recover(runtime);
-    return demand->label == ANY_LABEL ? move_any_node(search, move) : move_node(search, move);
-  }
-  if (wanted.type == VALUE_NULL || value_is_item(wanted)) return FLOW_ON;
-  const Lookup **lookup = &search->lookups[demand->handle];
-  if (!*lookup) *lookup = lookup_new(&search->tables, search->host, demand->label, move->join.key);
-  const struct LookupEntry *entries = (*lookup)->entries;
-  uint32_t digest = lookup_digest(wanted);
-  uint32_t first = search->from ? lookup_place(search->host, demand->label, search->from[demand->handle])
-                                : (*lookup)->buckets[digest & (*lookup)->mask];
-  for (uint32_t place = first; place != NO_ITEM; place = entries[place].next) {
-    uint32_t node = entries[place].node;
-    if (entries[place].digest != digest || !take(search, demand, node, &search->host->graph.nodes[node])) continue;
-    Flow flow = make(search, move + 1);
-    if (flow != FLOW_ON) return flow;
-  }
-  return FLOW_ON;
+  return runtime_stopped(search->valuation.runtime) ? FLOW_FAILED : scan_move(search, move);
 }
 
 INLINE Flow move_along(Search *search, const Move *move, MoveKind kind) {
@@ -66,8 +48,9 @@ INLINE Flow move_along(Search *search, const Move *move, MoveKind kind) {
   if (has_target(kind) && search->bindings[move->target] == NO_ITEM) return FLOW_ON;
   if (runtime_stopped(search->valuation.runtime)) return FLOW_FAILED;
   const ItemList *list = edge_candidates(search, move, kind);
+  if (list->count >= search->scanned_list) return scan_move(search, move);
   for (uint32_t i = start_of(search, list, &move->edge), count = list->count; i < count; i++) {
-    if (!take_edge(search, move, kind, list->items[i])) continue;
+    if (!take_edge(search, move, kind, list->flat[i])) continue;
     Flow flow = make(search, move + 1);
     if (flow != FLOW_ON) return flow;
   }
@@ -80,6 +63,7 @@ static Flow move_in(Search *search, const Move *move) { return move_along(search
 static Flow move_between(Search *search, const Move *move) { return move_along(search, move, MOVE_BETWEEN); }
 
 bool search_take_mate(Search *search, const Move *move) {
+  if (search->recording) read_mate(search, move);
   uint32_t mate = link_mate(search->host, search->bindings[move->edge.handle - 1]);
   return mate != NO_ITEM && take(search, &move->edge, mate, &search->host->graph.edges[mate].kind);
 }
@@ -117,9 +101,9 @@ static Flow move_candidate(Search *search, const Move *move) {
 
 static bool all_deleted(const Search *search, const ItemList *edges) {
   const Shapes *shapes = search->shapes;
-  for (uint32_t i = 0; i < edges->count; i++) {
+  FOR_EACH_ITEM (edge, edges) {
     uint32_t k = 0;
-    while (k < shapes->deleted_edge_count && search->bindings[shapes->deleted_edges[k]] != edges->items[i]) k++;
+    while (k < shapes->deleted_edge_count && search->bindings[shapes->deleted_edges[k]] != edge) k++;
     if (k == shapes->deleted_edge_count) return false;
   }
   return true;
@@ -142,6 +126,7 @@ INLINE bool passes(Search *search, const PlannedFilter *test) {
     search->from = from;
     return flow == FLOW_ON;
   }
+  if (search->recording) read_filter(search, test);
   const Filter *filter = test->filter;
   if (filter->kind == FILTER_CONDITION) return is_true(search, filter->term);
   uint32_t item = search->bindings[filter->handle];
@@ -151,6 +136,7 @@ INLINE bool passes(Search *search, const PlannedFilter *test) {
   if (filter->kind == FILTER_PATH)
     return search->bindings[filter->other] != NO_ITEM &&
            path_joins(filter->path, item, search->bindings[filter->other]);
+  if (test->is_early) return !node_is_crowded(search->host, item, search->shapes->deleted_edge_count);
   const Incidence *incidence = &search->host->incidence.items[item];
   return all_deleted(search, &incidence->out) && all_deleted(search, &incidence->in);
 }
@@ -170,6 +156,7 @@ static Flow move_filter(Search *search, const Move *move) {
 
 static Flow move_match(Search *search, const Move *move) {
   (void)move;
+  search->matches++;
   search->from = NULL;
   return search->visit(search->context, &search->valuation);
 }
@@ -211,7 +198,9 @@ Flow search_within(Search *search, const Move *plan, const uint32_t *from, Match
   return flow;
 }
 
-void search_drop_lookups(Search *search) {
-  arena_free(&search->tables);
+void search_close_logbook(Search *search) {
+  logbook_close(search->logbook);
+  search->logbook = NULL;
+  search->recall = NULL;
   memset(search->lookups, 0, search->shapes->slot_count * sizeof *search->lookups);
 }

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "worker/match/lookup.h"
-#include "worker/match/plan.h"
+#include "worker/match/recall.h"
 
 typedef enum {
   FLOW_ON,     // go on to the next match; as a result, there are no more
@@ -23,11 +23,19 @@ typedef struct {
   uint32_t *bindings;        // by handle
   bool *has_candidate;       // by handle
   const uint32_t *from;      // the match to start at, or NULL
-  const Lookup **lookups;    // by handle; NULL after search_end
-  Arena tables;              // holds them
   struct Division *division; // if the first level is searched in a window
   MatchVisitor visit;
   void *context;
+
+  uint32_t long_list;       // with this many candidates, lookups and the recall are worth their while
+  uint32_t scanned_list;    // with this many, a move is left to scan_move
+  uint64_t recall_name;     // or 0 if the definition is not one that a recall can follow
+  bool recording;           // the recall is to hear of all that is read
+  uint64_t matches, effort; // so far; the latter counts the candidates that scan_move has tried
+  // Each is NULL until it is needed, and again after search_end.
+  Logbook *logbook;
+  Recall *recall;
+  Lookup **lookups; // by handle
 } Search;
 
 // Runs a plan with the search's `from`, `visit` and `context`.
@@ -39,8 +47,14 @@ Flow search_within(Search *search, const Move *plan, const uint32_t *from, Match
 bool search_passes(Search *search, const Move *move);
 bool search_take_mate(Search *search, const Move *move);
 
-void search_drop_lookups(Search *search);
+// Keeps the host's logbook open until search_end.
+static inline Logbook *search_logbook(Search *search) {
+  if (!search->logbook) search->logbook = host_open_logbook(search->host);
+  return search->logbook;
+}
+
+void search_close_logbook(Search *search);
 // Must come before the host is another.
 static inline void search_end(Search *search) {
-  if (search->tables.total) search_drop_lookups(search);
+  if (search->logbook) search_close_logbook(search);
 }

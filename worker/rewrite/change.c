@@ -43,8 +43,8 @@ void change_delete_node(Change *change, uint32_t node) {
   if (change->nodes.marks.items[node] == MARK_GONE) return;
   ledger_delete(&change->nodes, node);
   const Incidence *incidence = &change->host->incidence.items[node];
-  for (uint32_t i = 0; i < incidence->out.count; i++) change_delete_edge(change, incidence->out.items[i]);
-  for (uint32_t i = 0; i < incidence->in.count; i++) change_delete_edge(change, incidence->in.items[i]);
+  FOR_EACH_ITEM (edge, &incidence->out) change_delete_edge(change, edge);
+  FOR_EACH_ITEM (edge, &incidence->in) change_delete_edge(change, edge);
 }
 
 KindId *change_node_kind(Change *change, uint32_t node) {
@@ -128,8 +128,8 @@ static void touch_moved_nodes(Change *change) {
   for (uint32_t node = change->patch.node_count; node < change->host->graph.node_count; node++) {
     if (!change_node_kind(change, node)) continue;
     const Incidence *incidence = &change->host->incidence.items[node];
-    for (uint32_t i = 0; i < incidence->out.count; i++) change_edge_kind(change, incidence->out.items[i]);
-    for (uint32_t i = 0; i < incidence->in.count; i++) change_edge_kind(change, incidence->in.items[i]);
+    FOR_EACH_ITEM (edge, &incidence->out) change_edge_kind(change, edge);
+    FOR_EACH_ITEM (edge, &incidence->in) change_edge_kind(change, edge);
   }
 }
 

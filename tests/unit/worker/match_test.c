@@ -1,4 +1,4 @@
-// The planned matcher against the plain one, and the index that follows patches against one built afresh.
+// The planned matcher against the plain one.
 #include "tests/unit/unit.h"
 #include "tests/unit/worker/plain_rules.h"
 #include "tests/unit/worker/rule_samples.h"
@@ -164,95 +164,12 @@ static void joins_on_values_give_the_same_matches(void **state) {
   assert_true(matches > 100000);
 }
 
-static void assert_same_list(ItemList a, ItemList b) {
-  assert_int_equal(a.count, b.count);
-  if (a.count) assert_memory_equal(a.items, b.items, a.count * sizeof *a.items);
-}
-
-static void assert_indexes(Desk *desk, const Host *host, const Graph *graph) {
-  assert_true(graph_equal(&host->graph, graph));
-  Graph copy = {0};
-  graph_copy(&copy, graph);
-  Host fresh = host_of(desk, copy);
-  for (uint32_t i = 0; i < graph->node_count; i++) {
-    assert_int_equal(host->node_labels.items[i], fresh.node_labels.items[i]);
-    assert_same_list(host->incidence.items[i].out, fresh.incidence.items[i].out);
-    assert_same_list(host->incidence.items[i].in, fresh.incidence.items[i].in);
-  }
-  for (uint32_t i = 0; i < graph->edge_count; i++)
-    assert_int_equal(host->edge_labels.items[i], fresh.edge_labels.items[i]);
-  for (Symbol label = 0; label < desk->runtime.kinds->symbols.count; label++) {
-    assert_same_list(host_labelled(host, label)->nodes, host_labelled(&fresh, label)->nodes);
-    assert_same_list(host_labelled(host, label)->edges, host_labelled(&fresh, label)->edges);
-  }
-  host_free(&fresh);
-}
-
-// May leave an edge without its end.
-static void mutate(uint64_t *seed, Kinds *kinds, Graph *graph) {
-  uint32_t node = random_below(seed, graph->node_count), other = random_below(seed, graph->node_count);
-  Edge *edge = graph->edge_count ? &graph->edges[random_below(seed, graph->edge_count)] : &(Edge){0};
-  switch (graph->node_count ? random_below(seed, 9) : 0) {
-  case 0: graph_add_node(graph, random_kind(seed, kinds, false)); break;
-  case 1: graph->node_count--; break;
-  case 2: graph->nodes[node] = random_kind(seed, kinds, false); break;
-  case 3: graph->edge_count -= graph->edge_count > 0; break;
-  case 4: edge->source = node; break;
-  case 5: edge->target = node; break;
-  case 6: edge->kind = random_kind(seed, kinds, true); break;
-  default: graph_add_edge(graph, node, other, random_kind(seed, kinds, true));
-  }
-}
-
-static void a_followed_index_equals_a_fresh_one(void **state) {
-  (void)state;
-  size_t followed = 0, refused = 0;
-  for (uint64_t round = 0; round < 100; round++) {
-    uint64_t seed = round;
-    Desk desk;
-    desk_open(&desk, round);
-    Host host = host_of(&desk, random_graph(&seed, desk.runtime.kinds, round % 2 ? 4 : 60, 120));
-    Graph before = {0}, after = {0};
-    Patch patch = {0}, undo = {0};
-    for (int step = 0; step < 100; step++) {
-      graph_copy(&before, &host.graph);
-      graph_copy(&after, &before);
-      for (uint32_t left = 1 + random_below(&seed, step % 20 ? 4 : 200); left; left--)
-        mutate(&seed, desk.runtime.kinds, &after);
-      patch_between(&patch, &before, &after);
-      bool ends_exist = true;
-      for (size_t i = 0; i < patch.edges.count; i++)
-        ends_exist &=
-            patch.edges.items[i].edge.source < after.node_count && patch.edges.items[i].edge.target < after.node_count;
-      if (!ends_exist) continue;
-      assert_int_equal(host_fits(&host, &patch), patch_fits(&patch, &before));
-      refused += !patch_fits(&patch, &before);
-      if (!patch_fits(&patch, &before)) continue;
-      host_try(&host, &patch, &undo);
-      assert_indexes(&desk, &host, &after);
-      host_undo(&host, &undo);
-      assert_indexes(&desk, &host, &before);
-      host_apply(&host, &patch);
-      followed += host.indexed;
-      host_index(&host);
-    }
-    graph_free(&before);
-    graph_free(&after);
-    patch_free(&patch);
-    patch_free(&undo);
-    host_free(&host);
-    desk_close(&desk);
-  }
-  assert_true(followed > 5000 && refused > 100);
-}
-
 int main(void) {
   const struct CMUnitTest tests[] = {
       cmocka_unit_test(planned_matches_are_the_plain_ones),
       cmocka_unit_test(order_ignores_the_table_and_a_search_goes_on_from_any_match),
       cmocka_unit_test(windows_with_pauses_and_bookmarks_make_up_the_whole_search),
       cmocka_unit_test(joins_on_values_give_the_same_matches),
-      cmocka_unit_test(a_followed_index_equals_a_fresh_one),
   };
   return cmocka_run_group_tests(tests, NULL, NULL);
 }
