@@ -11,6 +11,7 @@ void host_free(Host *host) {
   free(host->used_labels.items);
   free(host->pool.items);
   arena_free(&host->overflow);
+  free(host->neighbours);
   logbook_destroy(host->logbook);
   *host = (Host){.kinds = host->kinds};
 }
@@ -94,6 +95,8 @@ void host_build_index(Host *host) {
     logbook_break(host->logbook);
     end_idle_logbook(host);
   }
+  if (!host->neighbours) host->neighbours = memory_new(WORD_NODES, sizeof *host->neighbours);
+  memset(host->neighbours, 0, WORD_NODES * sizeof *host->neighbours);
   count_entries(host);
   arena_free(&host->overflow);
   // Small graphs come in long rows of patches, which should seldom have to move a list.
@@ -119,6 +122,22 @@ void host_build_index(Host *host) {
   host->indexed = true;
 }
 
+void host_find_neighbours(const Host *host, uint32_t node, bool outward, Symbol label) {
+  const Incidence *incidence = &host->incidence.items[node];
+  uint64_t nodes = 0;
+  FOR_EACH_ITEM (number, outward ? &incidence->out : &incidence->in) {
+    const Edge *edge = &host->graph.edges[number];
+    uint64_t counts = (label == ANY_LABEL) | (host->edge_labels.items[number] == label);
+    nodes |= counts << (outward ? edge->target : edge->source);
+  }
+  host->neighbours[node][outward] = (Neighbours){nodes, label, true};
+}
+
+static inline void forget_neighbours(Host *host, Edge edge) {
+  host->neighbours[edge.source % WORD_NODES][true].known = false;
+  host->neighbours[edge.target % WORD_NODES][false].known = false;
+}
+
 static inline void insert(Host *host, ItemList *list, uint32_t item) { item_list_add(list, item, &host->overflow); }
 static inline void withdraw(Host *host, ItemList *list, uint32_t item) {
   item_list_remove(list, item, &host->overflow);
@@ -138,6 +157,8 @@ static inline void write_edge(Host *host, uint32_t index, Edge edge) {
   Incidence *incidence = host->incidence.items;
   bool fresh = index >= host->graph.edge_count;
   Edge old = fresh ? (Edge){NO_ITEM, NO_ITEM, NO_ITEM} : host->graph.edges[index];
+  forget_neighbours(host, old);
+  forget_neighbours(host, edge);
   if (old.source != edge.source) {
     if (!fresh) withdraw(host, &incidence[old.source].out, index);
     insert(host, &incidence[edge.source].out, index);
@@ -173,6 +194,7 @@ static void follow(Host *host, const Patch *patch) {
   make_room_for_nodes(host, patch->node_count);
   vector_reserve(&host->edge_labels, patch->edge_count);
   for (uint32_t i = graph->edge_count; i-- > patch->edge_count;) {
+    forget_neighbours(host, graph->edges[i]);
     withdraw(host, &host->incidence.items[graph->edges[i].source].out, i);
     withdraw(host, &host->incidence.items[graph->edges[i].target].in, i);
     withdraw(host, &host->labelled.items[host->edge_labels.items[i]].edges, i);

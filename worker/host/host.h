@@ -19,6 +19,16 @@ typedef struct {
   bool used;
 } Labelled;
 
+// In a graph of at most so many nodes, a set of them is one word.
+enum { WORD_NODES = 64 };
+
+// The nodes at the far ends of those edges in a list that have `label`.
+typedef struct {
+  uint64_t nodes;
+  Symbol label;
+  bool known;
+} Neighbours;
+
 // All zeros but for `kinds` is the empty graph. Only host.c writes the others, except as host_drop_index says.
 typedef struct {
   Graph graph;
@@ -29,9 +39,10 @@ typedef struct {
   VECTOR(Incidence) incidence; // by node; `count` of them are initialised
   VECTOR(Labelled) labelled;   // by symbol; the same
   VECTOR(Symbol) used_labels;
-  VECTOR(uint32_t) pool; // the lists as they were built
-  Arena overflow;        // lists that have outgrown their place since
-  Logbook *logbook;      // or NULL
+  VECTOR(uint32_t) pool;       // the lists as they were built
+  Arena overflow;              // lists that have outgrown their place since
+  Neighbours (*neighbours)[2]; // as last asked for, by node modulo WORD_NODES, then in and out
+  Logbook *logbook;            // or NULL
 } Host;
 
 // Leaves the empty graph.
@@ -58,6 +69,14 @@ void host_reserve(Host *host, uint32_t added_nodes, Symbol top_label);
 static inline const Labelled *host_labelled(const Host *host, Symbol label) {
   static const Labelled nothing;
   return label < host->labelled.count ? &host->labelled.items[label] : &nothing;
+}
+
+void host_find_neighbours(const Host *host, uint32_t node, bool outward, Symbol label);
+// Of a host with at most WORD_NODES nodes. The label may be ANY_LABEL.
+static inline uint64_t host_neighbours(const Host *host, uint32_t node, bool outward, Symbol label) {
+  const Neighbours *kept = &host->neighbours[node][outward];
+  if (!kept->known || kept->label != label) host_find_neighbours(host, node, outward, label);
+  return kept->nodes;
 }
 
 // Opens the logbook of an indexed host, which begins now if there is none. That alters nothing that others can see.

@@ -59,6 +59,7 @@ typedef struct Move {
   bool is_memorable;    // a candidate that leads to no match may be skipped
   bool shortcut_is_far; // and not about `node`
   Join shortcut;        // if it has a probe that does not fail, the candidates that do not meet it may be skipped
+  uint32_t unnamed;     // so many moves from this one on only ask whether there are edges, and all at its `node`
   HandleList context;   // the handles bound before it that it or a later move uses
 } Move;
 

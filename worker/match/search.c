@@ -43,10 +43,28 @@ static Flow move_join(Search *search, const Move *move) {
   return runtime_stopped(search->valuation.runtime) ? FLOW_FAILED : scan_move(search, move);
 }
 
-INLINE Flow move_along(Search *search, const Move *move, MoveKind kind) {
-  if (has_source(kind) && search->bindings[move->source] == NO_ITEM) return FLOW_ON;
-  if (has_target(kind) && search->bindings[move->target] == NO_ITEM) return FLOW_ON;
-  if (runtime_stopped(search->valuation.runtime)) return FLOW_FAILED;
+// In a small graph, unnamed edges are not gone through: the nodes that have them all are an intersection of words.
+INLINE Flow move_by_neighbours(Search *search, const Move *move, MoveKind kind) {
+  const Host *host = search->host;
+  const uint32_t *bindings = search->bindings;
+  uint64_t nodes =
+      host_neighbours(host, bindings[kind == MOVE_IN ? move->target : move->source], kind != MOVE_IN, move->edge.label);
+  if (kind == MOVE_BETWEEN) return nodes >> bindings[move->target] & 1 ? make(search, move + 1) : FLOW_ON;
+  const Move *next = move + move->unnamed;
+  for (const Move *closing = move + 1; closing < next; closing++) {
+    bool outward = closing->target == move->node.handle;
+    uint32_t end = bindings[outward ? closing->source : closing->target];
+    nodes &= end == NO_ITEM ? 0 : host_neighbours(host, end, outward, closing->edge.label);
+  }
+  for (; nodes; nodes &= nodes - 1) {
+    if (!take_node(search, &move->node, (uint32_t)__builtin_ctzll(nodes))) continue;
+    Flow flow = make(search, next);
+    if (flow != FLOW_ON) return flow;
+  }
+  return FLOW_ON;
+}
+
+INLINE Flow move_through_list(Search *search, const Move *move, MoveKind kind) {
   const ItemList *list = edge_candidates(search, move, kind);
   if (list->count >= search->scanned_list) return scan_move(search, move);
   for (uint32_t i = start_of(search, list, &move->edge), count = list->count; i < count; i++) {
@@ -55,6 +73,15 @@ INLINE Flow move_along(Search *search, const Move *move, MoveKind kind) {
     if (flow != FLOW_ON) return flow;
   }
   return FLOW_ON;
+}
+
+INLINE Flow move_along(Search *search, const Move *move, MoveKind kind) {
+  if (has_source(kind) && search->bindings[move->source] == NO_ITEM) return FLOW_ON;
+  if (has_target(kind) && search->bindings[move->target] == NO_ITEM) return FLOW_ON;
+  if (runtime_stopped(search->valuation.runtime)) return FLOW_FAILED;
+  if (kind != MOVE_EDGE && move->unnamed && search->host->graph.node_count <= WORD_NODES && !search->recording)
+    return move_by_neighbours(search, move, kind);
+  return move_through_list(search, move, kind);
 }
 
 static Flow move_edge(Search *search, const Move *move) { return move_along(search, move, MOVE_EDGE); }

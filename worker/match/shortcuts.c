@@ -106,6 +106,19 @@ static void step_back(bool *used, const Move *move, const Shapes *shapes) {
   for (uint32_t i = list_bound(move, shapes, bound); i-- > 0;) used[bound[i]] = false;
 }
 
+// In the search for a witness, where nothing can fail, any edge will do that nothing else looks at.
+static uint32_t count_unnamed(const Move *move, const Shapes *shapes, const bool *used_later) {
+  if (move->kind < MOVE_OUT || move->kind > MOVE_BETWEEN) return 0;
+  const Demand *edge = &move->edge;
+  const Slot *slot = &shapes->slots[edge->handle];
+  if (used_later[edge->handle] || edge->rival_count || edge->fixed_count || slot->optional || slot->half) return 0;
+  uint32_t count = 1, node = move->node.handle;
+  while (move->kind != MOVE_BETWEEN && move[count].kind == MOVE_BETWEEN && move[count].unnamed &&
+         (move[count].source == node) != (move[count].target == node))
+    count++;
+  return count;
+}
+
 static HandleList list_used(const bool *used, uint32_t end, Arena *arena) {
   uint32_t count = 0;
   for (uint32_t handle = 0; handle < end; handle++) count += used[handle];
@@ -118,8 +131,10 @@ static HandleList list_used(const bool *used, uint32_t end, Arena *arena) {
 void shortcuts_add(Move *moves, size_t count, const Shapes *shapes, const Shape *shape, Arena *arena) {
   bool *used = memory_new(shapes->slot_count + 1, sizeof *used);
   mark(used, shape->inputs);
+  bool any_order = moves[count - 1].kind == MOVE_WITNESS && !shape_may_fail(shape);
   for (size_t i = count; i-- > 0;) {
     Move *move = &moves[i];
+    if (any_order) move->unnamed = count_unnamed(move, shapes, used);
     step_back(used, move, shapes);
     if (move->kind > MOVE_BETWEEN) continue;
     add_shortcut(move, shapes, arena);

@@ -6,5 +6,5 @@
 // Whether an expression in the shape, or in a NAC inside it, could fail on some graph.
 bool shape_may_fail(const Shape *shape);
 
-// Fills in `shortcut`, `shortcut_is_far`, `is_memorable` and `context` in the plan of a shape.
+// Fills in what a move with candidates knows of this, in the plan of a shape.
 void shortcuts_add(Move *moves, size_t count, const Shapes *shapes, const Shape *shape, Arena *arena);

@@ -61,6 +61,9 @@ static void assert_indexes(Desk *desk, const Host *host, const Graph *graph) {
     assert_int_equal(host->node_labels.items[i], fresh.node_labels.items[i]);
     assert_same_list(host->incidence.items[i].out, fresh.incidence.items[i].out);
     assert_same_list(host->incidence.items[i].in, fresh.incidence.items[i].in);
+    Symbol label = i % 3 ? kinds_symbol(desk->runtime.kinds, "e") : ANY_LABEL;
+    for (int outward = 0; outward < 2 && graph->node_count <= WORD_NODES; outward++)
+      assert_int_equal(host_neighbours(host, i, outward, label), host_neighbours(&fresh, i, outward, label));
   }
   for (uint32_t i = 0; i < graph->edge_count; i++)
     assert_int_equal(host->edge_labels.items[i], fresh.edge_labels.items[i]);
