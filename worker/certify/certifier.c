@@ -121,7 +121,9 @@ void certifier_follow(Certifier *certifier, const Patch *patch) {
 // A stop leaves it unknown.
 static void learn_symmetry(Certifier *certifier) {
   ColouredGraph parent = coloured_by_kind(certifier, certifier->parent, certifier->kinds);
-  certifier->repeats.symmetry_known = label_graph(certifier->labeller, &parent, &certifier->repeats.symmetry) != NULL;
+  Repeats *repeats = &certifier->repeats;
+  repeats->symmetry_known = label_graph(certifier->labeller, &parent, &repeats->symmetry) != NULL;
+  if (repeats->symmetry_known) symmetry_mix(&repeats->symmetry);
 }
 
 SuccessorResult certify_successor(Certifier *certifier, const Patch *patch, Hash *certificate) {

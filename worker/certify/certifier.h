@@ -31,9 +31,10 @@ void certifier_follow(Certifier *certifier, const Patch *patch);
 
 typedef enum {
   SUCCESSOR_CERTIFIED,
-  SUCCESSOR_REPEAT, // isomorphic to one certified since the parent was last set or followed; no certificate is given
+  SUCCESSOR_REPEAT, // isomorphic to one certified since the parent was last set or followed
   SUCCESSOR_STOPPED,
 } SuccessorResult;
 
-// Gives what `certify` gives for the parent with the patch applied.
+// Unless stopped, gives what `certify` gives for the parent with the patch applied, also for a repeat. Not every repeat
+// is told as one.
 SuccessorResult certify_successor(Certifier *certifier, const Patch *patch, Hash *certificate);

@@ -1,5 +1,7 @@
 #include "tests/unit/unit.h"
 #include "tests/unit/worker/graph_samples.h"
+#include "worker/certify/label/labeller.h"
+#include "worker/certify/repeats.h"
 
 typedef VECTOR(Hash) Certificates;
 
@@ -55,11 +57,11 @@ static uint32_t check_successors(Bench *bench, const Graph *parent, uint32_t cou
     patch_between(patch, parent, &successor);
     Hash certificate, plain = bench_certify(bench, &successor);
     SuccessorResult result = certify_successor(bench->certifier, patch, &certificate);
+    require(result != SUCCESSOR_STOPPED && hash_equal(certificate, plain));
     if (result == SUCCESSOR_REPEAT) {
       require(holds(&given, plain));
       repeats++;
     } else {
-      require(result == SUCCESSOR_CERTIFIED && hash_equal(certificate, plain));
       vector_push(&given, certificate);
     }
   }
@@ -133,6 +135,54 @@ static void one_successor_is_certified_for_each_orbit(void **state) {
   assert_int_equal(certified_among_loops(bench, &ring, COUNT / 50), 50);
   graph_free(&ring);
   graph_free(&star);
+  bench_destroy(bench);
+}
+
+// How many successors are not recalled, of those that each add a loop to one node.
+static uint32_t labellings_for_loops(Bench *bench, const Graph *parent) {
+  atomic_bool stop = false;
+  Labeller *labeller = labeller_new(&stop, CORES_BY_TREE);
+  Hash *colours = memory_new(parent->node_count, sizeof *colours), certificate;
+  ColouredGraph coloured = {parent->node_count, parent->edge_count, colours, parent->edges, bench->kinds};
+  Patch patch = {.node_count = parent->node_count, .edge_count = parent->edge_count + 1};
+  Repeats repeats = {0};
+  SuccessorResult result;
+  uint32_t labellings = 0;
+  repeats_start(&repeats);
+  for (uint32_t node = 0; node < parent->node_count; node++) {
+    patch.edges.count = 0;
+    vector_push(&patch.edges, (EdgeWrite){parent->edge_count, {node, node, bench->palette[0]}});
+    if (repeats_recall(&repeats, parent, bench->kinds, &patch, &certificate, &result)) continue;
+    repeats_record(&repeats, number_key(labellings++));
+    if (repeats.symmetry_known) continue;
+    repeats.symmetry_known = label_graph(labeller, &coloured, &repeats.symmetry) != NULL;
+    symmetry_mix(&repeats.symmetry);
+  }
+  repeats_free(&repeats);
+  patch_free(&patch);
+  free(colours);
+  labeller_destroy(labeller);
+  return labellings;
+}
+
+static Graph torus(Bench *bench, uint32_t rows, uint32_t columns) {
+  Graph graph = sample_random(bench, rows * columns, 0, 1);
+  for (uint32_t node = 0; node < graph.node_count; node++) {
+    add_both_ways(&graph, node, (node + columns) % graph.node_count, bench->palette[0]);
+    add_both_ways(&graph, node, node - node % columns + (node + 1) % columns, bench->palette[0]);
+  }
+  return graph;
+}
+
+// One reflection of each of these is found as a family, and the other automorphisms as generators.
+static void few_successors_of_one_orbit_are_labelled(void **state) {
+  (void)state;
+  Bench *bench = bench_new(6);
+  for (uint32_t round = 0; round < 60; round++) {
+    Graph graph = round % 10 ? torus(bench, 150 + round, round % 10) : torus(bench, 9 + round, 9 + round);
+    assert_in_range(labellings_for_loops(bench, &graph), 2, 5);
+    graph_free(&graph);
+  }
   bench_destroy(bench);
 }
 
@@ -213,6 +263,7 @@ int main(void) {
       cmocka_unit_test(a_line_of_patches_keeps_the_plain_certificates),
       cmocka_unit_test(only_isomorphic_successors_are_repeats),
       cmocka_unit_test(one_successor_is_certified_for_each_orbit),
+      cmocka_unit_test(few_successors_of_one_orbit_are_labelled),
       cmocka_unit_test(what_is_known_of_a_large_parent_holds_for_it_alone),
       cmocka_unit_test(graphs_are_counted_as_in_the_oeis),
   };

@@ -4,7 +4,7 @@
 
 #include <stdlib.h>
 
-enum { MAX_GENERATORS = 32, MAX_GENERATOR_ENTRIES = 8 << 20 };
+enum { MAX_GENERATORS = 32, MAX_GENERATOR_ENTRIES = 8 << 20, MIXTURES = 4 };
 
 void symmetry_start(Symmetry *symmetry, uint32_t node_count) {
   symmetry->node_count = node_count;
@@ -75,6 +75,32 @@ void symmetry_move_forward(Symmetry *symmetry, uint32_t *nodes, size_t count) {
     }
     nodes[i] = symmetry->row.items[place];
   }
+}
+
+// Follows an automorphism with each of the first `count` generators.
+static void add_products(Symmetry *symmetry, const uint32_t *nodes, const uint32_t *images, size_t count) {
+  uint32_t size = symmetry->node_count, *product;
+  if (memcmp(nodes, images, size * sizeof *nodes) == 0) return;
+  for (size_t generator = 0; generator < count && (product = symmetry_add_generator(symmetry)); generator++)
+    for (uint32_t i = 0; i < size; i++) product[nodes[i]] = symmetry->generators.items[generator * size + images[i]];
+}
+
+// Moving all nodes forward permutes the parts as the list has them: first in reverse, and then at random.
+void symmetry_mix(Symmetry *symmetry) {
+  size_t count = symmetry_generator_count(symmetry);
+  if (count == 0 || symmetry->parts.count == 0) return;
+  uint32_t size = symmetry->node_count, *nodes = memory_new(size, 2 * sizeof *nodes), *images = nodes + size;
+  for (uint64_t mixture = 0; mixture < MIXTURES; mixture++) {
+    for (uint32_t i = 0; i < size; i++) {
+      uint32_t place = mixture ? (uint32_t)(number_key(mixture << 32 | i).low % (i + 1)) : i;
+      nodes[i] = nodes[place];
+      nodes[place] = symmetry->row.items[size - 1 - i];
+    }
+    memcpy(images, nodes, size * sizeof *nodes);
+    symmetry_move_forward(symmetry, images, size);
+    add_products(symmetry, nodes, images, count);
+  }
+  free(nodes);
 }
 
 bool symmetry_apply(const Symmetry *symmetry, size_t generator, const uint32_t *nodes, size_t count, uint32_t *images) {

@@ -33,6 +33,10 @@ void symmetry_add_family(Symmetry *symmetry, const uint32_t *nodes, uint32_t siz
 // The identity, for the caller to change; NULL if enough are kept already.
 uint32_t *symmetry_add_generator(Symmetry *symmetry);
 void symmetry_finish(Symmetry *symmetry, const Layout *layout);
+// A generator need not map families onto families: one reflection of a ring is a family, and the others are not. It
+// then leads elsewhere from a list than from that list moved forward. This adds generators that first move some parts
+// back.
+void symmetry_mix(Symmetry *symmetry);
 void symmetry_free(Symmetry *symmetry);
 
 // Applies one automorphism to all the nodes, chosen so that each family's parts are used in order of first mention.
