@@ -10,6 +10,7 @@ typedef enum {
   OPTION_GRAPHS,
   OPTION_QUIET,
   OPTION_PROGRESS,
+  OPTION_PROFILE,
   OPTION_PICTURES,
   OPTION_KEEP_GOING,
   OPTION_DETACH,
@@ -70,7 +71,7 @@ typedef struct Arguments {
 
   VECTOR(const char *) defines;
   bool json, graphs, quiet, keep_going, detach, plain, install, temp, insecure, man, bash, help;
-  bool all, watch, prometheus, dry_run;
+  bool all, watch, prometheus, profile, dry_run;
   const char *pictures, *add, *out, *name, *prefix, *store, *listen, *connect, *keys;
   uint64_t run; // --run, or the operand if that is a run
   uint64_t workers, threads, coordinator_threads, memory, max_store, last;

@@ -18,6 +18,8 @@ static const Option OPTIONS[OPTION_COUNT] = {
     .help = "Leave out the progress line, notes, warnings and the first graphs of each result."},
   [OPTION_PROGRESS] = {"--progress", INPUT_SECONDS, "SECONDS", FIELD(progress),
     .help = "Write a line of progress this often, even if standard error is a file."},
+  [OPTION_PROFILE] = {"--profile", INPUT_NONE, NULL, FIELD(profile),
+    .help = "List the run's rules with their matches, the successors kept and the time."},
   [OPTION_PICTURES] = {"--pictures", INPUT_DIRECTORY, "DIR", FIELD(pictures),
     .help = "Where the program's pictures go (default: pergola-pictures)."},
   [OPTION_KEEP_GOING] = {"--keep-going", INPUT_NONE, NULL, FIELD(keep_going),
@@ -108,7 +110,7 @@ static const Option OPTIONS[OPTION_COUNT] = {
 };
 
 #define PROGRAM (TAKES(DEFINE) | TAKES(KEEP_GOING) | TAKES(PLAIN))
-#define RESULTS (TAKES(JSON) | TAKES(GRAPHS) | TAKES(QUIET) | TAKES(PROGRESS) | TAKES(PICTURES))
+#define RESULTS (TAKES(JSON) | TAKES(GRAPHS) | TAKES(QUIET) | TAKES(PROGRESS) | TAKES(PROFILE) | TAKES(PICTURES))
 #define LIMITS (TAKES(MAX_GRAPHS) | TAKES(TIMEOUT) | TAKES(SHARD_SIZE))
 #define OWNER (TAKES(STORE) | TAKES(COORDINATOR_THREADS) | TAKES(MEMORY) | TAKES(MAX_STORE))
 #define SECURITY (TAKES(KEYS) | TAKES(INSECURE))
@@ -181,7 +183,8 @@ static const Command COMMANDS[] = {
     "admits. It never overwrites a key.", NULL},
 
   {"status", {"RUN", INPUT_NUMBER, false},
-    EITHER | TAKES(JSON) | TAKES(LAST) | TAKES(ALL) | TAKES(WATCH) | TAKES(PROMETHEUS), command_status,
+    EITHER | TAKES(JSON) | TAKES(LAST) | TAKES(ALL) | TAKES(WATCH) | TAKES(PROMETHEUS) | TAKES(PROFILE),
+    command_status,
     "list runs and workers",
     "Lists the unfinished and the latest runs, or one run, with the workers and the size of the store.", "Runs"},
   {"wait", {"RUN", INPUT_NUMBER, true}, EITHER | RESULTS, command_wait,

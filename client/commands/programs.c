@@ -1,6 +1,8 @@
 // run, check, submit, wait and resume.
 #include "client/commands/commands.h"
+#include "client/commands/profile.h"
 #include "client/commands/target.h"
+#include "client/look/fetch/run_record.h"
 #include "client/look/text/words.h"
 #include "client/run/console.h"
 #include "client/run/fields.h"
@@ -134,6 +136,14 @@ static void advise(const Arguments *arguments, const Link *link, uint64_t run, R
   buffer_free(&text);
 }
 
+static bool show_profile(Link *link, uint64_t run, Error *error) {
+  json_t *profile = run_record_profile(link, run, error);
+  if (!profile) return false;
+  profile_print(profile, stderr);
+  json_decref(profile);
+  return true;
+}
+
 static bool attend(const Arguments *arguments, Link *link, Manifest *manifest, uint64_t run, const char *name,
                    bool owned, Error *error) {
   ConsoleOptions options = console_options(arguments, name);
@@ -141,7 +151,8 @@ static bool attend(const Arguments *arguments, Link *link, Manifest *manifest, u
   RunFate fate;
   bool ok = run_follow(link, run, owned, console_audience(console), &fate, error);
   console_destroy(console);
-  if (ok) return true;
+  if (ok) return !arguments->profile || show_profile(link, run, error);
+  if (arguments->profile && fate != RUN_LEFT) show_profile(link, run, &(Error){0});
   say_error(error);
   if (fate != RUN_ENDED) advise(arguments, link, run, fate, error->status);
   return FAIL_SILENTLY(error, error->status);
@@ -151,6 +162,11 @@ static RunLimits limits_of(const Arguments *arguments) {
   RunLimits limits = arguments->limits;
   limits.awaited = true;
   return limits;
+}
+
+static bool check_profile(const Arguments *arguments, Error *error) {
+  return !arguments->profile || !arguments->detach ||
+         FAIL(error, STATUS_INVALID, "--profile does not go with --detach; give it to `wait` or `status RUN` later");
 }
 
 static bool detach(const Arguments *arguments, uint64_t run) {
@@ -178,6 +194,7 @@ static bool submit(const Arguments *arguments, Link *link, Program *program, Err
 // Also `submit`: the two differ only in the options that they take.
 bool command_run(const Arguments *arguments, Signals *signals, Error *error) {
   LinkOptions target;
+  if (!check_profile(arguments, error)) return false;
   if (!target_choose(arguments, (Needs){.use = STORE_CREATE, .runs_programs = true}, &target, error)) return false;
   Program program;
   bool ok = program_read(&program, arguments, error);
@@ -212,7 +229,7 @@ bool command_wait(const Arguments *arguments, Signals *signals, Error *error) {
 
 bool command_resume(const Arguments *arguments, Signals *signals, Error *error) {
   Needs needs = {.use = STORE_CHANGE, .runs_programs = true, .suits_a_cluster = true};
-  Link *link = target_open(arguments, needs, signals, error);
+  Link *link = check_profile(arguments, error) ? target_open(arguments, needs, signals, error) : NULL;
   if (!link) return false;
   uint64_t run = arguments->run;
   RunLimits limits = limits_of(arguments);

@@ -2,6 +2,7 @@
 #include "client/commands/commands.h"
 #include "client/commands/listing.h"
 #include "client/commands/metrics.h"
+#include "client/commands/profile.h"
 #include "client/commands/target.h"
 #include "client/look/text/words.h"
 #include "client/run/describe.h"
@@ -96,6 +97,10 @@ static void print_status(const json_t *status, const char *endpoint) {
   stream_lines(stdout, buffer_string(&text));
   buffer_free(&text);
   print_runs(json_object_get(status, "runs"), endpoint != NULL);
+  if (json_object_get(status, "profile")) {
+    putchar('\n');
+    profile_print(json_object_get(status, "profile"), stdout);
+  }
   if (!endpoint) return;
   putchar('\n');
   print_workers(json_object_get(status, "workers"));
@@ -105,7 +110,9 @@ static bool show_status(const Arguments *arguments, Link *link, bool again, Erro
   Draft *request = link_request(link, "status");
   if (arguments->run) draft_number(request, "run", arguments->run);
   draft_number(request, "latest", arguments->all ? INT64_MAX : arguments->last);
-  json_t *status = link_ask_json(link, (const char *[]){"runs", "workers", "store", "coordinator", NULL}, error);
+  draft_flag(request, "profile", arguments->profile);
+  json_t *status =
+      link_ask_json(link, (const char *[]){"runs", "workers", "store", "coordinator", "profile", NULL}, error);
   if (!status) return false;
   const char *endpoint = link_options(link)->endpoint;
   if (arguments->json) {
@@ -123,6 +130,8 @@ static bool show_status(const Arguments *arguments, Link *link, bool again, Erro
 bool command_status(const Arguments *arguments, Signals *signals, Error *error) {
   if (arguments->prometheus && (arguments->json || arguments->watch))
     return FAIL(error, STATUS_INVALID, "--prometheus goes with neither --json nor --watch");
+  if (arguments->profile && (!arguments->run || arguments->prometheus))
+    return FAIL(error, STATUS_INVALID, "--profile needs a RUN, and does not go with --prometheus");
   if ((arguments->run != 0) + (arguments->last != 0) + arguments->all > 1)
     return FAIL(error, STATUS_INVALID, "give only one of RUN, --last and --all");
   Link *link = target_open(arguments, (Needs){.use = STORE_READ, .suits_a_cluster = true}, signals, error);

@@ -28,6 +28,16 @@ void describe_rate(Buffer *out, double rate) {
     buffer_printf(out, "%.0f/s", rate);
 }
 
+void describe_share(Buffer *out, const json_t *entry, double total) {
+  buffer_printf(out, "%.0f%%", total > 0 ? 100 * field_real(entry, "seconds") / total : 0);
+}
+
+double profile_seconds(const json_t *profile) {
+  double total = 0;
+  for (size_t i = 0; i < json_array_size(profile); i++) total += field_real(json_array_get(profile, i), "seconds");
+  return total;
+}
+
 void describe_progress(Buffer *out, const json_t *progress) {
   buffer_print(out, "step ");
   words_number(out, field_number(progress, "step"));

@@ -9,6 +9,9 @@
 void describe_duration(Buffer *out, double seconds);
 // Such as `850/s` or `1.2M/s`.
 void describe_rate(Buffer *out, double rate);
+// Of a "profile": the time that one of its entries has, as a percentage; and the total for that.
+void describe_share(Buffer *out, const json_t *entry, double total);
+double profile_seconds(const json_t *profile);
 // A run's "progress" on one line.
 void describe_progress(Buffer *out, const json_t *progress);
 

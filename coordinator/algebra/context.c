@@ -22,7 +22,7 @@ Context *context_new(const ContextSetup *setup) {
                                    setup->stored_events, setup->replay_only, .stop_in_form = setup->stop_in_form},
                        .schemas = {setup->store, .read_only = setup->replay_only},
                        .workshop = {setup->store, setup->scheduler, setup->share, setup->progress, &context->journal,
-                                    &context->schemas, setup->max_graphs},
+                                    &context->schemas, setup->max_graphs, setup->tallies},
                        .scopes = {&context->workshop, .budget = setup->budget},
                        .algebra = {&context->workshop, &context->scopes, .plain = setup->plain}};
   return context;

@@ -19,6 +19,7 @@ typedef struct {
   RunId run;
   bool plain;
   uint64_t max_graphs; // 0 for no limit
+  Tallies *tallies;    // as in a Workshop
   // As in a Journal.
   uint64_t stored_events;
   bool replay_only;

@@ -118,5 +118,9 @@ bool workshop_store_outcome(Workshop *workshop, const Outcome *outcome, Element 
   }
   workshop->progress->derived += answer->derived;
   workshop->progress->duplicates += answer->passed - outcome->kept;
+  if (workshop->tallies) {
+    tallies_add(workshop->tallies, answer->tallies);
+    tallies_add(workshop->tallies, answer->second_tallies);
+  }
   return true;
 }

@@ -14,6 +14,7 @@ typedef struct {
   Journal *journal;
   Schemas *schemas;
   uint64_t max_graphs; // 0 for no limit
+  Tallies *tallies;    // that the workers' are added to, or NULL
 } Workshop;
 
 static inline Pace workshop_pace(const Workshop *workshop) { return task_pace(workshop->share->task); }

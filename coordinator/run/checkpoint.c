@@ -1,5 +1,6 @@
 #include "coordinator/run/checkpoint.h"
 
+#include "coordinator/run/profile.h"
 #include "proto/base/system.h"
 
 #include <math.h>
@@ -43,11 +44,14 @@ void checkpoint_watch(Run *run, double now) {
   const Progress *progress = &run->progress;
   bool idle = now >= last->time + IDLE_SECONDS;
   bool grape_is_due = now >= last->next_grape && (idle || progress->steps != last->grape_step);
-  if (!idle && !grape_is_due && progress->graphs == last->graphs && progress->derived == last->derived) return;
+  if (!idle && !grape_is_due && progress->graphs == run->record.graphs && progress->derived == run->record.derived &&
+      !run->tallies.list.count)
+    return;
   if (grape_is_due) checkpoint_grape(run);
+  profile_save(run->runs->store, run->record.id, &run->tallies);
   last->time = now;
-  run->record.graphs = last->graphs = progress->graphs;
-  run->record.derived = last->derived = progress->derived;
+  run->record.graphs = progress->graphs;
+  run->record.derived = progress->derived;
   RunRecord record = run->record;
   record.seconds += now - run->started;
   record_put(run->runs->store, &record);

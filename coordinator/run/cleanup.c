@@ -167,7 +167,7 @@ static bool drop_tags_and_finished_runs(Needs *needs, Error *error) {
     drop_journal(store, id);
     store_delete_run(store, TABLE_EVENTS, id);
     store_delete(store, (RecordKey){TABLE_SUBMISSIONS, .number = id});
-    store_delete(store, (RecordKey){TABLE_RUNS, .number = id});
+    store_delete_run(store, TABLE_RUNS, id);
   }
   free(doomed.keys.items);
   arena_free(&doomed.arena);

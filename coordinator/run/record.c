@@ -109,6 +109,7 @@ typedef struct {
 static bool list_one(void *context, RecordKey key, Slice value) {
   Listing *listing = context;
   RunRecord record;
+  if (key.index) return true; // its profile
   listing->ok = parse_record(key.number, value, &record, listing->error);
   if (listing->ok) vector_push(listing->records, record);
   return listing->ok;

@@ -4,6 +4,7 @@
 #include "coordinator/run/cleanup.h"
 #include "coordinator/run/limits.h"
 #include "coordinator/run/notebooks.h"
+#include "coordinator/run/profile.h"
 #include "coordinator/run/recovery.h"
 #include "proto/base/system.h"
 #include "proto/base/text.h"
@@ -54,6 +55,7 @@ static bool execute(Run *run, Error *error) {
     ContextSetup setup = runs_context_setup(runs, run->record.id, &run->share, &run->progress);
     setup.plain = submission.plain;
     setup.max_graphs = run->record.max_graphs;
+    setup.tallies = &run->tallies;
     setup.stored_events = run->durable_events;
     setup.owner = run;
     Context *context = context_new(&setup);
@@ -101,6 +103,7 @@ static void run_body(Task *task, void *argument) {
   if (run->session) session_destroy(run->session);
   run->session = NULL;
   share_free(&run->share);
+  profile_save(run->runs->store, run->record.id, &run->tallies);
   account_close(&run->memory);
   if (!ok && run->runs->service) malloc_trim(0); // it may have been stopped for its size
   run->task = NULL;

@@ -11,8 +11,7 @@ typedef struct Runs Runs;
 // What checkpoint.c last wrote of a run.
 typedef struct {
   double time, next_grape; // by clock_now
-  uint64_t graphs, derived;
-  uint64_t grape_step; // the step that the run was in
+  uint64_t grape_step;     // the step that the run was in
 } Checkpoint;
 
 // A run that is in progress, or whose end is not yet durable.
@@ -23,6 +22,7 @@ typedef struct {
   Session *session;
   Share share;
   Progress progress;
+  Tallies tallies; // that are not yet in its stored profile
   Meter meter;
   double started;
   Checkpoint checkpoint;

@@ -2,6 +2,7 @@
 #include "coordinator/serve/request.h"
 
 #include "coordinator/run/notebooks.h"
+#include "coordinator/run/profile.h"
 #include "proto/base/system.h"
 #include "proto/base/text.h"
 
@@ -218,12 +219,19 @@ static bool list_runs(Request *request, RunId only, uint64_t latest, Error *erro
   return ok;
 }
 
+static bool reply_profile(Request *request, RunId run, Error *error) {
+  json_t *profile = profile_list(request->store, run, error);
+  if (profile) reply_json(request, "profile", profile);
+  return profile != NULL;
+}
+
 bool serve_status(Request *request, Error *error) {
   const Desk *desk = request->desk;
   RunId only = message_number(request->message, "run");
   uint64_t latest = message_number(request->message, "latest");
-  bool brief = message_flag(request->message, "brief");
+  bool brief = message_flag(request->message, "brief"), profile = message_flag(request->message, "profile");
   if (!message_sound(request->message, error) || (!brief && !list_runs(request, only, latest, error))) return false;
+  if (profile && !reply_profile(request, only, error)) return false;
   reply_json(request, "workers", pool_json(scheduler_pool(desk->runs->scheduler)));
 
   char directory[1024];

@@ -62,6 +62,17 @@ void run_record_free(RunRecord *run) {
   json_decref(run->events);
 }
 
+json_t *run_record_profile(Link *link, uint64_t id, Error *error) {
+  Draft *request = link_request(link, "status");
+  draft_number(request, "run", id);
+  draft_flag(request, "profile", true);
+  json_t *reply = link_ask_json(link, (const char *[]){"profile", NULL}, error);
+  if (!reply) return NULL;
+  json_t *profile = json_incref(json_object_get(reply, "profile"));
+  json_decref(reply);
+  return profile ? profile : json_array();
+}
+
 void run_record_warning(const RunRecord *run, Buffer *out) {
   if (field_is(run->status, "state", "finished")) return;
   bool failed = field_is(run->status, "state", "failed"), running = field_is(run->status, "state", "running");

@@ -12,6 +12,8 @@ typedef struct {
 // An id of 0 asks for the latest run. It fails if `gc` has freed the run's graphs. The caller frees it in any case.
 bool run_record_fetch(Link *link, uint64_t id, RunRecord *run, Error *error);
 void run_record_free(RunRecord *run);
+// The run's profile: a new list, or NULL on failure. It is empty from a release that keeps none.
+json_t *run_record_profile(Link *link, uint64_t id, Error *error);
 
 // Appends a sentence, safe on a terminal, unless the run has finished.
 void run_record_warning(const RunRecord *run, Buffer *out);

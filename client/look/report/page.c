@@ -74,7 +74,8 @@ static void write_header(Report *report, Buffer *warning) {
   }
   buffer_free(&value);
   buffer_print(&report->html, "</dl>\n<nav><a href=\"#results\">Results</a> <a href=\"#trace\">Trace</a> "
-                              "<a href=\"#rules\">Rules</a> <a href=\"#program\">Program</a></nav>\n</header>\n");
+                              "<a href=\"#profile\">Profile</a> <a href=\"#rules\">Rules</a> <a "
+                              "href=\"#program\">Program</a></nav>\n</header>\n");
 }
 
 static void write_source(Report *report) {
@@ -115,6 +116,8 @@ static bool write_page(Report *report, Subject *subject, Error *error) {
   if (!report_results(report, run_record_grape(report->run, subject->name.line), error)) return false;
   buffer_print(&report->html, "<h2 id=\"trace\">Trace</h2>\n");
   if (!write_trace(report, subject, error)) return false;
+  buffer_print(&report->html, "<h2 id=\"profile\">Profile</h2>\n");
+  if (!report_profile(report, error)) return false;
   buffer_print(&report->html, "<h2 id=\"rules\">Rules, constraints and queries</h2>\n");
   report_definitions(report);
   buffer_print(&report->html, "<h2 id=\"program\">Program</h2>\n");

@@ -38,5 +38,7 @@ void report_chart(Report *report, const json_t *event, size_t serial);
 bool report_results(Report *report, const json_t *chosen, Error *error);
 // The derivations that led to a graph.
 bool report_trace(Report *report, GraphId id, Error *error);
+// What each rule did and cost.
+bool report_profile(Report *report, Error *error);
 // The program's rules, constraints and queries.
 void report_definitions(Report *report);
