@@ -17,6 +17,8 @@ def limited(limit, soft, hard=None):
 JOINS = """(rule add [] (create (node :A)))
 (rule join [] (read (node a) (node b)) (create (edge :e a b)))
 """
+GROWING = "(-> (newgrape) (->n* 100000000000 (|| first first)))"
+UNSANITIZED = pytest.mark.skipif(SANITIZED, reason="a sanitizer reserves more memory than the limit")
 
 
 def assert_stopped_for_memory(client):
@@ -24,24 +26,26 @@ def assert_stopped_for_memory(client):
     assert "share of memory" in client.log() and "--memory" in client.log()
 
 
+@UNSANITIZED
 def test_a_run_past_its_share_of_memory_stops_alone(cluster):
-    cluster.start_coordinator("--memory", "256M", "--max-store", "2M")
+    cluster.start_coordinator("--max-store", "2M", **limited(resource.RLIMIT_DATA, 300_000_000))
     waiting = cluster.submit()
     waiting.await_log("waiting for workers")
-    assert_stopped_for_memory(cluster.submit("(-> (newgrape) (->n* 100000000000 (|| first first)))"))
+    assert_stopped_for_memory(cluster.submit(GROWING, "--plain", "--timeout", 60))  # which needs no worker
     cluster.worker()
     assert waiting.finish() == undisturbed()
 
 
-@pytest.mark.skipif(SANITIZED, reason="a sanitizer reserves more memory than the limit")
-def test_a_huge_history_does_not_end_a_coordinator_with_little_memory(cluster):
+@UNSANITIZED
+@pytest.mark.parametrize("form", ["(count (history (-> (newgrape) (->n* 7 add) (->n* 4 join))))", GROWING])
+def test_a_huge_history_or_grape_does_not_end_a_coordinator_with_little_memory(cluster, form):
     cluster.start_coordinator(**limited(resource.RLIMIT_DATA, 600_000_000))
     cluster.worker()
-    assert_stopped_for_memory(cluster.submit(JOINS + "(count (history (-> (newgrape) (->n* 7 add) (->n* 4 join))))"))
+    assert_stopped_for_memory(cluster.submit(JOINS + form))
     assert cluster.submit().finish() == undisturbed()
 
 
-@pytest.mark.skipif(SANITIZED, reason="a sanitizer reserves more memory than the limit")
+@UNSANITIZED
 def test_nor_do_rows_that_fit_but_whose_copies_would_not(cluster):
     cluster.start_coordinator(**limited(resource.RLIMIT_DATA, 400_000_000))
     cluster.worker()
@@ -85,7 +89,7 @@ def test_a_run_under_which_coordinators_keep_dying_is_set_aside(cluster):
 
 def test_neither_clean_ends_nor_deaths_that_it_outgrows_count_against_a_run(cluster):
     cluster.start_coordinator()
-    cluster.ask("submit", "-", "--detach", stdin=ENDLESS)
+    cluster.ask("submit", "-", "--detach", "--plain", stdin=ENDLESS)
     for _ in range(11):
         cluster.coordinator.terminate()
         cluster.start_coordinator()
