@@ -17,16 +17,20 @@ static bool read_match(Reading *reading, uint32_t level, const Pattern *pattern,
   for (uint32_t i = 0; i < pattern->item_count; i++) reading->bindings[pattern->first_item + i] = *reading->at++;
   if (!reading->visit(reading->context, level, reading->bindings)) return false;
   const Level *levels = reading->rule->levels;
+  bool chooses = level && levels[level].quantifier == LEVEL_EITHER;
+  uint32_t taken = 0;
   for (uint32_t inner = level + 1; inner < end; inner = levels[inner].end) {
     if (reading->left-- == 0) return false;
     uint32_t count = *reading->at++;
     Quantifier quantifier = levels[inner].quantifier;
     bool several = quantifier == LEVEL_FORALL && levels[inner].pattern.item_count;
-    if (count > 1 ? !several : count == 0 && quantifier == LEVEL_EXISTS) return false;
+    bool needed = quantifier == LEVEL_EITHER || (quantifier == LEVEL_EXISTS && !chooses);
+    if (count > 1 ? !several : count == 0 && needed) return false;
+    taken += count;
     for (; count; count--)
       if (!read_match(reading, inner, &levels[inner].pattern, levels[inner].end)) return false;
   }
-  return true;
+  return !chooses || taken == 1;
 }
 
 static bool read_application(Reading *reading) {

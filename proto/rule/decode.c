@@ -90,7 +90,9 @@ static void get_item(Decoder *d, Item *item) {
   item->fields = get_fields(d, &item->field_count);
   if (!d->extended) return;
   item->half = (LinkHalf)cursor_below(&d->in, HALF_BACK + 1);
-  item->copies = get_flag(d);
+  uint32_t origin = cursor_below(&d->in, 3);
+  item->copies = origin == 1;
+  item->merges = origin == 2;
   if (item->copies) item->original = get_number(d);
 }
 
@@ -136,8 +138,8 @@ static void get_own_changes(Decoder *d, Definition *rule) {
 }
 
 static void get_path_expr(Decoder *d, PathExpr *expr) {
-  expr->op = (PathOperator)cursor_below(&d->in, PATH_OPTIONAL + 1);
-  if (expr->op == PATH_EDGE) expr->label = get_label(d);
+  expr->op = (PathOperator)cursor_below(&d->in, PATH_NODE + 1);
+  if (expr->op == PATH_EDGE || expr->op == PATH_NODE) expr->label = get_label(d);
   PathExpr *operands = get_array(d, &expr->operand_count, sizeof *operands);
   expr->operands = operands;
   d->depth++;
@@ -149,7 +151,7 @@ static void get_levels(Decoder *d, Definition *rule) {
   Level *levels = get_array(d, &rule->level_count, sizeof *levels);
   rule->levels = levels;
   for (uint32_t i = 1; i < rule->level_count; i++) {
-    levels[i].quantifier = (Quantifier)cursor_below(&d->in, LEVEL_MAYBE + 1);
+    levels[i].quantifier = (Quantifier)cursor_below(&d->in, LEVEL_EITHER + 1);
     levels[i].line = get_number(d);
     levels[i].end = get_number(d);
     get_pattern(d, &levels[i].pattern);
@@ -184,7 +186,7 @@ static const Definition *get_definition(Decoder *d) {
   definition->kind = (DefinitionKind)cursor_below(&d->in, DEFINITION_QUERY + 1);
   definition->name = get_remark(d);
   definition->position = get_position(d);
-  uint32_t flags = cursor_below(&d->in, 2 * ENCODED_EXTENDED);
+  uint32_t flags = cursor_below(&d->in, 2 * RULE_SIMPLE);
   definition->flags = flags & ~(uint32_t)ENCODED_EXTENDED;
   d->extended = flags & ENCODED_EXTENDED;
   const char **parameters = get_array(d, &definition->parameter_count, sizeof *parameters);

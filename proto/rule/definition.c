@@ -19,12 +19,13 @@ Level definition_own_level(const Definition *rule) {
 
 bool definition_is_extended(const Definition *definition) {
   for (uint32_t i = 0; i < definition->item_count; i++)
-    if (definition->items[i].half || definition->items[i].copies) return true;
+    if (definition->items[i].half || definition->items[i].copies || definition->items[i].merges) return true;
   return definition->path_count || definition->group_count || definition->level_count || definition->column_count;
 }
 
 const char *quantifier_name(Quantifier quantifier) {
-  return quantifier == LEVEL_FORALL ? "forall" : quantifier == LEVEL_EXISTS ? "exists" : "maybe";
+  static const char *const names[] = {"forall", "exists", "maybe", "either"};
+  return names[quantifier];
 }
 
 static void applied_text(Buffer *out, const char *name, bool negated, Call call) {

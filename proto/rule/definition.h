@@ -31,6 +31,7 @@ typedef struct {
   LinkHalf half;
   bool copies; // a created item starts from the label and attributes of `original`
   uint32_t original;
+  bool merges; // a created "edge" that stands for a merge: its target absorbs its source
 } Item;
 
 // The numbers are stored.
@@ -42,6 +43,7 @@ typedef enum {
   PATH_STAR,
   PATH_PLUS,
   PATH_OPTIONAL,
+  PATH_NODE, // no edge, at a node with `label`; no operands
 } PathOperator;
 
 typedef struct PathExpr {
@@ -81,7 +83,8 @@ typedef struct {
   const Field *fields;
 } Assignment;
 
-typedef enum { LEVEL_FORALL, LEVEL_EXISTS, LEVEL_MAYBE } Quantifier;
+// An `either` has nothing but levels of `exists`, and takes one of them.
+typedef enum { LEVEL_FORALL, LEVEL_EXISTS, LEVEL_MAYBE, LEVEL_EITHER } Quantifier;
 
 // A part of a rule with a match and changes of its own. It sees the items of the levels around it.
 typedef struct {
@@ -98,7 +101,7 @@ typedef struct {
 typedef enum { DEFINITION_RULE, DEFINITION_CONSTRAINT, DEFINITION_CONDITIONAL, DEFINITION_QUERY } DefinitionKind;
 
 // Defaults are already applied: GLUE is MATCH_IDENTIFICATION | MATCH_DANGLING, and constraints are injective.
-enum { MATCH_INJECTIVE = 1, MATCH_IDENTIFICATION = 2, MATCH_DANGLING = 4 };
+enum { MATCH_INJECTIVE = 1, MATCH_IDENTIFICATION = 2, MATCH_DANGLING = 4, RULE_SIMPLE = 16 };
 
 typedef struct {
   DefinitionKind kind;
@@ -133,9 +136,9 @@ typedef struct {
 
 // A rule's own parts, as the level around all others.
 Level definition_own_level(const Definition *rule);
-// Whether it has links, copies, paths, groups, levels or columns.
+// Whether it has links, copies, merges, paths, groups, levels or columns.
 bool definition_is_extended(const Definition *definition);
-// "forall", "exists" or "maybe".
+// "forall", "exists", "maybe" or "either".
 const char *quantifier_name(Quantifier quantifier);
 
 // A definition with one argument for each parameter.

@@ -68,7 +68,7 @@ static void put_item(Encoder e, const Item *item) {
   put_fields(e, item->fields, item->field_count);
   if (!e.extended) return;
   put_number(e, item->half);
-  put_number(e, item->copies);
+  put_number(e, item->merges ? 2 : item->copies);
   if (item->copies) put_number(e, item->original);
 }
 
@@ -102,7 +102,7 @@ static void put_changes(Encoder e, const Level *level) {
 
 static void put_path_expr(Encoder e, const PathExpr *expr) {
   put_number(e, expr->op);
-  if (expr->op == PATH_EDGE) put_label(e, expr->label);
+  if (expr->op == PATH_EDGE || expr->op == PATH_NODE) put_label(e, expr->label);
   put_number(e, expr->operand_count);
   for (uint32_t i = 0; i < expr->operand_count; i++) put_path_expr(e, &expr->operands[i]);
 }

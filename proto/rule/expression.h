@@ -55,10 +55,15 @@ typedef enum {
   EXPR_SUM,   // of the operand, which also sees the items of group `index`, over that group's matches
   EXPR_MIN,
   EXPR_MAX,
+  EXPR_PRODUCT,
+  EXPR_INT32,
+  EXPR_ERROR,
+  EXPR_INDEX_OF,
+  EXPR_SUBSTRING, // two or three
   EXPR_OPERATOR_COUNT
 } ExprOperator;
 
-static inline bool expr_is_aggregate(ExprOperator op) { return op >= EXPR_COUNT && op <= EXPR_MAX; }
+static inline bool expr_is_aggregate(ExprOperator op) { return op >= EXPR_COUNT && op <= EXPR_PRODUCT; }
 static inline bool expr_has_index(ExprOperator op) {
   return op == EXPR_PARAMETER || op == EXPR_HANDLE || op == EXPR_ATTRIBUTE || expr_is_aggregate(op);
 }

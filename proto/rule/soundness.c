@@ -59,6 +59,8 @@ static bool operands_fit(ExprOperator op, uint32_t count) {
   case EXPR_TEMPLATE: return true;
   case EXPR_IN:
   case EXPR_COALESCE: return count >= 1;
+  case EXPR_INDEX_OF: return count == 2;
+  case EXPR_SUBSTRING: return count == 2 || count == 3;
   case EXPR_CASE: return count % 2 == 1;
   case EXPR_NOT:
   case EXPR_IS_NULL:
@@ -119,6 +121,7 @@ static bool items_sound(Audit *audit, const Scope *ends, const Scope *values) {
     const Item *item = &ends->definition->items[ends->first + i];
     if (item->is_edge && !(is_node(ends, item->source) && is_node(ends, item->target))) return false;
     if (item->copies && (ends == values || !in_scope(values, item->original))) return false;
+    if (item->merges && (ends == values || !item->is_edge || item->half)) return false;
     if (!half_sound(item, i, ends->count) || !label_sound(values, item->label) ||
         !fields_sound(audit, values, item->fields, item->field_count))
       return false;
@@ -127,9 +130,9 @@ static bool items_sound(Audit *audit, const Scope *ends, const Scope *values) {
 }
 
 static bool path_expr_sound(const Scope *scope, const PathExpr *expr, uint32_t *parts) {
-  bool fits = expr->op == PATH_EDGE      ? expr->operand_count == 0
-              : expr->op < PATH_BACKWARD ? expr->operand_count >= 1
-                                         : expr->operand_count == 1;
+  bool fits = expr->op == PATH_EDGE || expr->op == PATH_NODE ? expr->operand_count == 0
+              : expr->op < PATH_BACKWARD                     ? expr->operand_count >= 1
+                                                             : expr->operand_count == 1;
   if (!fits || ++*parts > LIMIT_PATTERN_ITEMS || !label_sound(scope, expr->label)) return false;
   for (uint32_t i = 0; i < expr->operand_count; i++)
     if (!path_expr_sound(scope, &expr->operands[i], parts)) return false;
@@ -164,6 +167,12 @@ static bool pattern_sound(Audit *audit, const Scope *outer, const Pattern *patte
   return items_sound(audit, &scope, &scope);
 }
 
+static bool either_sound(const Definition *rule, const Level *level, uint32_t number) {
+  for (uint32_t inner = number + 1; inner < level->end; inner = rule->levels[inner].end)
+    if (rule->levels[inner].quantifier != LEVEL_EXISTS) return false;
+  return level->pattern.item_count == 0;
+}
+
 // `matched` holds the matched items of the levels around this one, and `ends` their created ones too.
 static bool level_sound(Audit *audit, const Level *level, uint32_t number, const Scope *matched, const Scope *ends) {
   const Definition *rule = matched->definition;
@@ -185,7 +194,7 @@ static bool level_sound(Audit *audit, const Level *level, uint32_t number, const
     if (rule->levels[inner].end <= inner || rule->levels[inner].end > level->end ||
         !level_sound(audit, &rule->levels[inner], inner, &own, &created))
       return false;
-  return items_sound(audit, &created, &own);
+  return items_sound(audit, &created, &own) && (level->quantifier != LEVEL_EITHER || either_sound(rule, level, number));
 }
 
 // `more` is an expression over the pattern's own items, or NULL.

@@ -8,6 +8,7 @@ import pytest
 from reference.algebra import Interpreter
 from reference.expressions import evaluate
 from reference.graphs import Graph, Item
+from reference.merging import MergingWriter
 from reference.programs import Writer
 from reference.quantified import QuantifiedWriter
 from reference.reader import read
@@ -44,7 +45,7 @@ def compare(pergola, program, answers, summarise, *flags):
 
 
 @pytest.mark.parametrize("seed", SEEDS)
-@pytest.mark.parametrize("language", [Writer, QuantifiedWriter], ids=["plain", "quantified"])
+@pytest.mark.parametrize("language", [Writer, QuantifiedWriter, MergingWriter], ids=["plain", "quantified", "merging"])
 def test_steps(pergola, language, seed):
     writer, interpreter = language(seed), Interpreter()
     declarations = writer.declarations()

@@ -161,10 +161,19 @@ static Value strict(const Term *term, const Valuation *valuation) {
   case EXPR_TO_FLOAT:
   case EXPR_TO_UPPER:
   case EXPR_TO_LOWER: return text_function(runtime, term, a);
+  case EXPR_INDEX_OF: return text_index(runtime, term, a, b);
+  case EXPR_ERROR: return text_complaint(runtime, term, a);
   case EXPR_LABEL:
   case EXPR_ID: return item_function(term, a, valuation);
   default: return number_function(runtime, term, a);
   }
+}
+
+static Value substring(const Term *term, const Valuation *valuation) {
+  Value text = operand(term, 0, valuation), start = operand(term, 1, valuation);
+  Value length = term->operand_count > 2 ? operand(term, 2, valuation) : value_integer(INT64_MAX);
+  if (text.type == VALUE_NULL || start.type == VALUE_NULL || length.type == VALUE_NULL) return value_null();
+  return text_part(valuation->runtime, term, text, start, length);
 }
 
 static Value template(const Term *term, const Valuation *valuation) {
@@ -194,11 +203,13 @@ Value term_evaluate(const Term *term, const Valuation *valuation) {
   case EXPR_IS_NULL: return value_boolean(operand(term, 0, valuation).type == VALUE_NULL);
   case EXPR_IN: return membership(term, valuation);
   case EXPR_CASE: return choice(term, valuation);
+  case EXPR_SUBSTRING: return substring(term, valuation);
   case EXPR_COALESCE: return coalesce(term, valuation);
   case EXPR_COUNT:
   case EXPR_SUM:
   case EXPR_MIN:
-  case EXPR_MAX: return valuation->aggregator->evaluate(valuation->aggregator->context, term, valuation);
+  case EXPR_MAX:
+  case EXPR_PRODUCT: return valuation->aggregator->evaluate(valuation->aggregator->context, term, valuation);
   default: return strict(term, valuation);
   }
 }

@@ -6,7 +6,7 @@
 // Fails because `name` wants something else than this value. Gives null.
 Value fail_on_type(Runtime *runtime, Position position, const char *name, const char *wanted, Value value);
 
-// Unary minus, and abs to log.
+// Unary minus, abs to log, and int32.
 Value number_function(Runtime *runtime, const Term *term, Value value);
 
 // size, the conversions, toUpper and toLower.
@@ -15,3 +15,7 @@ Value text_function(Runtime *runtime, const Term *term, Value value);
 Value text_join(Runtime *runtime, Position position, const Value *parts, size_t count);
 // starts with, ends with and contains.
 Value text_search(ExprOperator op, Value text, Value part);
+// indexOf, substring and error.
+Value text_index(Runtime *runtime, const Term *term, Value text, Value part);
+Value text_part(Runtime *runtime, const Term *term, Value text, Value start, Value length);
+Value text_complaint(Runtime *runtime, const Term *term, Value message);

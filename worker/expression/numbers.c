@@ -82,6 +82,9 @@ static double real_function(ExprOperator op, double x) {
 
 Value number_function(Runtime *runtime, const Term *term, Value value) {
   ExprOperator op = term->op;
+  if (op == EXPR_INT32)
+    return value.type == VALUE_INTEGER ? value_integer(((value.integer & UINT32_MAX) ^ 0x80000000) - 0x80000000)
+                                       : fail_on_type(runtime, term->position, "int32", "an integer", value);
   if (!value_is_number(value)) return fail_on_type(runtime, term->position, name_of(op), "a number", value);
   double real = value_real(value);
   if (op == EXPR_SIGN) return value_integer((real > 0) - (real < 0));

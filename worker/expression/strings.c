@@ -115,3 +115,40 @@ Value text_function(Runtime *runtime, const Term *term, Value value) {
   letter_case_convert(&runtime->text, value.string, op == EXPR_TO_UPPER);
   return keep_text(runtime, term->position);
 }
+
+static bool continues_character(char byte) { return ((uint8_t)byte & 0xc0) == 0x80; }
+
+Value text_index(Runtime *runtime, const Term *term, Value text, Value part) {
+  if (text.type != VALUE_STRING || part.type != VALUE_STRING)
+    return fail_on_type(runtime, term->position, "indexOf", "strings", text.type == VALUE_STRING ? part : text);
+  const char *found = strstr(text.string, part.string);
+  int64_t index = found ? 0 : -1;
+  for (const char *at = text.string; found && at < found; at++) index += !continues_character(*at);
+  return value_integer(index);
+}
+
+static const char *skip_characters(const char *at, int64_t count) {
+  for (; count && *at; count--)
+    while (continues_character(*++at)) {
+    }
+  return at;
+}
+
+Value text_part(Runtime *runtime, const Term *term, Value text, Value start, Value length) {
+  if (text.type != VALUE_STRING) return fail_on_type(runtime, term->position, "substring", "a string", text);
+  if (start.type != VALUE_INTEGER || length.type != VALUE_INTEGER)
+    return fail_on_type(runtime, term->position, "substring", "integers after its string",
+                        start.type == VALUE_INTEGER ? length : start);
+  if (start.integer < 0 || length.integer < 0) {
+    runtime_fail(runtime, STATUS_FAILED, term->position, "substring cannot take a negative start or length");
+    return value_null();
+  }
+  const char *first = skip_characters(text.string, start.integer), *end = skip_characters(first, length.integer);
+  return value_string(arena_text(&runtime->strings, first, (size_t)(end - first)));
+}
+
+Value text_complaint(Runtime *runtime, const Term *term, Value message) {
+  if (message.type != VALUE_STRING) return fail_on_type(runtime, term->position, "error", "a string", message);
+  runtime_fail(runtime, STATUS_FAILED, term->position, "%.500s", *message.string ? message.string : "error('')");
+  return value_null();
+}

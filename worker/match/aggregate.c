@@ -25,10 +25,12 @@ typedef struct {
   Arena *arena;
   int64_t integer, wraps;
   Value best;
+  uint64_t magnitude; // of a product's integers, or UINT64_MAX if it is no less
+  bool negative;
 } Fold;
 
 static const char *name_of(const Term *term) {
-  return term->op == EXPR_SUM ? "sum" : term->op == EXPR_MIN ? "min" : "max";
+  return term->op == EXPR_SUM ? "sum" : term->op == EXPR_PRODUCT ? "product" : term->op == EXPR_MIN ? "min" : "max";
 }
 
 static Flow count_match(void *context, const Valuation *match) {
@@ -37,11 +39,20 @@ static Flow count_match(void *context, const Valuation *match) {
   return ++fold->integer == fold->term->value.integer ? FLOW_DONE : FLOW_ON;
 }
 
+static void multiply(Fold *fold, int64_t factor) {
+  fold->negative ^= factor < 0;
+  if (__builtin_mul_overflow(fold->magnitude, factor < 0 ? 0 - (uint64_t)factor : (uint64_t)factor, &fold->magnitude))
+    fold->magnitude = UINT64_MAX;
+}
+
 static void add(Fold *fold, Runtime *runtime, Value value) {
   if (value.type == VALUE_FLOAT)
     scratch_push(fold->arena, &fold->state->floats, value.real);
   else if (value.type != VALUE_INTEGER)
-    runtime_fail(runtime, STATUS_FAILED, fold->term->position, "sum needs numbers, not %s", value_description(value));
+    runtime_fail(runtime, STATUS_FAILED, fold->term->position, "%s needs numbers, not %s", name_of(fold->term),
+                 value_description(value));
+  else if (fold->term->op == EXPR_PRODUCT)
+    multiply(fold, value.integer);
   else if (__builtin_add_overflow(fold->integer, value.integer, &fold->integer))
     fold->wraps += value.integer < 0 ? -1 : 1;
 }
@@ -65,7 +76,7 @@ static Flow fold_match(void *context, const Valuation *match) {
   runtime_release_strings(runtime);
   Value value = term_evaluate(fold->term->operands, match);
   if (value.type != VALUE_NULL && !runtime->failed)
-    (fold->term->op == EXPR_SUM ? add : keep_best)(fold, runtime, value);
+    (fold->term->op == EXPR_SUM || fold->term->op == EXPR_PRODUCT ? add : keep_best)(fold, runtime, value);
   return runtime->failed ? FLOW_FAILED : FLOW_ON;
 }
 
@@ -86,6 +97,20 @@ static Value total(const Fold *fold, Runtime *runtime) {
   return value_null();
 }
 
+static Value product(const Fold *fold, Runtime *runtime) {
+  double *floats = fold->state->floats.items;
+  size_t count = fold->state->floats.count;
+  bool fits = fold->magnitude <= (uint64_t)INT64_MAX + fold->negative;
+  int64_t integer = (int64_t)(fold->negative ? 0 - fold->magnitude : fold->magnitude);
+  double real = (double)integer;
+  if (count) qsort(floats, count, sizeof *floats, compare_floats);
+  for (size_t i = 0; i < count; i++) real *= floats[i];
+  if (fits && isfinite(real)) return count ? value_float(real) : value_integer(integer);
+  runtime_fail(runtime, STATUS_FAILED, fold->term->position, "%s in this product",
+               fits ? "the result is not finite" : "integer overflow");
+  return value_null();
+}
+
 static Value work_out(Search *search, const Term *term, AggregateState *state) {
   Runtime *runtime = search->valuation.runtime;
   const Shape *group = search->shapes->groups[term->handle];
@@ -96,7 +121,7 @@ static Value work_out(Search *search, const Term *term, AggregateState *state) {
   Arena strings = runtime->strings;
   runtime->strings = (Arena){0};
 
-  Fold fold = {term, state, .arena = search->arena};
+  Fold fold = {term, state, .arena = search->arena, .magnitude = 1};
   state->floats.count = 0;
   search_within(search, search->plans->groups[term->handle], NULL, term->op == EXPR_COUNT ? count_match : fold_match,
                 &fold);
@@ -105,9 +130,10 @@ static Value work_out(Search *search, const Term *term, AggregateState *state) {
   runtime->strings = strings;
   memcpy(search->bindings + group->first, state->bindings, width * sizeof(uint32_t));
   memcpy(search->has_candidate + group->first, state->has_candidate, width);
-  return term->op == EXPR_COUNT ? value_integer(fold.integer)
-         : term->op == EXPR_SUM ? total(&fold, runtime)
-                                : fold.best;
+  return term->op == EXPR_COUNT     ? value_integer(fold.integer)
+         : term->op == EXPR_SUM     ? total(&fold, runtime)
+         : term->op == EXPR_PRODUCT ? product(&fold, runtime)
+                                    : fold.best;
 }
 
 static AggregateState *state_new(const Search *search, const Term *term) {

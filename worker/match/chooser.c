@@ -51,6 +51,20 @@ static inline void record(Chooser *chooser, const uint32_t *numbers, size_t coun
 
 static Taking take(Chooser *chooser, uint32_t number, bool resumes);
 
+// Records the levels of an `either` from `inner` on, taking the first that can be met.
+static Outcome take_branch(Chooser *chooser, const Level *either, uint32_t inner) {
+  Outcome best = OUTCOME_UNMET;
+  for (; inner < either->end; inner = chooser->rule->levels[inner].end) {
+    if (best == OUTCOME_MET) {
+      record(chooser, &(uint32_t){0}, 1);
+      continue;
+    }
+    Outcome outcome = take(chooser, inner, false).outcome;
+    if (outcome < best) best = outcome;
+  }
+  return best;
+}
+
 // Records the match that the search has bound, with the first choices for the levels inside it.
 static Outcome complete(Chooser *chooser, uint32_t number) {
   const Level *levels = chooser->rule->levels, *level = &levels[number];
@@ -61,6 +75,7 @@ static Outcome complete(Chooser *chooser, uint32_t number) {
                  "one application binds more than the limit of %d nodes and edges", LIMIT_BINDINGS);
     return OUTCOME_UNMET;
   }
+  if (level->quantifier == LEVEL_EITHER) return take_branch(chooser, level, number + 1);
   Outcome worst = OUTCOME_MET;
   if (chooser->dangling && chooser->has_choices) {
     if (number == 0) dangling_start(chooser->dangling, chooser->search->host);
@@ -122,15 +137,27 @@ static bool turn(Chooser *chooser, uint32_t number, const uint32_t **old, bool t
   const Level *levels = chooser->rule->levels, *level = &levels[number];
   size_t start = chooser->record.count;
   uint32_t count = **old, width = level->pattern.item_count;
+  uint32_t branch = 0; // the last inner level that has a match, and where it starts
+  size_t branch_start = 0;
   record(chooser, (*old)++, 1);
   for (uint32_t match = 0; match < count; match++) {
     for (uint32_t i = 0; i < width; i++) chooser->search->bindings[level->pattern.first_item + i] = (*old)[i];
     record(chooser, *old, width);
     *old += width;
-    for (uint32_t inner = number + 1; inner < level->end && chooser->has_choices; inner = levels[inner].end)
+    for (uint32_t inner = number + 1; inner < level->end && chooser->has_choices; inner = levels[inner].end) {
+      if (**old) {
+        branch = inner;
+        branch_start = chooser->record.count;
+      }
       turned = turn(chooser, inner, old, turned);
+    }
   }
   if (turned || count == 0 || level->quantifier == LEVEL_FORALL) return turned;
+  if (level->quantifier == LEVEL_EITHER) {
+    chooser->record.count = branch_start;
+    record(chooser, &(uint32_t){0}, 1);
+    if (take_branch(chooser, level, levels[branch].end) == OUTCOME_MET) return true;
+  }
   chooser->record.count = start;
   if (take(chooser, number, true).count) return true;
   chooser->record.count = start;

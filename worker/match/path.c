@@ -4,9 +4,9 @@
 
 enum { ACCEPT = 0 };
 
-// Either takes one edge and goes to `next`, or goes to both `next` and `other` without moving.
+// Either takes one edge or tests the node, and goes to `next`; or goes to both `next` and `other` without moving.
 typedef struct {
-  bool takes_edge, backward;
+  bool takes_edge, tests_node, backward;
   Symbol label;
   uint32_t next, other;
 } State;
@@ -51,8 +51,12 @@ static uint32_t add_expr(const Compilation *compilation, Sweep *sweep, const Pat
   switch (expr->op) {
   case PATH_EDGE:
     return add_state(arena, sweep,
-                     (State){true, backward, label_compile(compilation, expr->label, ANY_LABEL), next, 0});
+                     (State){true, false, backward, label_compile(compilation, expr->label, ANY_LABEL), next, 0});
   case PATH_BACKWARD: return add_expr(compilation, sweep, operands, !backward, next);
+  case PATH_NODE:
+    return add_state(
+        arena, sweep,
+        (State){.tests_node = true, .label = label_compile(compilation, expr->label, ANY_LABEL), .next = next});
   case PATH_SEQUENCE:
     for (uint32_t i = 0; i < count; i++)
       next = add_expr(compilation, sweep, &operands[backward ? i : count - 1 - i], backward, next);
@@ -117,6 +121,11 @@ static bool expand(PathFinder *finder, Sweep *sweep) {
   if (sweep->expanded == sweep->reached.count || runtime_stopped(finder->runtime)) return false;
   Spot spot = sweep->reached.items[sweep->expanded++];
   State state = sweep->states.items[spot.state];
+  if (state.tests_node) {
+    if (state.label == ANY_LABEL || state.label == finder->host->node_labels.items[spot.node])
+      reach(finder->arena, sweep, (Spot){spot.node, state.next});
+    return true;
+  }
   if (!state.takes_edge) {
     reach(finder->arena, sweep, (Spot){spot.node, state.next});
     reach(finder->arena, sweep, (Spot){spot.node, state.other});

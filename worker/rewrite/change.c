@@ -14,6 +14,8 @@ void change_free(Change *change) {
   ledger_free(&change->edges);
   free(change->new_nodes.items);
   free(change->new_edges.items);
+  free(change->merges.items);
+  free(change->seen.items);
   *change = (Change){0};
 }
 
@@ -65,6 +67,20 @@ KindId *change_edge_kind(Change *change, uint32_t edge) {
     *mark = (uint32_t)change->patch.edges.count;
   }
   return &change->patch.edges.items[*mark - 1].edge.kind;
+}
+
+void change_withdraw_node(Change *change, uint32_t node) {
+  uint32_t *marks = change->nodes.marks.items;
+  NodeWrite last = change->patch.nodes.items[marks[node] - 1] = change->patch.nodes.items[--change->patch.nodes.count];
+  marks[last.index] = marks[node];
+  marks[node] = 0;
+}
+
+void change_withdraw_edge(Change *change, uint32_t edge) {
+  uint32_t *marks = change->edges.marks.items;
+  EdgeWrite last = change->patch.edges.items[marks[edge] - 1] = change->patch.edges.items[--change->patch.edges.count];
+  marks[last.index] = marks[edge];
+  marks[edge] = 0;
 }
 
 // Orders anything that starts with its number.

@@ -15,6 +15,12 @@ typedef struct {
   VECTOR(uint32_t) moved_to; // for the items from the new count up, by the distance from it
 } Ledger;
 
+// Two different nodes, numbered as the ends of new edges are, and the level that merges them.
+typedef struct {
+  uint32_t kept, absorbed;
+  uint16_t level;
+} Merge;
+
 // All zeros is ready for change_start.
 typedef struct {
   const Host *host;
@@ -22,6 +28,8 @@ typedef struct {
   Ledger nodes, edges;
   VECTOR(KindId) new_nodes;
   VECTOR(Edge) new_edges; // an end that is a new node counts on from the host's nodes
+  VECTOR(Merge) merges;   // for fuse_nodes
+  VECTOR(Edge) seen;      // for simple_drop_doubles
 } Change;
 
 void change_free(Change *change);
@@ -41,9 +49,12 @@ static inline void ledger_delete(Ledger *ledger, uint32_t item) {
 }
 static inline void change_delete_edge(Change *change, uint32_t edge) { ledger_delete(&change->edges, edge); }
 
-// The kind that the item will have, to read or to set; NULL if it is deleted. It must not be deleted afterwards.
+// The kind that the item will have, to read or to set; NULL if it is deleted. Before the item can be deleted,
+// that write must be withdrawn.
 KindId *change_node_kind(Change *change, uint32_t node);
 KindId *change_edge_kind(Change *change, uint32_t edge);
+void change_withdraw_node(Change *change, uint32_t node);
+void change_withdraw_edge(Change *change, uint32_t edge);
 
 // The number by which new edges name the next new node.
 static inline uint32_t change_next_node(const Change *change) {

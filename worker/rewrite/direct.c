@@ -5,7 +5,8 @@ enum { MOST_WRITES = 32 };
 
 bool direct_suits(const Effect *effect) {
   const Definition *rule = effect->call.definition;
-  if (rule->created_count + (size_t)effect->update_count > MOST_WRITES || effect->groups || effect->quantified)
+  if (rule->created_count + (size_t)effect->update_count > MOST_WRITES || effect->groups || effect->quantified ||
+      effect->fuses)
     return false;
   for (uint32_t handle = 0; handle < effect->handle_count; handle++) {
     const Item *item = &rule->items[handle];

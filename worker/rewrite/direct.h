@@ -5,7 +5,7 @@
 #include "worker/rewrite/effect.h"
 
 // Whether the rule is small, binds every handle, sets only nodes, and deletes only edges that new ones replace. It has
-// no levels, no aggregate in its values, and deletes or creates no link that may be a loop.
+// no levels, no merge, no aggregate in its values, and deletes or creates no link that may be a loop.
 bool direct_suits(const Effect *effect);
 // Overwrites the patch. False if the runtime failed.
 bool direct_apply(const Effect *effect, const Valuation *match, Patch *patch);

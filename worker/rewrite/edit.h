@@ -22,11 +22,27 @@ static inline KindId *edit_kind(const Effect *effect, const Update *update, cons
                                                                 : change_node_kind(change, item);
 }
 
+// NO_ITEM if it is unbound.
+static inline uint32_t edit_node(End end, const uint32_t *bindings, const uint32_t *first_new) {
+  return end.is_new ? first_new[end.level] + end.which : bindings[end.which];
+}
+
 // NO_ITEM if the end is unbound or deleted.
 static inline uint32_t edit_end(End end, const Change *change, const uint32_t *bindings, const uint32_t *first_new) {
   if (end.is_new) return first_new[end.level] + end.which;
   uint32_t node = bindings[end.which];
   return node == NO_ITEM || change->nodes.marks.items[node] == MARK_GONE ? NO_ITEM : node;
+}
+
+// A node that is deleted counts too, since it takes the others with it.
+static inline void edit_merge(const Effect *effect, const uint32_t *bindings, const uint32_t *first_new,
+                              Change *change) {
+  for (const Merger *merger = effect->mergers; merger < effect->mergers + effect->merger_count; merger++) {
+    uint32_t kept = edit_node(merger->kept, bindings, first_new),
+             absorbed = edit_node(merger->absorbed, bindings, first_new);
+    if (kept != NO_ITEM && absorbed != NO_ITEM && kept != absorbed)
+      vector_push(&change->merges, (Merge){kept, absorbed, effect->level});
+  }
 }
 
 // `first_new` has, by level, the first new node of this match and of those around it. False if the runtime failed.
@@ -48,5 +64,6 @@ static inline bool edit_create(const Effect *effect, const Valuation *match, con
     change_add_edge(change, (Edge){source, target, kind},
                     made->replaces == NO_ITEM ? NO_ITEM : bindings[made->replaces]);
   }
+  edit_merge(effect, bindings, first_new, change);
   return true;
 }

@@ -3,7 +3,9 @@
 #include "proto/base/limits.h"
 #include "worker/rewrite/direct.h"
 #include "worker/rewrite/edit.h"
+#include "worker/rewrite/fuse.h"
 #include "worker/rewrite/quantified.h"
+#include "worker/rewrite/simple.h"
 
 #include <stdlib.h>
 
@@ -13,7 +15,7 @@ typedef struct {
   End *ends; // by handle
   Memo *memo;
   Symbol top_label;
-  bool aggregates;
+  bool aggregates, fuses;
 } Drafting;
 
 static Recipe noted(Drafting *drafting, Recipe recipe) {
@@ -55,22 +57,29 @@ static void compile_new_items(Drafting *drafting, const Level *level, uint32_t n
   const Definition *rule = compilation->call.definition;
   uint32_t first = level->first_created, end = first + level->created_count;
   End *ends = drafting->ends;
-  for (uint32_t handle = first; handle < end; handle++)
+  for (uint32_t handle = first; handle < end; handle++) {
     if (!rule->items[handle].is_edge) ends[handle] = (End){true, (uint16_t)number, effect->new_node_count++};
-  effect->new_edge_count = level->created_count - effect->new_node_count;
+    effect->merger_count += rule->items[handle].merges;
+  }
+  effect->new_edge_count = level->created_count - effect->new_node_count - effect->merger_count;
+  Merger *next_merger = arena_new(compilation->arena, effect->merger_count, sizeof *next_merger);
+  effect->mergers = next_merger;
+  drafting->fuses |= effect->merger_count > 0;
   Recipe *nodes = arena_new(compilation->arena, effect->new_node_count, sizeof *nodes);
   NewEdge *edges = arena_new(compilation->arena, effect->new_edge_count, sizeof *edges), *next_edge = edges;
   for (uint32_t handle = first; handle < end; handle++) {
     const Item *item = &rule->items[handle];
     Recipe recipe = noted(drafting, recipe_compile_new(compilation, item));
-    if (item->is_edge)
+    if (item->merges)
+      *next_merger++ = (Merger){ends[item->target], ends[item->source]};
+    else if (item->is_edge)
       *next_edge++ = (NewEdge){recipe, ends[item->source], ends[item->target], NO_ITEM,
                                item->half == HALF_BACK && may_be_loop(ends[item->source], ends[item->target])};
     else
       nodes[ends[handle].which] = recipe;
   }
   // Authors needs new edges to be numbered in the order of their making.
-  if (rule->level_count == 0) choose_places(compilation, effect, edges);
+  if (rule->level_count == 0 && !drafting->fuses) choose_places(compilation, effect, edges);
   effect->new_nodes = nodes;
   effect->new_edges = edges;
 }
@@ -88,6 +97,7 @@ static Effect compile_level(Drafting *drafting, const Level *level, uint32_t num
                    .deleted_count = level->deleted_count,
                    .update_count = level->assignment_count,
                    .updates = updates,
+                   .level = (uint16_t)number,
                    .memo = drafting->memo};
   memset(roles + level->pattern.first_item, ROLE_BOUND, level->pattern.item_count);
   for (uint32_t i = 0; i < level->deleted_count; i++) roles[level->deleted[i]] |= ROLE_DELETED;
@@ -116,6 +126,8 @@ Effect effect_compile(const Compilation *compilation) {
   }
   free(drafting.ends);
   effect.top_label = drafting.top_label;
+  effect.fuses = drafting.fuses;
+  effect.simple = rule->flags & RULE_SIMPLE;
   if (drafting.aggregates) effect.groups = matcher_new(compilation);
   effect.direct = direct_suits(&effect);
   return effect;
@@ -143,13 +155,17 @@ static void apply_each(const Effect *effect, Valuation match, size_t count, Chan
 
 static void apply_all(const Effect *effect, Valuation match, const Host *host, size_t count, Change *change,
                       const Destinations *destinations) {
+  Authors *authors = destinations && effect->quantified ? destinations->authors : NULL;
   change_start(change, host);
+  change->merges.count = 0;
   if (effect->groups) match.aggregator = matcher_open(effect->groups, host);
   if (effect->quantified)
-    quantified_apply(effect->quantified, &match, count, change, destinations ? destinations->authors : NULL);
+    quantified_apply(effect->quantified, &match, count, change, authors);
   else
     apply_each(effect, match, count, change);
   if (effect->groups) matcher_close(effect->groups);
+  if (effect->fuses && !match.runtime->failed) fuse_nodes(change, match.runtime, authors);
+  if (effect->simple && !match.runtime->failed) simple_drop_doubles(change, authors);
   change_finish(change, destinations);
 }
 
@@ -157,10 +173,10 @@ const Patch *effect_apply(const Effect *effect, Runtime *runtime, const Host *ho
                           size_t count, Change *change, const Destinations *destinations) {
   Valuation match = {runtime, &host->graph, .bindings = bindings};
   const Patch *patch = &change->patch;
-  if (!effect->direct || count != 1 || destinations)
+  if (!effect->direct || count != 1 || destinations ||
+      (!runtime_stopped(runtime) && direct_apply(effect, &match, &change->patch) && effect->simple &&
+       simple_may_double(host, patch)))
     apply_all(effect, match, host, count, change, destinations);
-  else if (!runtime_stopped(runtime))
-    direct_apply(effect, &match, &change->patch);
   if ((size_t)patch->node_count + patch->edge_count > LIMIT_GRAPH_ITEMS)
     runtime_fail(runtime, STATUS_FAILED, (Position){0},
                  "the result would have more than the limit of %d nodes and edges", LIMIT_GRAPH_ITEMS);

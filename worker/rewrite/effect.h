@@ -1,4 +1,4 @@
-// What a rule does at a match: its deletions, its `set`s and its new items.
+// What a rule does at a match: its deletions, its `set`s, its new items and its merges.
 #pragma once
 
 #include "worker/match/matcher.h"
@@ -27,6 +27,10 @@ typedef struct {
   bool unless_loop;  // the back of a link whose ends may be one node
 } NewEdge;
 
+typedef struct {
+  End kept, absorbed;
+} Merger;
+
 // Of a rule or one of its levels. Lives in the compilation's arena.
 typedef struct Effect {
   Call call;
@@ -37,8 +41,12 @@ typedef struct Effect {
   const Update *updates;
   const Recipe *new_nodes;
   const NewEdge *new_edges;
-  Symbol top_label; // that it gives to anything
-  bool direct;      // see direct_suits
+  uint32_t merger_count;
+  const Merger *mergers;
+  uint16_t level;
+  bool fuses, simple; // some level has mergers; the rule is SIMPLE
+  Symbol top_label;   // that it gives to anything
+  bool direct;        // see direct_suits
   Memo *memo;
   Matcher *groups;               // if some value has an aggregate
   struct Quantified *quantified; // if the rule has levels

@@ -118,6 +118,11 @@ static Card card_of(const Definition *definition, uint32_t handle, Role role) {
     if (has_label(set->label) && (changes.level == 0 || binds(&definition->levels[changes.level], handle)))
       new_label = set->label;
 
+  if (item->merges) {
+    card.role = ROLE_CHANGED;
+    card.walk = true;
+    buffer_print(&card.line, "merges into");
+  }
   write_label(&card.line, definition, item->label);
   if (has_label(new_label)) buffer_print(&card.line, card.line.size ? " → " : "_ → ");
   write_label(&card.line, definition, new_label);
@@ -302,6 +307,7 @@ static void write_flags(Buffer *out, const Definition *definition) {
                 : identification           ? "SPO ID"
                 : dangling                 ? "SPO DANG"
                                            : "SPO");
+  if (definition->flags & RULE_SIMPLE) buffer_print(out, " SIMPLE");
 }
 
 static void describe_call(Card *card, Call call) {

@@ -20,7 +20,8 @@ static const char *const WORDS[][2] = {
     {"create", "a rule"},      {"IF", "a cond-constraint"}, {"THEN", "a cond-constraint"}, {"nodes", "a measure"},
     {"edges", "a measure"},    {"sum", "a measure"},        {"min", "a measure"},          {"max", "a measure"},
     {"distance", "a measure"}, {"link", "a pattern"},       {"path", "a pattern"},         {"group", "a pattern"},
-    {"forall", "a rule"},      {"exists", "a rule"},        {"maybe", "a rule"},           {"columns", "a query"}};
+    {"forall", "a rule"},      {"exists", "a rule"},        {"maybe", "a rule"},           {"columns", "a query"},
+    {"either", "a rule"},      {"merge", "a rule"}};
 
 static bool binds_definition(const Binding *binding, DefinitionKind kind) {
   return binding->kind == BINDING_DEFINITION && binding->compiled->definition.kind == kind;

@@ -143,7 +143,7 @@ bool labels_note_argument(Labels *labels, const Compiled *compiled, uint32_t par
     const Mention *mention = &compiled->mentions.items[i];
     if (mention->kind != MENTION_LABEL || mention->parameter != parameter) continue;
     is_label = true;
-    if (text) match_label(labels, text, true, position);
+    if (text) match_label(labels, text, mention->of_edge, position);
   }
   return is_label;
 }

@@ -7,9 +7,10 @@
 #include <strings.h>
 
 // In the order of ExprOperator, from EXPR_ABS.
-static const char *const FUNCTIONS[] = {"abs",      "sign",  "floor",    "ceil",      "round",   "sqrt",    "exp",
-                                        "log",      "size",  "toString", "toInteger", "toFloat", "toUpper", "toLower",
-                                        "coalesce", "label", "id",       "count",     "sum",     "min",     "max"};
+static const char *const FUNCTIONS[] = {"abs",      "sign",  "floor",    "ceil",      "round",    "sqrt",    "exp",
+                                        "log",      "size",  "toString", "toInteger", "toFloat",  "toUpper", "toLower",
+                                        "coalesce", "label", "id",       "count",     "sum",      "min",     "max",
+                                        "product",  "int32", "error",    "indexOf",   "substring"};
 _Static_assert(COUNT_OF(FUNCTIONS) == EXPR_OPERATOR_COUNT - EXPR_ABS, "each function needs a name");
 
 static Node literal(Position position, Value value) { return node_leaf(EXPR_LITERAL, position, 0, value); }
@@ -116,7 +117,7 @@ static uint32_t parse_group(Parser *p) {
   return group;
 }
 
-// aggregate = 'count' '(' name ')' | ('sum' | 'min' | 'max') '(' name ',' expression ')'
+// aggregate = 'count' '(' name ')' | ('sum' | 'product' | 'min' | 'max') '(' name ',' expression ')'
 static Node parse_aggregate(Parser *p, ExprOperator op, Position position) {
   Handles *h = p->handles;
   uint32_t number = parse_group(p), before = h->nesting;
@@ -146,6 +147,16 @@ static Node parse_aggregate(Parser *p, ExprOperator op, Position position) {
   return aggregate;
 }
 
+// NULL if the function takes so many.
+static const char *wanted_arguments(ExprOperator op, uint32_t count) {
+  switch (op) {
+  case EXPR_COALESCE: return count ? NULL : "at least one argument";
+  case EXPR_INDEX_OF: return count == 2 ? NULL : "two arguments";
+  case EXPR_SUBSTRING: return count == 2 || count == 3 ? NULL : "two or three arguments";
+  default: return count == 1 ? NULL : "one argument";
+  }
+}
+
 // call = name '(' list ')'
 static Node parse_call(Parser *p, const char *name, Position position) {
   size_t function = 0, first = p->pending.count;
@@ -155,14 +166,15 @@ static Node parse_call(Parser *p, const char *name, Position position) {
     return (Node){0};
   }
   parse_expect(p, "(");
-  if (EXPR_ABS + function >= EXPR_COUNT) return parse_aggregate(p, (ExprOperator)(EXPR_ABS + function), position);
+  if (expr_is_aggregate((ExprOperator)(EXPR_ABS + function)))
+    return parse_aggregate(p, (ExprOperator)(EXPR_ABS + function), position);
   parse_list(p, ")");
   Node call = node_gather(p, (ExprOperator)(EXPR_ABS + function), position, first);
   uint32_t count = call.expr.operand_count;
-  if (call.expr.op == EXPR_COALESCE ? count == 0 : count != 1)
-    lexer_fail(&p->lexer, position, "`%s` takes %s argument, but has %u", name,
-               call.expr.op == EXPR_COALESCE ? "at least one" : "one", count);
-  else if (call.expr.op >= EXPR_LABEL && call.expr.operands[0].op != EXPR_HANDLE)
+  const char *wanted = wanted_arguments(call.expr.op, count);
+  if (wanted)
+    lexer_fail(&p->lexer, position, "`%s` takes %s, but has %u", name, wanted, count);
+  else if ((call.expr.op == EXPR_LABEL || call.expr.op == EXPR_ID) && call.expr.operands[0].op != EXPR_HANDLE)
     lexer_fail(&p->lexer, position, "`%s` takes the handle of a node or edge", name);
   return call;
 }

@@ -2,8 +2,8 @@
 
 // global = '(' 'global' flag* ')'
 uint32_t read_flags(Handles *h, const Form *global, DefinitionKind kind) {
-  static const char *const names[] = {"INJ", "ID", "DANG", "GLUE", "SPO"};
-  static const uint32_t meanings[] = {MATCH_INJECTIVE, MATCH_IDENTIFICATION, MATCH_DANGLING, GLUE, SPO};
+  static const char *const names[] = {"INJ", "ID", "DANG", "GLUE", "SPO", "SIMPLE"};
+  static const uint32_t meanings[] = {MATCH_INJECTIVE, MATCH_IDENTIFICATION, MATCH_DANGLING, GLUE, SPO, RULE_SIMPLE};
   size_t known = kind == DEFINITION_RULE ? COUNT_OF(names) : 1;
   uint32_t flags = 0;
   for (const Form *flag = global->items + 1; flag < global->items + global->count; flag++) {
@@ -13,7 +13,7 @@ uint32_t read_flags(Handles *h, const Form *global, DefinitionKind kind) {
       flags |= meanings[i];
     else
       complain_expected(h->problems, flag,
-                        known > 1 ? "one of the flags INJ, ID, DANG, GLUE and SPO"
+                        known > 1 ? "one of the flags INJ, ID, DANG, GLUE, SPO and SIMPLE"
                                   : "INJ, the only flag outside rules");
   }
   return flags;

@@ -9,23 +9,24 @@
 bool pattern_handle(Handles *h, const Form *form, const char **name, Label *label) {
   *name = NULL;
   *label = (Label){0};
-  if (form->kind != FORM_SYMBOL && form->kind != FORM_KEYWORD) {
-    complain_expected(h->problems, form, "a handle or a label, as in `h:Label`, `h`, `:Label` or `_`");
+  bool quoted = form->kind == FORM_STRING && strchr(form->text, ':');
+  if (form->kind != FORM_SYMBOL && form->kind != FORM_KEYWORD && !quoted) {
+    complain_expected(h->problems, form, "a handle or a label, as in `h:Label`, `h`, `:Label`, `_` or \"h:any label\"");
     return false;
   }
   const char *text = form->text;
-  if (form->kind == FORM_SYMBOL) {
+  if (form->kind != FORM_KEYWORD) {
     size_t size = strcspn(text, ":");
-    if (size != 1 || *text != '_') *name = text[size] ? arena_text(h->arena, text, size) : text;
+    if (size && (size != 1 || *text != '_')) *name = text[size] ? arena_text(h->arena, text, size) : text;
     if (!text[size]) return true;
     text += size + 1;
   }
-  if (!*text || strchr(text, ':')) {
+  if (!*text || (!quoted && strchr(text, ':'))) {
     complain(h->problems, form->position,
              *text ? "a node or edge has at most one label" : "a label must follow the `:`");
     return false;
   }
-  if (*text != '&')
+  if (*text != '&' || quoted)
     label->text = text;
   else if (!(label->from_parameter = handles_parameter(h, text + 1, form->position, &label->parameter)))
     return false;
@@ -177,6 +178,8 @@ static void refuse_item(Handles *h, const Form *form, bool created) {
     complain(h->problems, form->items[0].position, "`%s` is a part of a rule, beside `read` and `create`; %s", head,
              created ? "is a `)` missing before it?"
                      : "a pattern says \"for all\" with (NAC ... (NAC ...)) or a `group`");
+  } else if (strcmp(head, "merge") == 0) {
+    complain(h->problems, form->items[0].position, "`merge` is a part of a rule, beside `read` and `create`");
   } else if (strcmp(head, "columns") == 0) {
     complain(h->problems, form->items[0].position, "`columns` stands directly in a query");
   } else {
@@ -190,7 +193,7 @@ static void refuse_item(Handles *h, const Form *form, bool created) {
 }
 
 bool pattern_quantifier(const Form *form, Quantifier *quantifier) {
-  for (*quantifier = LEVEL_FORALL; *quantifier <= LEVEL_MAYBE; ++*quantifier)
+  for (*quantifier = LEVEL_FORALL; *quantifier <= LEVEL_EITHER; ++*quantifier)
     if (form_has_head(form, quantifier_name(*quantifier))) return true;
   return false;
 }

@@ -6,7 +6,8 @@
 #include <stdlib.h>
 
 enum { GLOBAL, READ, DELETE, CREATE, SET };
-static const char *const HEADS[] = {"global", "read", "delete", "create", "set", "forall", "exists", "maybe"};
+static const char *const HEADS[] = {"global", "read",   "delete", "create", "set",
+                                    "merge",  "forall", "exists", "maybe",  "either"};
 
 typedef VECTOR(Level) LevelVector;
 
@@ -65,6 +66,34 @@ static void read_assignments(Handles *h, Level *level, Forms parts) {
   level->assignments = sets;
 }
 
+// NO_ITEM after a complaint.
+static uint32_t read_merged(Handles *h, const Form *name) {
+  if (name->kind != FORM_SYMBOL) {
+    complain_expected(h->problems, name, "the handle of a node");
+    return NO_ITEM;
+  }
+  uint32_t handle = handles_use(h, name->text, name->position, true);
+  if (handle == NO_ITEM || !handles_at(h, handle)->item.is_edge) return handle;
+  complain(h->problems, name->position, "`%s` is an edge, but only nodes can be merged", name->text);
+  return NO_ITEM;
+}
+
+// merge = '(' 'merge' handle handle+ ')'
+static void read_merge(Handles *h, const Form *form) {
+  if (form->count < 3) {
+    complain(h->problems, form->position, "`merge` takes two or more nodes, as in (merge kept absorbed)");
+  } else if (h->created.count + form->count - 2 > LIMIT_CREATED_ITEMS) {
+    complain(h->problems, form->position, "this rule creates and merges more than the limit of %d items",
+             LIMIT_CREATED_ITEMS);
+  } else {
+    uint32_t kept = read_merged(h, &form->items[1]);
+    for (const Form *name = form->items + 2; name < form->items + form->count; name++) {
+      Item merger = {.is_edge = true, .source = read_merged(h, name), .target = kept, .merges = true};
+      if (merger.source != NO_ITEM && kept != NO_ITEM) handles_add(h, merger, name->position, true);
+    }
+  }
+}
+
 // Under the dangling condition, an edge that is read and kept forbids deleting its node.
 static void warn_of_dangling(Handles *h, const Definition *d) {
   bool may_share = false; // a kept handle may bind the edge that a deleted one does
@@ -95,13 +124,26 @@ static Forms read_level_items(Handles *h, const Definition *d, const Form *read)
 
 static void read_level(Handles *h, Definition *d, LevelVector *levels, Level level, Forms forms, bool worksheet);
 
-// level = '(' ('forall' | 'exists' | 'maybe') part* ')'
+// False after a complaint.
+static bool holds_alternatives(Handles *h, const Form *either) {
+  const Form *end = either->items + either->count, *form = either->items + 1;
+  while (form < end && form_has_head(form, "exists")) form++;
+  if (form == end && either->count > 1) return true;
+  complain(h->problems, (form < end ? form : either)->position,
+           "`either` holds one or more (exists ...) and nothing else; another level can stand inside one of those");
+  return false;
+}
+
+// level = '(' ('forall' | 'exists' | 'maybe') part* ')' | '(' 'either' ('(' 'exists' part* ')')+ ')'
 static void read_inner_levels(Handles *h, Definition *d, LevelVector *levels, Forms forms) {
-  static const char *const nouns[] = {
-      [LEVEL_FORALL] = "a `forall`", [LEVEL_EXISTS] = "an `exists`", [LEVEL_MAYBE] = "a `maybe`"};
+  static const char *const nouns[] = {[LEVEL_FORALL] = "a `forall`",
+                                      [LEVEL_EXISTS] = "an `exists`",
+                                      [LEVEL_MAYBE] = "a `maybe`",
+                                      [LEVEL_EITHER] = "an `either`"};
   for (const Form *form = forms.items; form < forms.items + forms.count; form++) {
     Level inner = {.line = form->position.line};
     if (!pattern_quantifier(form, &inner.quantifier)) continue;
+    if (inner.quantifier == LEVEL_EITHER && !holds_alternatives(h, form)) continue;
     if (levels->count == LIMIT_PATTERN_ITEMS) {
       complain(h->problems, form->position, "this rule has more than the limit of %d levels", LIMIT_PATTERN_ITEMS);
       return;
@@ -112,7 +154,7 @@ static void read_inner_levels(Handles *h, Definition *d, LevelVector *levels, Fo
   }
 }
 
-// part = global | '(' 'read' item* ')' | delete | set | '(' 'create' item* ')' | level
+// part = global | '(' 'read' item* ')' | delete | set | '(' 'create' item* ')' | merge | level
 static void read_level(Handles *h, Definition *d, LevelVector *levels, Level level, Forms forms, bool worksheet) {
   const Form *parts[COUNT_OF(HEADS)] = {0};
   size_t errors = h->problems->errors, number = levels->count;
@@ -120,8 +162,9 @@ static void read_level(Handles *h, Definition *d, LevelVector *levels, Level lev
   level.end = (uint32_t)number + 1;
   vector_push(levels, level);
   find_parts(h, forms, HEADS, COUNT_OF(HEADS), SET,
-             number ? "one of a level's parts: read, delete, set, create, forall, exists and maybe"
-                    : "one of a rule's parts: global, read, delete, set, create, forall, exists and maybe",
+             number
+                 ? "one of a level's parts: read, delete, set, create, merge, forall, exists, maybe and either"
+                 : "one of a rule's parts: global, read, delete, set, create, merge, forall, exists, maybe and either",
              parts);
   // Without the part that was misspelt, its handles would be reported too.
   if (h->problems->errors > errors && !parts[READ]) return;
@@ -139,6 +182,8 @@ static void read_level(Handles *h, Definition *d, LevelVector *levels, Level lev
   if (parts[DELETE]) read_deleted(h, &level, form_items(parts[DELETE], 1));
   read_assignments(h, &level, forms);
   if (parts[CREATE]) pattern_create(h, form_items(parts[CREATE], 1));
+  for (uint32_t i = 0; i < forms.count; i++)
+    if (form_has_head(&forms.items[i], "merge")) read_merge(h, &forms.items[i]);
   level.created_count = (uint32_t)h->created.count - level.first_created;
   read_inner_levels(h, d, levels, forms);
   level.end = (uint32_t)levels->count;

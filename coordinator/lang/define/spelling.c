@@ -21,20 +21,22 @@ static PathExpr part_of(Speller *s, PathOperator op, const PathExpr *operands, s
 }
 
 // label = '_' | name | '&' name
-static PathExpr parse_label(Speller *s) {
+static PathExpr parse_label(Speller *s, PathOperator op) {
   Token token = s->lexer.token;
-  PathExpr edge = part_of(s, PATH_EDGE, NULL, 0);
+  PathExpr edge = part_of(s, op, NULL, 0);
   Label *label = &edge.label;
   if (token.kind == TOKEN_PARAMETER) {
     label->from_parameter = handles_parameter(s->handles, token.text, token.position, &label->parameter);
     if (!label->from_parameter) lexer_stop(&s->lexer);
   } else if (token.kind != TOKEN_WORD && token.kind != TOKEN_NAME) {
-    lexer_expected(&s->lexer, lexer_at(&s->lexer, ":") ? "a label without its colon" : "a label, `_`, `-` or `(`");
+    lexer_expected(&s->lexer, lexer_at(&s->lexer, ":") ? "a label without its colon"
+                              : op == PATH_NODE        ? "the label of a node"
+                                                       : "a label, `_`, `-`, `[` or `(`");
   } else if (!lexer_at(&s->lexer, "_")) {
     label->text = arena_string(s->handles->arena, token.text);
   }
   if (label->text || label->from_parameter)
-    vector_push(&s->handles->mentions, (Mention){MENTION_LABEL, true, label->text, NULL,
+    vector_push(&s->handles->mentions, (Mention){MENTION_LABEL, op == PATH_EDGE, label->text, NULL,
                                                  label->from_parameter ? label->parameter : NO_ITEM, token.position});
   lexer_next(&s->lexer);
   return edge;
@@ -47,7 +49,7 @@ static void refuse_operator(Speller *s, const char *wanted) {
   lexer_expected(&s->lexer, wanted);
 }
 
-// step = '-' step | '(' choice ')' | label
+// step = '-' step | '(' choice ')' | '[' label ']' | label
 static PathExpr parse_step(Speller *s) {
   PathExpr step;
   if (++s->nesting > LIMIT_NESTING)
@@ -59,8 +61,11 @@ static PathExpr parse_step(Speller *s) {
   } else if (lexer_accept(&s->lexer, "(")) {
     step = parse_choice(s);
     if (!lexer_accept(&s->lexer, ")")) refuse_operator(s, "`.`, `|`, `*`, `+`, `?` or `)`");
+  } else if (lexer_accept(&s->lexer, "[")) {
+    step = parse_label(s, PATH_NODE);
+    if (!lexer_accept(&s->lexer, "]")) refuse_operator(s, "`]`");
   } else {
-    step = parse_label(s);
+    step = parse_label(s, PATH_EDGE);
   }
   s->nesting--;
   return step;

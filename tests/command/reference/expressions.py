@@ -1,5 +1,6 @@
 """The Cypher subset: text is parsed to a tree of tuples, which is evaluated on a match."""
 import functools
+import math
 import re
 
 from .values import Link, Undecided, call, compare, of_type, text
@@ -9,7 +10,8 @@ COMPARISONS = ("=", "<>", "!=", "<", "<=", ">", ">=")
 LEVELS = [("or",), ("xor",), ("and",), ("not",), COMPARISONS + ("is", "in", "starts", "ends", "contains"),
           ("+", "-"), ("*", "/", "%"), ("^",)]
 LITERALS = {"true": True, "false": False, "null": None}
-AGGREGATES = {"sum": sum, "min": functools.partial(min, default=None), "max": functools.partial(max, default=None)}
+AGGREGATES = {"sum": sum, "product": math.prod, "min": functools.partial(min, default=None),
+              "max": functools.partial(max, default=None)}
 
 
 class Parser:

@@ -54,6 +54,9 @@ def walks(spelling, graph):
             return {pair[::-1] for pair in step()}
         if take("("):
             return (choice(), take(")"))[0]
+        if take("["):
+            label = (tokens.pop(), take("]"))[0]
+            return {(node.id, node.id) for node in graph.nodes if label in ("_", node.label)}
         label = tokens.pop()
         return {edge.ends for edge in graph.edges if label == "_" or edge.label == label}
 

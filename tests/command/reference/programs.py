@@ -12,10 +12,12 @@ OPERANDS = {
 SHAPES = {
     "number": [f"{{number}} {sign} {{number}}" for sign in "+-*/%^"] + [
         f"{name}({{number}})" for name in "abs sign floor ceil ROUND sqrt toInteger toFloat -".split()] + [
-        "size({text})", "toInteger({text})", "toFloat({text})", "coalesce({number}, 4)",
+        "size({text})", "toInteger({text})", "toFloat({text})", "coalesce({number}, 4)", "int32({number})",
+        "int32(3000000000 * {number})", "indexOf({text}, {text})",
         "case when {truth} then {number} when {truth} then {number} else {number} end"],
     "text": ["{text} + {text}", "{text} + ({number})", "toString({number})", "toString({truth})", "toUpper({text})",
-             "tolower({text})", "CASE WHEN {truth} THEN {text} END"],
+             "tolower({text})", "CASE WHEN {truth} THEN {text} END", "substring({text}, {number})",
+             "substring({text} + 'é☃b', 1, {number})", "case when {truth} then error({text}) else '' end"],
     "truth": [f"({{number}} {sign} {{number}})" for sign in "= <> != < <= > >=".split()] + [
         f"({{text}} {sign} {{text}})" for sign in ["=", "<", "starts with", "ends with", "contains"]] + [
         "{truth} and {truth}", "{truth} or {truth}", "{truth} xor {truth}", "(not {truth})", "({number} is null)",

@@ -67,10 +67,14 @@ class QuantifiedWriter(Writer):
             created.append(f"({self.edge_head()} {self.choice(['_', ':f'])} {self.choice(ends)} "
                            f"{self.choice(ends[-2:])} {self.values(0.2, handles, *aggregates)} {like()})")
         parts.append(f"(create {' '.join(created)})")
+        return " ".join(parts + self.more_parts(nodes, edges, new + made, gone + deleted, aggregates, depth))
+
+    def more_parts(self, nodes, edges, new, gone, aggregates, depth):
+        parts = []
         for _ in range(self.choice([[0, 1, 1, 1, 2], [0, 0, 1], [0, 0, 0, 1], [0]][depth])):
-            inner = self.level(nodes, edges, new + made, gone + deleted, aggregates, depth + 1)
+            inner = self.level(nodes, edges, new, gone, aggregates, depth + 1)
             parts.append(f"({self.choice(['forall', 'forall', 'exists', 'maybe'])} {inner})")
-        return " ".join(parts)
+        return parts
 
     def rule(self, name):
         flags = self.choice(["GLUE", "GLUE", "GLUE INJ", "SPO", "SPO", "SPO INJ", "SPO ID", "SPO DANG"])

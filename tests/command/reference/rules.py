@@ -22,8 +22,9 @@ class Level:
         self.flags, self.pattern, self.deleted = part("global"), part("read"), part("delete")
         self.sets = [wanted(form, arguments) for form in parts if form[0] == "set"]
         self.created = sorted((wanted(form, arguments) for form in part("create")), key=lambda item: bool(item.ends))
+        self.merges = [(form[1], other) for form in parts if form[0] == "merge" for other in form[2:]]
         self.inner = [Level(form[0], form[1:], arguments, depth + 1) for form in parts
-                      if form[0] in ("forall", "exists", "maybe")]
+                      if form[0] in ("forall", "exists", "maybe", "either")]
 
 
 def combinations(choices):
@@ -39,6 +40,47 @@ def deleted(application):
 
 def changed(application):
     return ids(match[change.handle] for level, match in application for change in level.sets)
+
+
+def fused(nodes, absorbed):
+    """The one node that these become."""
+    values = {}
+    for rank in (False, True):
+        offered = {}
+        for node in (node for node in nodes if (node.id in absorbed) == rank):
+            for key, value in {None: node.label, **node.attributes}.items():
+                if value is not None and key not in values and repr(offered.setdefault(key, value)) != repr(value):
+                    raise Failure("merged nodes differ")
+        values |= offered
+    return Item(nodes[0].id, values.pop(None, None), values, ())
+
+
+def merged(items, pairs):
+    """The items after these merges, and the ids of the edges that moved."""
+    classes = []
+    for pair in pairs:
+        touched = [each for each in classes if each & {*pair}]
+        classes = [each for each in classes if each not in touched] + [{*pair}.union(*touched)]
+    absorbed = {later for _, later in pairs}
+    moving = {node for members in classes for node in members if members - absorbed != {node}}
+    moved = ids(item for item in items if moving & {*item.ends})
+    for members in classes:
+        nodes = [item for item in items if item.id in members]
+        edges = [item for item in items if members & {*item.ends}]
+        items = [item for item in items if item.id not in members and not members & {*item.ends}]
+        if len(nodes) == len(members):
+            items.append(fused(nodes, absorbed))
+            items += [edge._replace(ends=tuple(nodes[0].id if end in members else end for end in edge.ends))
+                      for edge in edges]
+    return items, moved
+
+
+def without_doubles(items, new):
+    kept = [item for item in items if item.id not in new]
+    for edge in (item for item in items if item.id in new):
+        if not any(other.ends == edge.ends and other.content == edge.content for other in kept):
+            kept.append(edge)
+    return kept
 
 
 class Rule:
@@ -57,6 +99,7 @@ class Rule:
             uses = Counter(number for item in bound(match) for number in covered(item))
             if "ID" not in self.flags or all(uses[number] == 1 for number in deleted([*around, taken])):
                 inside = [self.choices(graph, inner, [*around, taken]) for inner in level.inner]
+                inside = [sum(inside, [])] if level.quantifier == "either" else inside
                 ways.append(combinations([[[taken]], *inside]))
         if level.quantifier == "forall":
             return combinations(ways)
@@ -95,6 +138,7 @@ class Rule:
         items = [written(item, writes[item.id]) for item in graph.items if item.id not in gone]
 
         fresh = itertools.count(max(writes, default=0) + 1)
+        old_edges, pairs = [item for item in items if item.ends], []
         made = []  # by depth: the new items of the matches around the one in hand
         for level, match in taken:
             made[level.depth:] = [dict(made[level.depth - 1]) if level.depth else {}]
@@ -108,6 +152,12 @@ class Rule:
                     blank = Item(next(fresh), start.label, start.attributes, way)
                     items.append(written(blank, self.writes(new, match)))
                 made[-1][new.handle] = items[-1]
+            for names in level.merges:
+                kept, absorbed = (made[-1].get(name) or match[name] for name in names)
+                pairs += [(kept.id, absorbed.id)] if kept and absorbed and kept.id != absorbed.id else []
+        items, moved = merged(items, pairs)
+        if "SIMPLE" in self.flags:
+            items = without_doubles(items, moved | ids(item for item in items if item.ends) - ids(old_edges))
         result = Graph(items)
         if len(result.nodes) > MOST_NODES or len(result.edges) > MOST_EDGES:
             raise Undecided("a large graph")

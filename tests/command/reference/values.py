@@ -90,6 +90,14 @@ def call(name, *values):
         return CONTAINMENT[name](*values) if all(type(value) is str for value in values) else None
     if name in TEXTUAL:
         return TEXTUAL[name](of_type(values[0], str))
+    if name == "int32":
+        return (of_type(values[0], int) + 2 ** 31) % 2 ** 32 - 2 ** 31
+    if name == "indexof":
+        return of_type(values[0], str).find(of_type(values[1], str))
+    if name == "error" or name == "substring" and min(of_type(value, int) for value in values[1:]) < 0:
+        raise Failure(name)
+    if name == "substring":
+        return of_type(values[0], str)[values[1]:][:values[2] if values[2:] else None]
     if name in ("tointeger", "tofloat"):
         if type(values[0]) is bool or type(values[0]) is str and len(values[0]) > 15:
             raise Undecided("a boolean or a long text as a number")
