@@ -29,10 +29,20 @@ void index_push(Index *index);
 // Forgets the levels above the lowest `levels`, and what they added. The cost does not grow with their size.
 void index_truncate(Index *index, size_t levels);
 
+// Says when a certificate was offered to a numbering index. Later offers have greater ordinals; none has 0.
+typedef uint32_t Ordinal;
+
+// An index with one level, which is open and is never truncated. It numbers the different certificates from 0, in the
+// order in which they first come. It takes fewer than 2^32 offers.
+Index *index_new_numbering(Store *store, IndexBudget *budget, unsigned shelves);
+// The number of the certificate that first came with this ordinal. From any thread at any time, once its batch ended.
+uint32_t index_number(const Index *index, Ordinal first);
+
 // Certificates to add, in order.
 typedef struct {
   Slice certificates; // packed Hash values, not aligned
   uint8_t *fresh;     // zeroed by the caller; gets the bit of each that was not yet in the index
+  Ordinal *firsts;    // gets for each the ordinal with which it first came. Only for a numbering index, and optional
 } Lot;
 
 // Adds a batch of lots to the top level: index_begin, then index_add_shelf for each shelf, then index_end. The lots

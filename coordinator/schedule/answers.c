@@ -72,7 +72,7 @@ static void learn_cost(Cost *cost, const Answer *answer) {
 }
 
 static void take_first_answer(Piece *piece, Message *message, const Answer *answer) {
-  piece->messages[0] = message;
+  piece->offering.message = message;
   piece->answer = *answer;
   if (!answer->failed) {
     learn_cost(piece->row->cost, answer);
@@ -100,7 +100,7 @@ bool piece_take_answer(Piece *piece, Sending *sending, Message *message, const A
     take_first_answer(piece, message, answer);
     return true;
   }
-  piece->messages[1] = message;
+  piece->second = message;
   piece->answer.block_count = answer->block_count;
   piece->answer.blocks = answer->blocks;
   piece->answer.report = answer->report;
@@ -125,7 +125,8 @@ Lot piece_submit(Piece *piece) {
   piece->verdict.size = 0;
   buffer_zeros(&piece->verdict, (offered(piece) + 63) / 64 * sizeof(uint64_t));
   piece_set_state(piece, PIECE_JUDGING);
-  return (Lot){piece->answer.certificates, piece->verdict.data};
+  if (piece->row->plan->numbering) piece->offering.firsts = memory_resize(NULL, offered(piece), sizeof(Ordinal));
+  return (Lot){piece->answer.certificates, piece->verdict.data, piece->offering.firsts};
 }
 
 void piece_take_verdict(Piece *piece) {
@@ -165,8 +166,7 @@ void piece_retry(Piece *piece) {
     piece->debt = debt_new(fresh.items, fresh.count, piece->debt);
     free(fresh.items);
   }
-  message_destroy(piece->messages[0]);
-  piece->messages[0] = NULL;
+  offering_free(&piece->offering);
   piece->answer = (Answer){0};
   piece->fresh = 0;
   piece_set_state(piece, PIECE_WAITING);

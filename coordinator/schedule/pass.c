@@ -79,7 +79,7 @@ static bool deliver_verdicts(Pass *pass, Error *error) {
   return true;
 }
 
-static bool merge(Pass *pass, const Piece *piece, Error *error) {
+static bool merge(Pass *pass, Piece *piece, Error *error) {
   const PassPlan *plan = pass->row.plan;
   const Answer *answer = &piece->answer;
   if (answer->failed) {
@@ -94,7 +94,8 @@ static bool merge(Pass *pass, const Piece *piece, Error *error) {
                      answer,
                      pass->fresh.items,
                      plan->index ? piece->fresh : answer->passed,
-                     plan->index != NULL};
+                     plan->index != NULL,
+                     &piece->offering};
   pass->row.share->done = piece->place + answer->finished;
   return plan->take(plan->user, &outcome, error);
 }

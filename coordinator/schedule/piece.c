@@ -29,10 +29,9 @@ void row_drop_first(Row *row) {
   piece_set_state(piece, PIECE_ANSWERED);
   if (!(row->first = piece->next)) row->last = NULL;
   row->count--;
-  for (size_t i = 0; i < 2; i++) {
-    sending_end(piece, &piece->sendings[i], true);
-    message_destroy(piece->messages[i]);
-  }
+  for (size_t i = 0; i < 2; i++) sending_end(piece, &piece->sendings[i], true);
+  offering_free(&piece->offering);
+  message_destroy(piece->second);
   free(piece->ranges.items);
   buffer_free(&piece->verdict);
   buffer_free(&piece->resume);

@@ -50,8 +50,9 @@ struct Piece {
   unsigned death_count;
   uint64_t deaths[FATAL_DEATHS]; // the processes that died while this member was all that they worked on
 
-  Message *messages[2]; // that `answer` points into
-  Answer answer;
+  Offering offering; // with the first answer
+  Message *second;
+  Answer answer;  // points into those
   Buffer verdict; // a bit for each certificate offered, in whole words
   size_t fresh;   // how many are set
   Debt *debt;

@@ -6,6 +6,8 @@
 #include "proto/wire/shard.h"
 #include "store/index.h"
 
+#include <stdlib.h>
+
 // What one stage has cost for each member so far.
 typedef struct {
   double seconds, outputs;
@@ -24,6 +26,19 @@ typedef struct {
 
 void share_free(Share *share);
 
+// What a numbering pass knows of the certificates that an answer offered. Whoever takes the outcome may take this over,
+// and leave zeros.
+typedef struct {
+  Message *message; // that the first answer lies in
+  Ordinal *firsts;  // for each certificate
+} Offering;
+
+static inline void offering_free(Offering *offering) {
+  message_destroy(offering->message);
+  free(offering->firsts);
+  *offering = (Offering){0};
+}
+
 // A stretch of members with one schema, and all that the workers said of it. Borrowed.
 typedef struct {
   uint64_t place; // of its first member in the element
@@ -34,6 +49,7 @@ typedef struct {
   const Hash *certificates; // of a distinct stage: one for each successor that is kept
   uint64_t kept;
   bool distinct;
+  Offering *offering;
 } Outcome;
 
 // Goes through an outcome's members.
@@ -70,4 +86,5 @@ typedef struct {
   Index *index;                // of a distinct stage, with a level open for the successors
   bool (*take)(void *user, const Outcome *outcome, Error *error);
   void *user;
+  bool numbering; // the index is
 } PassPlan;

@@ -2,6 +2,7 @@
 #include "store/index.h"
 
 #include "store/disk/fault.h"
+#include "store/index/ranks.h"
 #include "store/index/shelf.h"
 #include "store/state.h"
 
@@ -22,6 +23,7 @@ struct Index {
   uint64_t spilled_bytes; // that the store has been told of
   unsigned section_count;
   Section *sections;
+  Ranks *ranks; // of a numbering index
 
   const Lot *lots;
   size_t lot_count;
@@ -37,8 +39,19 @@ Index *index_new(Store *store, IndexBudget *budget, unsigned shelves) {
   return index;
 }
 
+Index *index_new_numbering(Store *store, IndexBudget *budget, unsigned shelves) {
+  Index *index = index_new(store, budget, shelves);
+  index->levels.numbering = true;
+  index->ranks = ranks_new(budget);
+  index_push(index);
+  return index;
+}
+
+uint32_t index_number(const Index *index, Ordinal first) { return ranks_before(index->ranks, first); }
+
 void index_destroy(Index *index) {
   if (!index) return;
+  ranks_destroy(index->ranks);
   for (unsigned i = 0; i < index->section_count; i++) {
     shelf_destroy(index->sections[i].shelf);
     buffer_free(&index->sections[i].fresh);
@@ -66,10 +79,20 @@ static Tag *top_tag(const Levels *levels) {
   return &levels->stack.items[levels->stack.count - 1];
 }
 
+static size_t size_of(const Lot *lot) { return lot->certificates.size / sizeof(Hash); }
+
+static bool has_ordinals(const Index *index, Error *error) {
+  uint64_t end = ranks_end(index->ranks);
+  for (size_t i = 0; i < index->lot_count; i++) end += ranks_room(size_of(&index->lots[i]));
+  return end < UINT32_MAX ||
+         FAIL(error, STATUS_FAILED, "this space is larger than the limit of about 4 billion transitions");
+}
+
 bool index_begin(Index *index, const Lot *lots, size_t count, Error *error) {
   Levels *levels = &index->levels;
   index->lots = lots;
   index->lot_count = count;
+  if (index->ranks) return has_ordinals(index, error);
   Tag *top = top_tag(levels);
   if (*top) return true;
   if (levels->last_tag == UINT32_MAX)
@@ -79,8 +102,6 @@ bool index_begin(Index *index, const Lot *lots, size_t count, Error *error) {
   bit_set(levels->live.data, *top);
   return true;
 }
-
-static size_t size_of(const Lot *lot) { return lot->certificates.size / sizeof(Hash); }
 
 #define SCRAMBLER 0x9e3779b97f4a7c15U
 
@@ -104,34 +125,38 @@ static Entry entry_of(const Lot *lot, size_t place, Tag tag) {
   return (Entry){hash.low, (hash.high ^ hash.low * SCRAMBLER) * 0xbf58476d1ce4e5b9U, tag};
 }
 
-static void add_probes(Index *index, Section *section, Probe *probes, size_t count) {
+static void add_probes(Index *index, Section *section, Probe *probes, size_t count, Replies replies) {
   if (!count || section->code) return;
   if (!section->shelf) section->shelf = shelf_new(&index->allowance, &index->levels);
-  section->code = shelf_add(section->shelf, probes, count, section->fresh.data);
+  section->code = shelf_add(section->shelf, probes, count, replies);
 }
 
 void index_add_shelf(Index *index, unsigned shelf) {
   enum { STRETCH = 512, PROBES = 4 * STRETCH };
   Section *section = &index->sections[shelf];
-  Tag tag = *top_tag(&index->levels);
+  const Lot *lots_end = index->lots + index->lot_count;
+  section->fresh.size = 0;
+  for (const Lot *lot = index->lots; lot < lots_end; lot++) buffer_zeros(&section->fresh, (size_of(lot) + 7) / 8);
+
+  Tag tag = index->ranks ? ranks_end(index->ranks) : *top_tag(&index->levels), rise = index->ranks != NULL;
+  Replies replies = {section->fresh.data, NULL};
   Probe probes[PROBES];
   uint32_t places[STRETCH];
-  size_t count = 0;
-  section->fresh.size = 0;
-  for (const Lot *lot = index->lots; lot < index->lots + index->lot_count; lot++) {
-    size_t size = size_of(lot), start = 8 * section->fresh.size;
-    buffer_zeros(&section->fresh, (size + 7) / 8);
+  for (const Lot *lot = index->lots; lot < lots_end; lot++) {
+    size_t size = size_of(lot), count = 0;
+    replies.tags = lot->firsts;
     for (size_t first = 0; first < size; first += STRETCH) {
       size_t end = first + STRETCH < size ? first + STRETCH : size;
       size_t chosen = choose(lot, first, end, shelf, index->section_count, places);
       for (size_t i = 0; i < chosen; i++)
-        probes[count++] = (Probe){entry_of(lot, places[i], tag), (uint32_t)(start + places[i])};
-      if (count + STRETCH <= PROBES) continue;
-      add_probes(index, section, probes, count);
+        probes[count++] = (Probe){entry_of(lot, places[i], tag + rise * places[i]), places[i]};
+      if (count + STRETCH <= PROBES && end < size) continue;
+      add_probes(index, section, probes, count, replies);
       count = 0;
     }
+    if (size) replies.fresh += (size + 7) / 8;
+    tag += rise * (Tag)ranks_room(size);
   }
-  add_probes(index, section, probes, count);
 }
 
 static void gather_bits(const Index *index, const uint8_t *restrict bits) {
@@ -152,6 +177,8 @@ bool index_end(Index *index, Error *error) {
     spilled += shelf_spilled_bytes(section->shelf);
     if (section->code) code = section->code;
   }
+  for (size_t i = 0; index->ranks && i < index->lot_count; i++)
+    ranks_append(index->ranks, index->lots[i].fresh, size_of(&index->lots[i]));
   bool grew = spilled > index->spilled_bytes;
   index->store->spilled_bytes += spilled - index->spilled_bytes;
   index->spilled_bytes = spilled;

@@ -16,6 +16,9 @@ typedef struct {
   VECTOR(Tag) stack;
   Buffer live; // a bit for each tag
   Tag last_tag;
+  bool numbering; // each entry's tag is the ordinal of its offer instead, and none dies
 } Levels;
 
-static inline bool tag_is_live(const Levels *levels, Tag tag) { return bit_get(levels->live.data, tag); }
+static inline bool tag_is_live(const Levels *levels, Tag tag) {
+  return levels->numbering ? tag != 0 : bit_get(levels->live.data, tag);
+}

@@ -170,7 +170,7 @@ static inline const Entry *home_of(const Shelf *shelf, const Probe *probe) {
 }
 
 // Adds probes that are in no run to the tables. It stops after a spill, since the rest may be in the new run.
-static int add_to_tables(Shelf *shelf, const Probe *probes, size_t count, uint8_t *fresh, size_t *done) {
+static int add_to_tables(Shelf *shelf, const Probe *probes, size_t count, Replies replies, size_t *done) {
   const Levels *levels = shelf->levels;
   for (size_t i = 0; i < count && i < PREFETCH_DISTANCE; i++) prefetch(home_of(shelf, &probes[i]));
   for (size_t i = 0; i < count; i++) {
@@ -178,10 +178,12 @@ static int add_to_tables(Shelf *shelf, const Probe *probes, size_t count, uint8_
     Entry entry = probes[i].entry;
     Part *part = part_of(shelf, entry.high);
     Entry *slot = table_slot(&part->table, entry);
-    if (tag_is_live(levels, slot->tag)) continue;
+    bool known = tag_is_live(levels, slot->tag);
+    if (replies.tags) replies.tags[probes[i].place] = known ? slot->tag : entry.tag;
+    if (known) continue;
     part->table.room -= !slot->tag;
     *slot = entry;
-    bit_set(fresh, probes[i].place);
+    bit_set(replies.fresh, probes[i].place);
     for (uint64_t spills = shelf->spills; !part->table.room; part = part_of(shelf, entry.high)) {
       int code = make_room(shelf, part);
       if (code) return code;
@@ -198,9 +200,14 @@ static const SortedRun *run_for(const Shelf *shelf, const Probe *probe, size_t a
   return age < part->runs.count ? part->runs.items[part->runs.count - 1 - age] : NULL;
 }
 
+static void settle(Probe *probe, Tag found, Tag *tags) {
+  if (tags) tags[probe->place] = found;
+  probe->entry.tag = 0;
+}
+
 // Looks for the missing probes in their runs of one age. One that is found loses its tag; one that is found, or has no
 // such run, is no longer listed.
-static void search_runs(Shelf *shelf, Probe *probes, size_t age) {
+static void search_runs(Shelf *shelf, Probe *probes, size_t age, Tag *tags) {
   uint32_t *missing = shelf->missing.items;
   size_t count = shelf->missing.count, kept = 0;
   for (size_t i = 0; i < count; i++) {
@@ -209,8 +216,9 @@ static void search_runs(Shelf *shelf, Probe *probes, size_t age) {
     if (run) prefetch(spill_home(shelf->spill, run, ahead->entry.high));
     Probe *probe = &probes[missing[i]];
     if (!(run = run_for(shelf, probe, age))) continue;
-    if (spill_find(shelf->spill, run, probe->entry))
-      probe->entry.tag = 0;
+    Tag found = spill_find(shelf->spill, run, probe->entry);
+    if (found)
+      settle(probe, found, tags);
     else
       missing[kept++] = missing[i];
   }
@@ -218,18 +226,18 @@ static void search_runs(Shelf *shelf, Probe *probes, size_t age) {
 }
 
 // Keeps the probes that are nowhere on the shelf, in order, and returns their number.
-static size_t keep_absent(Shelf *shelf, Probe *probes, size_t count) {
+static size_t keep_absent(Shelf *shelf, Probe *probes, size_t count, Tag *tags) {
   vector_reserve(&shelf->missing, count);
   shelf->missing.count = 0;
   for (size_t i = 0; i < count; i++) {
     if (i + PREFETCH_DISTANCE < count) prefetch(home_of(shelf, &probes[i + PREFETCH_DISTANCE]));
-    Entry *entry = &probes[i].entry;
-    if (tag_is_live(shelf->levels, table_slot(&part_of(shelf, entry->high)->table, *entry)->tag))
-      entry->tag = 0;
+    Tag found = table_slot(&part_of(shelf, probes[i].entry.high)->table, probes[i].entry)->tag;
+    if (tag_is_live(shelf->levels, found))
+      settle(&probes[i], found, tags);
     else
       shelf->missing.items[shelf->missing.count++] = (uint32_t)i;
   }
-  for (size_t age = 0; shelf->missing.count; age++) search_runs(shelf, probes, age);
+  for (size_t age = 0; shelf->missing.count; age++) search_runs(shelf, probes, age, tags);
   size_t kept = 0;
   for (size_t i = 0; i < count; i++) {
     probes[kept] = probes[i];
@@ -238,11 +246,11 @@ static size_t keep_absent(Shelf *shelf, Probe *probes, size_t count) {
   return kept;
 }
 
-int shelf_add(Shelf *shelf, Probe *probes, size_t count, uint8_t *fresh) {
+int shelf_add(Shelf *shelf, Probe *probes, size_t count, Replies replies) {
   int code = 0;
   for (size_t done = 0; count && !code; probes += done, count -= done) {
-    if (shelf->spills) count = keep_absent(shelf, probes, count);
-    code = add_to_tables(shelf, probes, count, fresh, &done);
+    if (shelf->spills) count = keep_absent(shelf, probes, count, replies.tags);
+    code = add_to_tables(shelf, probes, count, replies, &done);
   }
   return code;
 }

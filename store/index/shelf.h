@@ -24,6 +24,11 @@ Shelf *shelf_new(const Allowance *allowance, const Levels *levels);
 void shelf_destroy(Shelf *shelf); // NULL is fine
 uint64_t shelf_spilled_bytes(const Shelf *shelf);
 
-// Adds the entries in order, and sets the bit of each that was not there. The probes are overwritten. Gives 0, or the
-// errno value with which spilling failed.
-int shelf_add(Shelf *shelf, Probe *probes, size_t count, uint8_t *fresh);
+// What is found out about each probe, at its place.
+typedef struct {
+  uint8_t *fresh; // its bit is set if it was not there
+  Tag *tags;      // unless this is NULL, the tag that the shelf has for it
+} Replies;
+
+// Adds the entries in order. The probes are overwritten. Gives 0, or the errno value with which spilling failed.
+int shelf_add(Shelf *shelf, Probe *probes, size_t count, Replies replies);

@@ -30,10 +30,11 @@ static void *add_shelf(void *argument) {
 enum { MOST_SHELVES = 3 };
 
 // In two lots, with a thread for each shelf but the first.
-static bool index_add(Index *index, Slice certificates, uint8_t *fresh, Error *error) {
+static bool index_add_numbered(Index *index, Slice certificates, uint8_t *fresh, Ordinal *firsts, Error *error) {
   size_t half = certificates.size / sizeof(Hash) / 16 * 8, bytes = half * sizeof(Hash);
-  Lot lots[] = {{{certificates.data, bytes}, fresh},
-                {{certificates.data + bytes, certificates.size - bytes}, fresh + half / 8}};
+  Lot lots[] = {
+      {{certificates.data, bytes}, fresh, firsts},
+      {{certificates.data + bytes, certificates.size - bytes}, fresh + half / 8, firsts ? firsts + half : NULL}};
   if (!index_begin(index, lots, COUNT_OF(lots), error)) return false;
   pthread_t threads[MOST_SHELVES];
   Turn turns[MOST_SHELVES];
@@ -44,6 +45,10 @@ static bool index_add(Index *index, Slice certificates, uint8_t *fresh, Error *e
   index_add_shelf(index, 0);
   for (unsigned i = 1; i < index_shelves(index); i++) pthread_join(threads[i], NULL);
   return index_end(index, error);
+}
+
+static bool index_add(Index *index, Slice certificates, uint8_t *fresh, Error *error) {
+  return index_add_numbered(index, certificates, fresh, NULL, error);
 }
 
 static Pair pair_new(Store *store, IndexBudget *budget, Spread spread, uint32_t bound, unsigned shelves) {
@@ -111,6 +116,41 @@ static uint64_t exercise(Store *store, uint64_t limit, Spread spread, uint32_t b
   assert_int_equal(budget.used, 0);
   assert_int_equal(store_bytes(store), before);
   return most - before;
+}
+
+// Returns whether it spilled.
+static bool number_at_random(Store *store, uint64_t limit, unsigned shelves, uint64_t seed) {
+  enum { BOUND = 60000, MOST_BATCH = 5000 };
+  IndexBudget budget = {limit, 0};
+  Index *index = index_new_numbering(store, &budget, shelves);
+  uint32_t *numbers = memory_new(BOUND, sizeof *numbers), count = 0; // from 1
+  uint64_t before = store_bytes(store);
+  for (unsigned batch = 0; batch < 100; batch++) {
+    uint32_t size = random_below(&seed, batch % 2 ? 40 : MOST_BATCH), offered[MOST_BATCH];
+    Hash certificates[MOST_BATCH];
+    Ordinal firsts[MOST_BATCH];
+    uint8_t fresh[MOST_BATCH / 8] = {0};
+    for (uint32_t i = 0; i < size; i++) certificates[i] = certificate_of(offered[i] = random_below(&seed, BOUND));
+    require(index_add_numbered(index, (Slice){(const uint8_t *)certificates, size * sizeof(Hash)}, fresh, firsts,
+                               &(Error){0}));
+    for (uint32_t i = 0; i < size; i++) {
+      assert_int_equal(bit_get(fresh, i), !numbers[offered[i]]);
+      if (!numbers[offered[i]]) numbers[offered[i]] = ++count;
+      assert_int_equal(index_number(index, firsts[i]), numbers[offered[i]] - 1);
+    }
+  }
+  bool has_spilled = store_bytes(store) > before;
+  index_destroy(index);
+  assert_int_equal(budget.used, 0);
+  free(numbers);
+  return has_spilled;
+}
+
+static void certificates_are_numbered_as_they_first_come(void **state) {
+  Store *store = reopen(*state, true);
+  assert_false(number_at_random(store, 1 << 30, MOST_SHELVES, 1));
+  assert_true(number_at_random(store, 1, 1, 2));
+  assert_true(number_at_random(store, 1, MOST_SHELVES, 3));
 }
 
 static void in_memory(void **state) {
@@ -202,6 +242,7 @@ int main(void) {
       store_test(spilled),
       store_test(certificates_need_not_be_random),
       store_test(many_levels),
+      store_test(certificates_are_numbered_as_they_first_come),
       store_test(an_index_that_spilled_grows_once_memory_is_free),
       store_test(spilling_keeps_to_the_limit_and_leaves_no_file),
   };
