@@ -2,6 +2,7 @@
 #include "store/state.h"
 
 #include <assert.h>
+#include <inttypes.h>
 
 Write *store_seek_waiting(Store *store, const Key *key) {
   Write *newer = batch_seek(&store->gathering, key), *older = batch_seek(&store->committing, key);
@@ -61,6 +62,11 @@ void store_put(Store *store, RecordKey key, Slice value) {
   store_write(store, &stored, &copy);
 }
 
+void store_give(Store *store, RecordKey key, Buffer *value) {
+  Key stored = key_of_record(key);
+  store_write(store, &stored, value);
+}
+
 void store_delete(Store *store, RecordKey key) {
   Key stored = key_of_record(key);
   if (name_fits(key)) store_write(store, &stored, NULL);
@@ -106,3 +112,16 @@ bool store_scan(Store *store, RecordKey from, RecordVisitor visit, void *context
     if (!visit(context, record, buffer_slice(&store->value))) return true;
   }
 }
+
+static bool find_bundle(void *store, GraphId anchor, uint64_t number, Buffer *out, Error *error) {
+  bool found;
+  if (!store_get(store, (RecordKey){TABLE_BUNDLES, .number = anchor, .index = number}, out, &found, error))
+    return false;
+  if (found) return true;
+  error_set(error, STATUS_UNAVAILABLE, (Position){0}, "the transitions of space %" PRIu64 " are not in the store",
+            anchor);
+  error->missing = true;
+  return false;
+}
+
+BundleSource store_bundle_source(Store *store) { return (BundleSource){find_bundle, store}; }

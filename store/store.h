@@ -6,7 +6,7 @@
 // damage is always a failure, never a wrong answer.
 #pragma once
 
-#include "proto/graph/grape.h"
+#include "proto/graph/bundle.h"
 
 typedef struct Store Store;
 typedef uint64_t RunId; // from 1
@@ -77,6 +77,7 @@ typedef enum {
   TABLE_GRAPHS,      // name: a grape of one graph, kept by `harvest`
   TABLE_CALLS,       // CallId: by call_encode
   TABLE_SCHEMAS,     // SchemaId: by tests_encode
+  TABLE_BUNDLES,     // a space's anchor, and an index: a bundle of its transitions. They are freed with the anchor
   TABLE_COUNT
 } Table;
 
@@ -92,6 +93,8 @@ typedef struct {
 // These copy the value. They are not held to `max_bytes`, so that a full store can still record why a run stopped.
 // If one of them cannot be done, the next store_sync fails.
 void store_put(Store *store, RecordKey key, Slice value);
+// As store_put, but it takes over the value's memory. The key has no name.
+void store_give(Store *store, RecordKey key, Buffer *value);
 void store_delete(Store *store, RecordKey key);
 // Deletes a run's records from a table that is keyed by run and index.
 void store_delete_run(Store *store, Table table, RunId run);
@@ -101,6 +104,9 @@ bool store_get(Store *store, RecordKey key, Buffer *value, bool *found, Error *e
 // The visitor must not call the store.
 typedef bool (*RecordVisitor)(void *context, RecordKey key, Slice value);
 bool store_scan(Store *store, RecordKey from, RecordVisitor visit, void *context, Error *error);
+
+// The bundles of proto/graph/bundle.h.
+BundleSource store_bundle_source(Store *store);
 
 // A run id that this store has never given out, and the greatest that it has (or 0).
 RunId store_new_run(Store *store);

@@ -79,6 +79,8 @@ bool context_measure(Context *context, const Step *step, const Element *element,
 
 Notes *context_notes(Context *context) { return &context->algebra.notes; }
 
+Workshop *context_workshop(Context *context) { return &context->workshop; }
+
 uint64_t context_derived(const Context *context) { return context->setup.progress->derived; }
 
 const StepPlace *context_emptied_by(const Context *context) {

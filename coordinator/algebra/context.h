@@ -48,6 +48,9 @@ bool context_measure(Context *context, const Step *step, const Element *element,
 
 // What steps have noted, for the caller to tell and to drop.
 Notes *context_notes(Context *context);
+// For the helpers of coordinator/space, which journal their own work.
+Workshop *context_workshop(Context *context);
+
 // Rule applications that the run has called for so far.
 uint64_t context_derived(const Context *context);
 // The step that last turned an element with members into one without, or NULL. It holds until the next call here.

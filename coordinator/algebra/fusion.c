@@ -14,10 +14,14 @@ struct Fusion {
 typedef VECTOR(const Step *) StepList;
 typedef VECTOR(Branch) BranchList;
 
-// Sequences inside a sequence mean the same as their steps.
+static bool may_end_in_a_space(const StepList *list) {
+  return list->count && !kind_is_portable(list->items[list->count - 1]->kind);
+}
+
+// Sequences inside a sequence mean the same as their steps. But even `skip` makes a plain grape of a space.
 static void flatten(const Step *steps, size_t count, StepList *list) {
   for (size_t i = 0; i < count; i++)
-    if (steps[i].kind == STEP_SEQUENCE)
+    if (steps[i].kind == STEP_SEQUENCE && (steps[i].step_count || !may_end_in_a_space(list)))
       flatten(steps[i].steps, steps[i].step_count, list);
     else
       vector_push(list, &steps[i]);
@@ -196,8 +200,24 @@ static Step fuse_loop(Fusion *fusion, const Step *loop) {
   return fused;
 }
 
+// One round of `explore` with `dist`, as rules if that is all it is, or else as a routine. NULL if it is neither.
+static Deriver *round_deriver(Fusion *fusion, const Step *explore) {
+  Step round = {STEP_SEQUENCE, .step_count = explore->step_count, .steps = explore->steps};
+  if (!is_portable(&round, 0)) return NULL;
+  BranchList branches = {0};
+  Deriver plan = routine_of(fusion, round.steps, round.step_count);
+  if (add_checked_branches(fusion, &round, &branches, NULL))
+    plan.commission.stage =
+        (Stage){STAGE_DERIVE, (uint32_t)branches.count,
+                .branches = arena_copy(&fusion->arena, branches.items, branches.count, sizeof(Branch))};
+  free(branches.items);
+  plan.commission.stage.distinct = plan.commission.stage.transitions = true;
+  return keep_deriver(fusion, plan);
+}
+
 static Step fuse_inside(Fusion *fusion, const Step *step) {
   Step fused = *step;
+  if (step->kind == STEP_EXPLORE) fused.deriver = round_deriver(fusion, step);
   if (step->kind == STEP_DERIVE) {
     Branch branch = branch_of_rule(fusion->journal, step);
     return stage_step(fusion, step, deriver_of_rule(step, arena_copy(&fusion->arena, &branch, 1, sizeof branch)));

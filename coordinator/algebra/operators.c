@@ -7,6 +7,7 @@
 #include "coordinator/algebra/select.h"
 #include "coordinator/algebra/sprint.h"
 #include "coordinator/algebra/union.h"
+#include "coordinator/space/explore.h"
 
 #include <stdlib.h>
 
@@ -318,7 +319,26 @@ static bool repeat(Algebra *algebra, const Step *step, Grape **grape, Error *err
   return true;
 }
 
+// (explore s ...): the space of all the states that rounds of the steps reach, with its transitions.
+static bool explore(Algebra *algebra, const Step *step, Grape **grape, Error *error) {
+  Step round = {STEP_EACH, step->name, step->position, .step_count = step->step_count, .steps = step->steps};
+  StepPlace emptied_by = algebra->emptied_by;
+  StageNews news = {0};
+  note_first_step(algebra, false);
+  bool ok = explore_space((Exploration){algebra->workshop,
+                                        algebra->scopes->budget,
+                                        {apply_inner, algebra, &algebra->held},
+                                        &round,
+                                        step->deriver ? &step->deriver->commission : NULL,
+                                        &news.conflict},
+                          grape, error);
+  note_conflict(algebra, step, &news);
+  algebra->emptied_by = emptied_by;
+  return ok;
+}
+
 static bool apply_step(Algebra *algebra, const Step *step, Grape **grape, Error *error) {
+  if ((*grape)->space) become(grape, grape_new(NULL, (*grape)->last));
   switch (step->kind) {
   case STEP_DERIVE: return derive(algebra, step, grape, error);
   case STEP_CONSTRAIN: return constrain(algebra, step, grape, error);
@@ -336,6 +356,7 @@ static bool apply_step(Algebra *algebra, const Step *step, Grape **grape, Error 
   case STEP_LOOP: return loop(algebra, step, grape, error);
   case STEP_SEARCH: return search(algebra, step, grape, error);
   case STEP_REPEAT: return repeat(algebra, step, grape, error);
+  case STEP_EXPLORE: return explore(algebra, step, grape, error);
   case STEP_STAGE: return stage(algebra, step, step->deriver, grape, error);
   case STEP_CALL: break;
   }

@@ -129,6 +129,10 @@ json_t *datum_json(Datum datum) {
   Datum sizes = grape_sizes(datum.grape);
   json_t *json = json_pack("{sI so}", "graphs", (json_int_t)datum.grape->last->size, "steps", datum_json(sizes));
   datum_release(&sizes);
+  const StateSpace *space = datum_space(datum);
+  if (space)
+    json_object_update_new(json, json_pack("{sI sI sI}", "states", (json_int_t)datum.grape->last->size, "transitions",
+                                           (json_int_t)space->transitions, "deadlocks", (json_int_t)space->deadlocks));
   return json;
 }
 

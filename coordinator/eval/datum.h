@@ -3,6 +3,7 @@
 
 #include "coordinator/algebra/context.h"
 #include "coordinator/lang/functions.h"
+#include "coordinator/space/questions.h"
 
 typedef struct {
   uint64_t member; // its place in the last element
@@ -24,7 +25,10 @@ typedef struct {
 typedef struct {
   Types type; // exactly one
   union {
-    Value value; // a string lives as long as the session
+    struct {
+      Value value;          // a string lives as long as the session
+      const Ruling *ruling; // and so does the path that shows the answer of `holds`, if there is one
+    };
     struct {
       Grape *grape;
       Grape *origin;               // that a history or traces was made of
@@ -63,6 +67,10 @@ Datum datum_retain(Datum datum);
 void datum_release(Datum *datum);
 void rows_release(Rows *rows);
 
+// NULL unless it is a space.
+static inline const StateSpace *datum_space(Datum datum) {
+  return datum.type == TYPE_GRAPE ? datum.grape->space : NULL;
+}
 // The rows that it holds, or NULL if it did not come from a query.
 Rows *datum_rows(Datum datum);
 // Calls `visit` with each item that is not a list, in order, however deep it lies; or with the datum if it is no list.

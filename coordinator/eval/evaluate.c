@@ -1,6 +1,7 @@
 // Evaluates terms.
 #include "coordinator/eval/evaluator.h"
 #include "coordinator/eval/measured.h"
+#include "coordinator/eval/spaces.h"
 
 static bool push(Evaluator *e, Datum datum) {
   vector_push(&e->session->stack, datum);
@@ -128,6 +129,8 @@ static bool evaluate_kind(Evaluator *e, const Term *term) {
   case TERM_APPLY: return evaluate_apply(e, term);
   case TERM_QUERY: return evaluate_query(e, term);
   case TERM_MEASURED: return evaluate_measured(e, term);
+  case TERM_HOLDS:
+  case TERM_WHERE: return evaluate_question(e, term);
   case TERM_EXPECT: return evaluate_expect(e, term);
   case TERM_DEFINE: return evaluate_define(e, term);
   case TERM_SHOW:

@@ -18,6 +18,7 @@ struct Session {
   VECTOR(Datum) stack;      // the values that forms in progress are working with
   Datum last;               // `_`
   Datum next_last;          // what `_` becomes if the form in hand ends with no grape
+  Datum unexpected;         // what a failed `expect` got, until its error is reported
   SpanVector held;          // what this submission's events told the client to fetch
   VECTOR(Harvest) harvests; // the graphs that this submission last wrote into each file; they are held
 
@@ -124,4 +125,6 @@ json_t *shown_rows(Evaluator *e, Datum rows, json_t *(*json_of)(Datum row));
 
 // Keeps graphs from `rollback`, since the client will fetch them.
 void hold_members(Evaluator *e, const Element *element, uint64_t count);
+// Of a space; a plain grape has none.
+void hold_transitions(Evaluator *e, const Grape *grape);
 void hold_datum(Evaluator *e, Datum datum);

@@ -1,5 +1,6 @@
 // The events that carry results and messages.
 #include "coordinator/eval/evaluator.h"
+#include "coordinator/eval/spaces.h"
 
 #include "proto/base/text.h"
 
@@ -117,6 +118,7 @@ static void describe_grape(Evaluator *e, Datum datum, uint64_t derived, json_t *
   json_object_set_new(event, "duplicates", duplicates);
   json_object_set_new(event, "grape", json_integer((json_int_t)context_keep(e->context, grape)));
   hold_members(e, grape->last, e->submission->hold);
+  if (e->submission->hold) hold_transitions(e, grape);
 }
 
 static void describe_value(Datum value, json_t *json, json_t *event) {
@@ -144,6 +146,7 @@ bool emit_result(Evaluator *e, const Term *term, Datum value, uint64_t derived, 
     describe_grape(e, value, derived, json, event);
   else
     describe_value(value, json, event);
+  explain_value(e, value, event);
   if (term->kind == TERM_FUNCTION && term->function == FUNCTION_VIEW) json_object_set_new(event, "drawn", json_true());
   context_emit(e->context, event);
   // An `expect` that passed knows what it got.
@@ -166,6 +169,12 @@ void emit_error(Evaluator *e, const Error *error, const char *report) {
     json_object_set_new(json, "at",
                         json_pack("{so? sI sI}", "file", json_string(error->file), "line", (json_int_t)error->line,
                                   "column", (json_int_t)error->column));
-  context_emit(e->context, json_pack("{ss so ss}", "event", "error", "json", json, "text", buffer_string(&text)));
+  json_t *event = json_pack("{ss so}", "event", "error", "json", json);
+  explain_value(e, e->session->unexpected, event);
+  datum_release(&e->session->unexpected);
+  if (json_object_get(event, "advice"))
+    buffer_printf(&text, "\n%s", json_string_value(json_object_get(event, "advice")));
+  json_object_set_new(event, "text", json_string(buffer_string(&text)));
+  context_emit(e->context, event);
   buffer_free(&text);
 }

@@ -1,11 +1,18 @@
 // `expect`: holds a value to what a program says that it must be.
 #include "coordinator/eval/evaluator.h"
+#include "coordinator/eval/spaces.h"
 
 enum { SHOWN_BYTES = 300 };
 
 static bool observe(Evaluator *e, const Term *key, Datum subject, uint64_t derived, Datum *found) {
   if (!require_type(subject.type, expectation_subject(key->expectation), key->name, e->error)) return false;
+  if (key->expectation >= EXPECT_STATES && key->expectation <= EXPECT_DEADLOCKS &&
+      !require_space(e, subject, key->name))
+    return false;
   switch (key->expectation) {
+  case EXPECT_TRANSITIONS: *found = datum_of_count(subject.grape->space->transitions); break;
+  case EXPECT_DEADLOCKS: *found = datum_of_count(subject.grape->space->deadlocks); break;
+  case EXPECT_STATES:
   case EXPECT_GRAPHS: *found = datum_of_count(subject.grape->last->size); break;
   case EXPECT_STEPS: *found = grape_sizes(subject.grape); break;
   case EXPECT_TOTAL: *found = datum_of_count(grape_total(subject.grape)); break;
@@ -43,7 +50,10 @@ bool evaluate_expect(Evaluator *e, const Term *term) {
     datum_release(&found);
     stack_drop(e, height);
   }
-  if (ok && mismatches.size) ok = FAIL(e->error, STATUS_FAILED, "%s", buffer_string(&mismatches));
+  if (ok && mismatches.size) {
+    ok = FAIL(e->error, STATUS_FAILED, "%s", buffer_string(&mismatches));
+    e->session->unexpected = datum_retain(subject);
+  }
   buffer_free(&mismatches);
   return ok;
 }

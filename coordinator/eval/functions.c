@@ -1,5 +1,6 @@
 // Evaluates calls of the built-in functions.
 #include "coordinator/eval/evaluator.h"
+#include "coordinator/eval/spaces.h"
 
 #include "proto/base/system.h"
 
@@ -140,6 +141,7 @@ static bool call(Evaluator *e, const Term *term, const Datum *arguments, Datum *
   case FUNCTION_HISTORY: return provenance_of(e, TYPE_HISTORY, arguments[0].grape, result);
   case FUNCTION_TRACES: return provenance_of(e, TYPE_TRACES, arguments[0].grape, result);
   case FUNCTION_STEPS: return provenance_steps(e, arguments[0], result);
+  case FUNCTION_TRANSITIONS: return transitions_of(e, arguments[0], result);
   case FUNCTION_VIEW: picture_of_grape(e, term, arguments[0]); return true;
   case FUNCTION_VIEWSTEPS: return picture_of_steps(e, term, arguments[0]);
   case FUNCTION_VIEWQUERY: return picture_of_rows(e, term, arguments[0]);

@@ -20,9 +20,10 @@ void picture_of_grape(Evaluator *e, const Term *view, Datum datum) {
   const Grape *shown = datum.origin ? datum.origin : datum.grape;
   json_t *event = picture_event(view, datum.type == TYPE_HISTORY  ? "history"
                                       : datum.type == TYPE_TRACES ? "traces"
+                                      : datum_space(datum)        ? "space"
                                                                   : "graphs");
   json_object_set_new(event, "grape", json_integer((json_int_t)context_keep(e->context, shown)));
-  if (datum.type == TYPE_HISTORY)
+  if (datum.type == TYPE_HISTORY || datum_space(datum))
     hold_datum(e, datum);
   else
     hold_members(e, shown->last, UINT64_MAX);

@@ -19,7 +19,12 @@ static void add_members(SpanVector *roots, const Element *element, uint64_t coun
   }
 }
 
+static void add_anchor(SpanVector *roots, const Grape *grape) {
+  if (grape && grape->space) add_span(roots, (Span){grape->space->anchor, 1, 0});
+}
+
 static void add_grape(SpanVector *roots, const Grape *grape) {
+  add_anchor(roots, grape);
   for (; grape; grape = grape->earlier) add_members(roots, grape->last, UINT64_MAX);
 }
 
@@ -29,6 +34,8 @@ static void add_leaf(void *roots, Datum leaf) {
     add_grape(roots, leaf.origin);
   } else if (leaf.type == TYPE_ROW || leaf.type == TYPE_GRAPH_ID) {
     add_span(roots, (Span){leaf.type == TYPE_ROW ? leaf.row->graph : leaf.id, 1, 0});
+  } else if (leaf.type == TYPE_BOOLEAN && leaf.ruling && leaf.ruling->last) {
+    add_span(roots, (Span){leaf.ruling->last, 1, 0});
   }
 }
 
@@ -36,6 +43,7 @@ void hold_members(Evaluator *e, const Element *element, uint64_t count) {
   add_members(&e->session->held, element, count);
 }
 
+void hold_transitions(Evaluator *e, const Grape *grape) { add_anchor(&e->session->held, grape); }
 void hold_datum(Evaluator *e, Datum datum) { datum_each_leaf(datum, add_leaf, &e->session->held); }
 
 void session_roots(const Session *session, SpanVector *roots) {

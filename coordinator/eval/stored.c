@@ -203,6 +203,17 @@ static bool harvest_graphs(Evaluator *e, const Grape *grape, const char *path, j
   return true;
 }
 
+static bool harvest_space(Evaluator *e, Datum value, const char *path, json_t *event) {
+  if (!datum_space(value))
+    return FAIL(e->error, STATUS_FAILED,
+                "%s can hold only a space, as `explore` gives it; any step after that makes a plain grape", path);
+  note_harvest(e->session, path, NULL);
+  hold_transitions(e, value.grape);
+  json_object_set_new(event, "grape", json_integer((json_int_t)context_keep(e->context, value.grape)));
+  context_emit(e->context, json_incref(event));
+  return true;
+}
+
 static bool harvest_into_store(Evaluator *e, const Grape *grape, const char *name) {
   GraphId id;
   if (!first_of_many(e, grape, name, &id)) return false;
@@ -224,7 +235,9 @@ bool harvest_value(Evaluator *e, Datum value, const char *name, const char *file
   json_object_set_new(event, "event", json_string("harvest"));
   const char *path = json_string_value(json_object_get(event, "file"));
   bool ok = path || FAIL(e->error, STATUS_FAILED, "`harvest` needs a file whose path is UTF-8");
-  if (ok && value.type & TYPE_GRAPES) {
+  if (ok && file_takes_space(path)) {
+    ok = harvest_space(e, value, path, event);
+  } else if (ok && value.type & TYPE_GRAPES) {
     ok = harvest_graphs(e, value.grape, path, event);
   } else if (ok) {
     note_harvest(e->session, path, NULL);

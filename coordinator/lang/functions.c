@@ -24,6 +24,7 @@ static const Signature SIGNATURES[FUNCTION_TOTAL] = {
     [FUNCTION_HISTORY] = {"history", "(history g)", 1, 1, TYPE_GRAPES, 0, TYPE_HISTORY},
     [FUNCTION_TRACES] = {"traces", "(traces g)", 1, 1, TYPE_GRAPES, 0, TYPE_TRACES},
     [FUNCTION_STEPS] = {"steps", "(steps (traces g))", 1, 1, TYPE_PROVENANCE, 0, TYPE_LIST},
+    [FUNCTION_TRANSITIONS] = {"transitions", "(transitions space)", 1, 1, TYPE_GRAPE, 0, TYPE_GRAPE},
     [FUNCTION_VIEW] = {"view", "(view g)", 1, 1, TYPE_GRAPES, 0, TYPE_GRAPES},
     [FUNCTION_VIEWSTEPS] = {"viewsteps", "(viewsteps (steps h))", 1, 1, TYPE_LIST, 0, TYPE_NIL},
     [FUNCTION_VIEWQUERY] = {"viewquery", "(viewquery (q? g))", 1, 1, TYPE_LIST | TYPE_ROW, 0, TYPE_LIST | TYPE_ROW},

@@ -3,6 +3,7 @@
 #pragma once
 
 #include "coordinator/lang/functions.h"
+#include "coordinator/space/property.h"
 #include "proto/rule/step.h"
 
 typedef enum {
@@ -19,6 +20,8 @@ typedef enum {
   TERM_APPLY,    // a grape, then the TERM_STEPs to apply to it
   TERM_QUERY,    // a grape, then a TERM_CALL
   TERM_MEASURED, // a grape, then a TERM_STEP that holds one measure
+  TERM_HOLDS,    // a space, a TERM_PROPERTY, then a TERM_GROUP of TERM_CALLs for each demand of fairness
+  TERM_WHERE,    // the same
   TERM_EXPECT,   // a value, then TERM_EXPECTATIONs
   TERM_SHOW,     // a picture of `definition`, or else of the TERM_TEST or TERM_GROUP that is the operand
   TERM_DEFINE,   // puts the operand in `slot`
@@ -31,10 +34,21 @@ typedef enum {
   TERM_MEASURE,     // `measure`, with a TERM_CALL, its parts, its number or its grape as operands
   TERM_GROUP,       // the tests of a schema, or the measures of an order
   TERM_CALL,        // `definition`, and its arguments
+  TERM_PROPERTY,    // `property`, with its parts as operands, or the TERM_STEP that keeps the states which pass a test
   TERM_EXPECTATION, // `expectation`, and the value that it must have
 } TermKind;
 
-typedef enum { EXPECT_GRAPHS, EXPECT_STEPS, EXPECT_TOTAL, EXPECT_DERIVED, EXPECT_ROWS, EXPECT_VALUE } Expectation;
+typedef enum {
+  EXPECT_GRAPHS,
+  EXPECT_STEPS,
+  EXPECT_TOTAL,
+  EXPECT_STATES,
+  EXPECT_TRANSITIONS,
+  EXPECT_DEADLOCKS,
+  EXPECT_DERIVED,
+  EXPECT_ROWS,
+  EXPECT_VALUE
+} Expectation;
 
 typedef struct Term {
   TermKind kind;
@@ -54,6 +68,7 @@ typedef struct Term {
     Slice block;
     Function function;
     Expectation expectation;
+    PropertyKind property;
     const Definition *definition;
     struct {
       uint32_t slot;
@@ -82,5 +97,5 @@ static inline bool test_runs_steps(const Term *term) {
 
 // The types that an expectation can be held against.
 static inline Types expectation_subject(Expectation key) {
-  return key <= EXPECT_TOTAL ? TYPE_GRAPES : key == EXPECT_ROWS ? TYPE_LIST | TYPE_ROW : TYPE_ANY;
+  return key <= EXPECT_DEADLOCKS ? TYPE_GRAPES : key == EXPECT_ROWS ? TYPE_LIST | TYPE_ROW : TYPE_ANY;
 }

@@ -30,6 +30,7 @@ static bool add_grape_to_roots(void *context, RecordKey key, Slice value) {
   Grape *grape = grape_decode(value);
   for (const Grape *link = grape; link; link = link->earlier)
     for (size_t i = 0; i < link->last->spans.count; i++) vector_push(&needs->roots, link->last->spans.items[i]);
+  if (grape && grape->space) vector_push(&needs->roots, (Span){grape->space->anchor, 1, 0});
   needs->damaged |= !grape;
   grape_release(grape);
   return !needs->damaged;

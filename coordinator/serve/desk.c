@@ -18,20 +18,11 @@ typedef struct {
 } Handler;
 
 static const Handler handlers[] = {
-    {"poll", serve_poll, false},
-    {"blocks", serve_blocks, false},
-    {"submit", serve_submit, true},
-    {"cancel", serve_cancel, true},
-    {"resume", serve_resume, true},
-    {"close", serve_close, false},
-    {"status", serve_status, false},
-    {"submission", serve_submission, false},
-    {"tags", serve_tags, false},
-    {"grape", serve_grape, false},
-    {"definition", serve_definition, false},
-    {"gc", serve_gc, true},
-    {"verify", serve_verify, false},
-    {"done", serve_done, false},
+    {"poll", serve_poll, false},     {"blocks", serve_blocks, false},         {"submit", serve_submit, true},
+    {"cancel", serve_cancel, true},  {"resume", serve_resume, true},          {"close", serve_close, false},
+    {"status", serve_status, false}, {"submission", serve_submission, false}, {"tags", serve_tags, false},
+    {"grape", serve_grape, false},   {"definition", serve_definition, false}, {"gc", serve_gc, true},
+    {"bundle", serve_bundle, false}, {"verify", serve_verify, false},         {"done", serve_done, false},
     {"backup", serve_backup, false},
 };
 

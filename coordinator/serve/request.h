@@ -70,6 +70,7 @@ bool serve_submission(Request *request, Error *error);
 bool serve_tags(Request *request, Error *error);
 bool serve_grape(Request *request, Error *error);
 bool serve_blocks(Request *request, Error *error);
+bool serve_bundle(Request *request, Error *error);
 bool serve_definition(Request *request, Error *error);
 
 bool serve_gc(Request *request, Error *error);

@@ -43,6 +43,17 @@ bool serve_definition(Request *request, Error *error) {
          (found || FAIL(error, STATUS_UNAVAILABLE, "definition %" PRIx64 " is not in the store", key.number));
 }
 
+bool serve_bundle(Request *request, Error *error) {
+  GraphId anchor = message_number(request->message, "anchor");
+  uint64_t number = message_number(request->message, "number");
+  BundleSource source = store_bundle_source(request->store);
+  Buffer bundle = {0};
+  bool ok = message_sound(request->message, error) && source.find(source.context, anchor, number, &bundle, error);
+  draft_bytes(&request->reply, "bundle", buffer_slice(&bundle));
+  buffer_free(&bundle);
+  return ok;
+}
+
 bool serve_grape(Request *request, Error *error) {
   const char *tag = message_string(request->message, "tag");
   bool found;

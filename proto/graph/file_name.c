@@ -19,6 +19,10 @@ const char *file_number_mark(const char *path) {
   return strstr(slash ? slash : path, FILE_NUMBER_MARK);
 }
 
+bool file_takes_space(const char *path) {
+  return ends_in(path, (const char *const[]){".aut", NULL}) && !file_number_mark(path);
+}
+
 bool file_takes_rows(const char *path, Error *error) {
   return (ends_in(path, (const char *const[]){".csv", ".tsv", NULL}) && !file_number_mark(path)) ||
          FAIL(error, STATUS_INVALID, "cannot write rows to %s: they need one file, whose name ends in .csv or .tsv",

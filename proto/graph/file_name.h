@@ -11,5 +11,7 @@ bool file_has_lines(const char *path);
 // Where each graph's number goes, for a file each; or NULL.
 const char *file_number_mark(const char *path);
 static inline bool file_takes_all(const char *path) { return file_has_lines(path) || file_number_mark(path); }
+// It holds a state space, and nothing else.
+bool file_takes_space(const char *path);
 // Fails with STATUS_INVALID unless it can take a query's rows.
 bool file_takes_rows(const char *path, Error *error);

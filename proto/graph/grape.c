@@ -89,7 +89,14 @@ Element *element_decode(Cursor *in) {
 
 Grape *grape_new(Grape *earlier, Element *last) {
   Grape *grape = memory_new(1, sizeof *grape);
-  *grape = (Grape){1, earlier ? earlier->length + 1 : 1, element_retain(last), grape_retain(earlier)};
+  *grape = (Grape){1, earlier ? earlier->length + 1 : 1, element_retain(last), grape_retain(earlier), NULL};
+  return grape;
+}
+
+Grape *grape_of_space(Element *states, StateSpace space) {
+  Grape *grape = grape_new(NULL, states);
+  grape->space = memory_new(1, sizeof space);
+  *grape->space = space;
   return grape;
 }
 
@@ -102,6 +109,7 @@ void grape_release(Grape *grape) {
   while (grape && --grape->references == 0) {
     Grape *earlier = grape->earlier;
     element_release(grape->last);
+    free(grape->space);
     free(grape);
     grape = earlier;
   }
@@ -126,11 +134,30 @@ Element **grape_elements(const Grape *grape) {
   return elements;
 }
 
+// grape = count element... [anchor bundles starts transitions deadlocks first_deadlock]
 void grape_encode(Buffer *out, const Grape *grape) {
   Element **elements = grape_elements(grape);
   buffer_varint(out, grape->length);
   for (size_t i = 0; i < grape->length; i++) element_encode(out, elements[i]);
   free(elements);
+  const StateSpace *space = grape->space;
+  if (!space) return;
+  uint64_t fields[] = {space->anchor,      space->bundles,   space->starts,
+                       space->transitions, space->deadlocks, space->first_deadlock};
+  for (size_t i = 0; i < COUNT_OF(fields); i++) buffer_varint(out, fields[i]);
+}
+
+static void decode_space(Cursor *in, Grape *grape) {
+  uint64_t states = grape->last->size;
+  StateSpace *space = grape->space = memory_new(1, sizeof *space);
+  if (grape->earlier || states >= UINT32_MAX) cursor_fail(in);
+  space->anchor = cursor_varint(in);
+  space->bundles = cursor_below(in, UINT32_MAX);
+  space->starts = cursor_below(in, states + 1);
+  space->transitions = cursor_below(in, UINT32_MAX);
+  space->deadlocks = cursor_below(in, states + 1);
+  space->first_deadlock = cursor_below(in, states + 1);
+  if (!space->anchor || space->anchor >> 62) cursor_fail(in);
 }
 
 Grape *grape_decode(Slice bytes) {
@@ -144,6 +171,7 @@ Grape *grape_decode(Slice bytes) {
     grape_release(grape);
     grape = longer;
   }
+  if (grape && cursor_left(&in)) decode_space(&in, grape);
   if (cursor_finished(&in)) return grape;
   grape_release(grape);
   return NULL;

@@ -34,16 +34,28 @@ void element_encode(Buffer *out, const Element *element);
 // NULL if it is malformed.
 Element *element_decode(Cursor *in);
 
+// What a grape of one element remembers if `explore` made it. Its members are the states, the start states first.
+typedef struct {
+  GraphId
+      anchor; // an empty graph that names the bundles of transitions, which the store keeps as long as it keeps that
+  uint64_t bundles;
+  uint64_t starts, transitions, deadlocks;
+  uint64_t first_deadlock; // the place of a nearest one, or the number of states if there is none
+} StateSpace;
+
 // A list from the last element back to the first, so that a step shares all that it leaves alone.
 typedef struct Grape {
   size_t references;
   size_t length;
   Element *last;
   struct Grape *earlier; // NULL if `last` is the only element
+  StateSpace *space;     // NULL for a plain grape
 } Grape;
 
 // A new grape with one reference. It retains both arguments; `earlier` may be NULL.
 Grape *grape_new(Grape *earlier, Element *last);
+// The same for a space.
+Grape *grape_of_space(Element *states, StateSpace space);
 Grape *grape_retain(Grape *grape); // NULL is fine
 void grape_release(Grape *grape);  // NULL is fine
 bool grape_equal(const Grape *a, const Grape *b);

@@ -24,6 +24,7 @@ typedef enum {
   // No routine has these.
   STEP_CONSTRAIN,   // `tests`
   STEP_UNCONSTRAIN, // `tests`
+  STEP_EXPLORE,     // `steps` are one round; `deriver` if workers can run that
   STEP_STAGE,       // `deriver`: what was fused into one stage; `local_distinct` if that drops duplicates
   STEP_CALL,        // `call`: a step that the algebra cannot see into
 } StepKind;

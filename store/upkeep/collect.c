@@ -10,7 +10,44 @@ typedef struct {
   bool only_these, dry_run;
   Freed *freed;
   Hash *certificates; // room for a block's
+  IdMap anchors;      // that have bundles, as a set
 } Collector;
+
+static bool note_anchor(void *anchor, RecordKey key, Slice value) {
+  (void)value;
+  *(GraphId *)anchor = key.number;
+  return false;
+}
+
+static bool find_anchors(Collector *collector, Error *error) {
+  for (GraphId from = collector->marks.floor, anchor;; from = anchor + 1) {
+    anchor = 0;
+    if (!store_scan(collector->marks.store, (RecordKey){TABLE_BUNDLES, .number = from}, note_anchor, &anchor, error))
+      return false;
+    if (!anchor) return true;
+    id_map_insert(&collector->anchors, anchor);
+  }
+}
+
+typedef struct {
+  GraphId anchor;
+  Freed *freed;
+} Weighing;
+
+static bool weigh_bundle(void *context, RecordKey key, Slice value) {
+  const Weighing *weighing = context;
+  if (key.number == weighing->anchor) weighing->freed->bytes += value.size;
+  return key.number == weighing->anchor;
+}
+
+static bool free_bundles(Collector *collector, GraphId anchor, Error *error) {
+  Store *store = collector->marks.store;
+  if (!store_scan(store, (RecordKey){TABLE_BUNDLES, .number = anchor}, weigh_bundle,
+                  &(Weighing){anchor, collector->freed}, error))
+    return false;
+  if (!collector->dry_run) store_delete_run(store, TABLE_BUNDLES, anchor);
+  return true;
+}
 
 static bool free_block(Collector *collector, SegmentEntry entry, Error *error) {
   Store *store = collector->marks.store;
@@ -24,7 +61,7 @@ static bool free_block(Collector *collector, SegmentEntry entry, Error *error) {
     return false;
   collector->freed->graphs += entry.count;
   collector->freed->bytes += entry.block.bytes.size + known * sizeof *certificates;
-  return true;
+  return !id_map_find(&collector->anchors, entry.block.first) || free_bundles(collector, entry.block.first, error);
 }
 
 static bool sweep_blocks(Collector *collector, const SegmentEntry *entries, size_t count, bool *needed, Error *error) {
@@ -80,11 +117,12 @@ bool store_collect(Store *store, const Collection *collection, Freed *freed, Err
     if (collection->runs[i]) id_map_insert(&collector.runs, collection->runs[i]);
   for (size_t i = 0; i < collection->root_count; i++)
     marks_add(&collector.marks, collection->roots[i].first, collection->roots[i].count);
-  bool done = marks_add_grapes(&collector.marks, TABLE_TAGS, 0, error) &&
+  bool done = find_anchors(&collector, error) && marks_add_grapes(&collector.marks, TABLE_TAGS, 0, error) &&
               marks_add_grapes(&collector.marks, TABLE_GRAPHS, 0, error) &&
               marks_walk(&collector.marks, (Pace){0}, sweep_segment, &collector, error);
   marks_free(&collector.marks);
   id_map_free(&collector.runs);
+  id_map_free(&collector.anchors);
   free(collector.certificates);
   return done;
 }

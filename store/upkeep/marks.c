@@ -10,6 +10,9 @@ static uint64_t word_key(GraphId id) { return id / WORD_BITS + 1; }
 void marks_free(Marks *marks) {
   id_map_free(&marks->words);
   id_map_free(&marks->schemas);
+  for (size_t i = 0; i < marks->spaces.count; i++) grape_release(marks->spaces.items[i]);
+  free(marks->spaces.items);
+  id_map_free(&marks->anchors);
 }
 
 void marks_add(Marks *marks, GraphId first, uint64_t count) {
@@ -64,6 +67,10 @@ static bool mark_grape(void *context, RecordKey key, Slice value) {
       if (scan->sound) marks_add(marks, span.first, span.count);
       if (span.schema) id_map_insert(&marks->schemas, span.schema);
     }
+  if (grape && grape->space && !(*id_map_insert(&marks->anchors, grape->space->anchor))++) {
+    marks_add(marks, grape->space->anchor, 1);
+    vector_push(&marks->spaces, grape_retain(grape));
+  }
   grape_release(grape);
   if (scan->sound) return true;
   if (key.name) return DAMAGED(scan->error, store->directory.path, "the grape named %s is malformed", key.name);

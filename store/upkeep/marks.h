@@ -7,10 +7,12 @@
 // All zeros, with the store, is empty.
 typedef struct {
   Store *store;
-  GraphId floor;  // graphs below it are of no interest
-  IdMap words;    // a bit for each graph, 64 to a word
-  uint64_t count; // of marked graphs that the walk has not met
-  IdMap schemas;  // of the marked grapes, as a set
+  GraphId floor;          // graphs below it are of no interest
+  IdMap words;            // a bit for each graph, 64 to a word
+  uint64_t count;         // of marked graphs that the walk has not met
+  IdMap schemas;          // of the marked grapes, as a set
+  VECTOR(Grape *) spaces; // among the marked grapes, each once
+  IdMap anchors;          // of those, as a set
 } Marks;
 
 void marks_free(Marks *marks);

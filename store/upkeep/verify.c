@@ -60,6 +60,34 @@ static bool check_definitions(Verifier *verifier, Table table, const IdMap *ids,
   return true;
 }
 
+typedef struct {
+  Pace pace;
+  uint64_t transitions;
+} Counting;
+
+static bool count_transitions(void *context, BundleReader *reader, Error *error) {
+  Counting *counting = context;
+  for (Transition transition; bundle_next(reader, &transition);) counting->transitions++;
+  return pace_tick(counting->pace, error);
+}
+
+static bool check_space(Verifier *verifier, const Grape *grape, Error *error) {
+  BundleReader reader = {.state_count = grape->last->size};
+  Counting counting = {verifier->pace, 0};
+  bool sound =
+      bundles_read(store_bundle_source(verifier->store), grape->space, &reader, count_transitions, &counting, error) &&
+      (counting.transitions == grape->space->transitions || space_damaged(grape->space, error));
+  for (size_t i = 0; sound && i < reader.labels.labels.count; i++) {
+    Slice label = reader.labels.labels.items[i];
+    for (size_t j = 0; sound && j < label_length(label); j++) {
+      sound = label_call(label, j) || space_damaged(grape->space, error);
+      if (sound) id_map_insert(&verifier->calls, label_call(label, j));
+    }
+  }
+  bundle_reader_free(&reader);
+  return sound;
+}
+
 static bool check_references(Verifier *verifier, const RunId *runs, size_t run_count, Error *error) {
   Marks *marks = &verifier->marks;
   if (!marks_add_grapes(marks, TABLE_TAGS, 0, error) || !marks_add_grapes(marks, TABLE_GRAPHS, 0, error)) return false;
@@ -71,6 +99,8 @@ static bool check_references(Verifier *verifier, const RunId *runs, size_t run_c
   if (verifier->verified->graphs != verifier->header.graph_count)
     return DAMAGED(error, name_of(verifier), "it should hold %" PRIu64 " graphs, but holds %" PRIu64,
                    verifier->header.graph_count, verifier->verified->graphs);
+  for (size_t i = 0; i < marks->spaces.count; i++)
+    if (!check_space(verifier, marks->spaces.items[i], error)) return false;
   return check_definitions(verifier, TABLE_CALLS, &verifier->calls, error) &&
          check_definitions(verifier, TABLE_SCHEMAS, &marks->schemas, error);
 }

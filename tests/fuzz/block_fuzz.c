@@ -1,4 +1,6 @@
-// What the store holds and the wire carries: each input is tried as a block, a segment, a grape, a call and a schema.
+// What the store holds and the wire carries: each input is tried as a block, a segment, a grape, a bundle, a call
+// and a schema.
+#include "proto/graph/bundle.h"
 #include "proto/rule/codec.h"
 #include "store/segment.h"
 #include "tests/fuzz/fuzz.h"
@@ -67,6 +69,29 @@ static void try_grape(Slice bytes) {
   buffer_free(&encoded);
 }
 
+// What can be read of it is within bounds, and is read again from what it is written as.
+static void try_bundle(Slice bytes) {
+  enum { STATES = 1000 };
+  BundleReader first = {.state_count = STATES}, second = {.state_count = STATES};
+  BundleWriter writer = {0};
+  Buffer written = {0};
+  Transition a, b;
+  for (bundle_open(&first, bytes); bundle_next(&first, &a); bundle_add(&writer, a)) {
+    ensure(a.source < STATES && a.target < STATES && a.label < first.labels.labels.count);
+    a.label = label_table_add(&writer.labels, first.labels.labels.items[a.label]);
+  }
+  bundle_finish(&writer, &written);
+  first.source = 0;
+  bundle_open(&first, bytes);
+  for (bundle_open(&second, buffer_slice(&written)); bundle_next(&first, &a);)
+    ensure(bundle_next(&second, &b) && a.source == b.source && a.target == b.target &&
+           slice_equal(first.labels.labels.items[a.label], second.labels.labels.items[b.label]));
+  ensure(cursor_finished(&second.in));
+  bundle_reader_free(&first);
+  bundle_reader_free(&second);
+  buffer_free(&written);
+}
+
 // Whatever decodes must encode to bytes that decode and encode to themselves, and be safe to print.
 static void try_call(Slice bytes, Arena *arena) {
   Call call;
@@ -101,6 +126,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
   try_block(bytes);
   try_segment(bytes);
   try_grape(bytes);
+  try_bundle(bytes);
   try_call(bytes, &arena);
   try_schema(bytes, &arena);
   arena_free(&arena);

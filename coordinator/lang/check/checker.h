@@ -190,6 +190,11 @@ Term *check_ready_made(Checker *c, Invocation *call);
 Term *check_logic_test(Checker *c, const Invocation *call);
 Term *check_logic(Checker *c, Invocation *call);
 
+// spaces.c
+
+// The variant is TERM_HOLDS or TERM_WHERE.
+Term *check_question(Checker *c, Invocation *call);
+
 // measures.c
 
 // Adds measures, and those of named orders, to the operands of `owner`.

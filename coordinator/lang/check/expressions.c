@@ -192,11 +192,14 @@ Term *check_expression(Checker *c, const Form *form, bool top_level) {
 }
 
 static void check_expectation(Checker *c, Term *expect, const Form *key, Types subject, unsigned *seen) {
-  static const char *const keys[] = {":graphs", ":steps", ":total", ":derived", ":rows", ":value"};
+  static const char *const keys[] = {":graphs",    ":steps",   ":total", ":states", ":transitions",
+                                     ":deadlocks", ":derived", ":rows",  ":value"};
   unsigned found = 0;
   while (found < COUNT_OF(keys) && !form_is_keyword(key, keys[found] + 1)) found++;
   if (found == COUNT_OF(keys)) {
-    complain_expected(c->problems, key, "one of :graphs, :steps, :total, :derived, :rows and :value");
+    complain_expected(c->problems, key,
+                      "one of :graphs, :steps, :total, :derived, :rows and :value, or for a space :states, "
+                      ":transitions and :deadlocks");
     return;
   }
   Term *term = term_new(c, TERM_EXPECTATION, 0, key->position, keys[found]);

@@ -64,6 +64,7 @@ static Term *finished(Checker *c, Term *term, const Invocation *call) {
     check_tag(c, last);
     break;
   case FUNCTION_UNCOMMIT: check_tag(c, last); break;
+  case FUNCTION_TRANSITIONS: c->program->labels.anything_made = true; break;
   case FUNCTION_HISTORY:
   case FUNCTION_TRACES:
     labels_make(&c->program->labels, "Graph", false);

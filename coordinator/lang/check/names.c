@@ -13,15 +13,47 @@ static const struct {
     {"<n", SPELLING_LIMITED}, {"*", SPELLING_PARALLEL}, {"-", SPELLING_NEGATED}, {"-drop", SPELLING_DROP},
     {"-show", SPELLING_SHOW}};
 
+#define FORMULA "the formula of `holds` or `where`"
+
 // The words of the language that are no names by themselves, and where each belongs.
 static const char *const WORDS[][2] = {
-    {"node", "a pattern"},     {"edge", "a pattern"},       {"condition", "a pattern"},    {"NAC", "a pattern"},
-    {"global", "a rule"},      {"read", "a rule"},          {"delete", "a rule"},          {"set", "a rule"},
-    {"create", "a rule"},      {"IF", "a cond-constraint"}, {"THEN", "a cond-constraint"}, {"nodes", "a measure"},
-    {"edges", "a measure"},    {"sum", "a measure"},        {"min", "a measure"},          {"max", "a measure"},
-    {"distance", "a measure"}, {"link", "a pattern"},       {"path", "a pattern"},         {"group", "a pattern"},
-    {"forall", "a rule"},      {"exists", "a rule"},        {"maybe", "a rule"},           {"columns", "a query"},
-    {"either", "a rule"},      {"merge", "a rule"}};
+    {"node", "a pattern"},
+    {"edge", "a pattern"},
+    {"condition", "a pattern"},
+    {"NAC", "a pattern"},
+    {"global", "a rule"},
+    {"read", "a rule"},
+    {"delete", "a rule"},
+    {"set", "a rule"},
+    {"create", "a rule"},
+    {"IF", "a cond-constraint"},
+    {"THEN", "a cond-constraint"},
+    {"nodes", "a measure"},
+    {"edges", "a measure"},
+    {"sum", "a measure"},
+    {"min", "a measure"},
+    {"max", "a measure"},
+    {"distance", "a measure"},
+    {"link", "a pattern"},
+    {"path", "a pattern"},
+    {"group", "a pattern"},
+    {"forall", "a rule"},
+    {"exists", "a rule"},
+    {"maybe", "a rule"},
+    {"columns", "a query"},
+    {"either", "a rule"},
+    {"merge", "a rule"},
+    {"deadlock", FORMULA},
+    {"implies", FORMULA},
+    {"EX", FORMULA},
+    {"AX", FORMULA},
+    {"EF", FORMULA},
+    {"AF", FORMULA},
+    {"EG", FORMULA},
+    {"AG", FORMULA},
+    {"EU", FORMULA},
+    {"AU", FORMULA},
+};
 
 static bool binds_definition(const Binding *binding, DefinitionKind kind) {
   return binding->kind == BINDING_DEFINITION && binding->compiled->definition.kind == kind;

@@ -115,7 +115,7 @@ Term *check_each(Checker *c, Invocation *call) {
   return step_apply(c, grape, each);
 }
 
-// loop = '(' '->*' step+ ')' | '(' '->n*' count step+ ')'
+// loop = '(' ('->*' | 'explore') step+ ')' | '(' '->n*' count step+ ')'
 Term *check_loop(Checker *c, Invocation *call) {
   Term *grape = take_value(c, call, TYPE_GRAPES), *loop = step_new(c, (StepKind)call->variant, call);
   if (call->variant == STEP_REPEAT) take_count(c, call, loop);
