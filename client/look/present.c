@@ -1,10 +1,12 @@
 #include "client/look/present.h"
 
+#include "client/look/fetch/aldebaran.h"
 #include "client/look/fetch/to_file.h"
 #include "client/look/picture/events.h"
 #include "client/look/text/graph_text.h"
 #include "client/look/text/json_stream.h"
 #include "client/run/fields.h"
+#include "proto/graph/file_name.h"
 
 #include <stdlib.h>
 
@@ -49,8 +51,10 @@ bool present_harvest(Presenter *presenter, uint64_t run, const json_t *event, Bu
   Grape *grape = all ? archive_result(archive, run, field_number(event, "grape"), error) : NULL;
   Element one = {.size = 1, .spans = {.items = &(Span){.first = field_number(event, "graph"), .count = 1}, .count = 1}};
   const Element *element = grape ? grape->last : &one;
-  bool done =
-      (grape || !all) && members_to_file(archive, members_from(element, 0), element->size, path, ids, notes, error);
+  bool done = grape && grape->space && file_takes_space(path)
+                  ? aldebaran_write(archive, grape, path, notes, error)
+                  : (grape || !all) &&
+                        members_to_file(archive, members_from(element, 0), element->size, path, ids, notes, error);
   grape_release(grape);
   archive_destroy(archive);
   return done;

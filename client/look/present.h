@@ -19,6 +19,8 @@ bool present_graphs(Presenter *presenter, uint64_t run, uint64_t grape, uint64_t
 bool present_graphs_json(Presenter *presenter, uint64_t run, uint64_t grape, FILE *out, Error *error);
 // Appends the first `count` of a query result's "matches" as a table, in plain text or HTML.
 void present_matches(const json_t *matches, size_t count, bool html, Buffer *out);
+// Appends, as HTML, the derivations of the path that an event has.
+bool present_path(Link *link, uint64_t run, const json_t *event, Buffer *html, Error *error);
 // Writes the graphs of a "harvest" event, and appends to `notes` what the file could not hold.
 bool present_harvest(Presenter *presenter, uint64_t run, const json_t *event, Buffer *notes, Error *error);
 

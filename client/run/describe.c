@@ -87,19 +87,40 @@ static void describe_steps(Buffer *out, const json_t *steps) {
   }
 }
 
+static void describe_grape(Buffer *out, const json_t *event) {
+  const json_t *json = json_object_get(event, "json");
+  bool space = json_object_get(json, "states");
+  if (space)
+    words_space(out, field_number(json, "states"), field_number(json, "transitions"), field_number(json, "deadlocks"));
+  else
+    words_count(out, field_number(json, "graphs"), "graph");
+  buffer_print(out, " (");
+  words_number(out, field_number(json, "derived"));
+  buffer_print(out, " derived in ");
+  describe_duration(out, field_real(event, "seconds"));
+  buffer_print(out, space ? ")" : ")\n  ");
+  if (!space) describe_steps(out, json_object_get(json, "steps"));
+}
+
+static void describe_path(Buffer *out, const json_t *json, const char *kind) {
+  const json_t *path = json_object_get(json, kind);
+  if (!path) return;
+  buffer_printf(out, ", with a %s of ", kind);
+  words_count(out, field_number(path, "stem"), "transition");
+  if (!json_object_get(path, "loop")) return;
+  buffer_print(out, field_number(path, "loop") ? " and a loop of " : " that ends in a deadlock");
+  if (field_number(path, "loop")) words_number(out, field_number(path, "loop"));
+}
+
 void describe_result(Buffer *out, const json_t *event) {
   const json_t *json = json_object_get(event, "json");
   switch (result_kind(event)) {
-  case RESULT_GRAPE:
-    words_count(out, field_number(json, "graphs"), "graph");
-    buffer_print(out, " (");
-    words_number(out, field_number(json, "derived"));
-    buffer_print(out, " derived in ");
-    describe_duration(out, field_real(event, "seconds"));
-    buffer_print(out, ")\n  ");
-    describe_steps(out, json_object_get(json, "steps"));
-    break;
+  case RESULT_GRAPE: describe_grape(out, event); break;
   case RESULT_ROWS: words_count(out, field_number(json, "rows"), "row"); break;
   default: text_printable(out, field_text(event, "text"), true);
   }
+  describe_path(out, json, "counterexample");
+  describe_path(out, json, "witness");
+  if (*field_text(event, "advice")) buffer_print(out, "\n  ");
+  text_printable(out, field_text(event, "advice"), false);
 }

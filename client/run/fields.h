@@ -23,3 +23,10 @@ static inline const char *field_text(const json_t *object, const char *key) {
 static inline bool field_is(const json_t *object, const char *key, const char *text) {
   return strcmp(field_text(object, key), text) == 0;
 }
+
+// Whether the grape of a "result" or an "error" event is the end of a path that `holds` found.
+static inline bool event_has_path(const json_t *event) {
+  const json_t *json = json_object_get(event, "json");
+  return json_object_get(event, "grape") &&
+         (json_object_get(json, "counterexample") || json_object_get(json, "witness"));
+}

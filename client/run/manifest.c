@@ -6,6 +6,7 @@
 #include "client/run/planting.h"
 #include "proto/base/limits.h"
 #include "proto/base/system.h"
+#include "proto/graph/file_name.h"
 
 #include <errno.h>
 #include <libgen.h>
@@ -113,8 +114,8 @@ static bool has_folder(const char *path, Error *error) {
 
 static bool on_harvest(void *context, const char *path, Error *error) {
   Manifest *manifest = context;
-  bool ok =
-      graph_file_writable(path, error) && (manifest->sealed || manifest->writes_elsewhere || has_folder(path, error));
+  bool ok = (file_takes_space(path) || graph_file_writable(path, error)) &&
+            (manifest->sealed || manifest->writes_elsewhere || has_folder(path, error));
   if (ok && !may_write(manifest, path)) vector_push(&manifest->outputs, memory_string(path));
   return ok || refuse(manifest, &manifest->unwritable, path, error);
 }

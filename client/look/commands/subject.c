@@ -49,7 +49,7 @@ static bool no_such_result(Subject *subject, Error *error) {
   size_t named = 0;
   for (size_t i = 0; i < json_array_size(subject->run.events) && named <= MOST_LINES_NAMED; i++) {
     const json_t *event = json_array_get(subject->run.events, i);
-    if (!field_is(event, "event", "result") || !json_object_get(event, "grape")) continue;
+    if (!json_object_get(event, "json") || !json_object_get(event, "grape")) continue;
     buffer_print(&text, named++ ? ", " : "; the lines that have one: ");
     if (named > MOST_LINES_NAMED)
       buffer_print(&text, "…");
@@ -76,7 +76,7 @@ static bool find_result(Subject *subject, Purpose purpose, Error *error) {
   run_record_warning(&subject->run, &subject->warning);
   uint64_t line = subject->name.line;
   uint64_t reached = subject->warning.size ? field_number(subject->run.status, "reached") : 0;
-  const json_t *event = run_record_grape(&subject->run, line);
+  const json_t *event = subject->event = run_record_grape(&subject->run, line);
   if (reached && !event && (line ? line == reached : purpose == TO_INSPECT))
     return find_unfinished(subject, reached, error);
   if (reached && line != reached)

@@ -16,8 +16,9 @@ typedef struct {
   const LookOptions *options;
   PictureOptions picture_options;
   Archive *archive;
-  SubjectName name; // with the run and the line filled in
-  RunRecord run;    // if it is a run's
+  SubjectName name;    // with the run and the line filled in
+  RunRecord run;       // if it is a run's
+  const json_t *event; // of that run, which names the grape
   Grape *grape;
   const Element *element; // the one that the options ask for
   uint64_t element_number;

@@ -2,6 +2,7 @@
 #include "client/look/commands/output.h"
 #include "client/look/picture/draw.h"
 #include "client/look/text/graph_text.h"
+#include "client/look/text/loop_text.h"
 #include "client/look/text/replay_text.h"
 #include "client/look/text/words.h"
 
@@ -15,6 +16,7 @@ typedef struct {
   GraphId graph;
   GraphIds lineage; // step n made items[n]
   uint64_t step_count;
+  Loop loop;
   Page page; // of steps
 } Trace;
 
@@ -23,16 +25,22 @@ static bool trace_find(Subject *subject, uint64_t usual_size, Trace *trace, Erro
   bool found = subject_member(subject, &trace->position, &trace->graph, error) &&
                lineage_of(subject->archive, trace->graph, &trace->lineage, error) &&
                page_choose(subject->options, trace->lineage.count - 1, usual_size, &trace->page, error);
-  if (found)
-    trace->step_count = trace->lineage.count - 1;
-  else
+  if (!found) {
     free(trace->lineage.items);
-  return found;
+    return false;
+  }
+  trace->step_count = trace->lineage.count - 1;
+  trace->loop = loop_of(subject->event, &trace->lineage);
+  return true;
 }
 
 static void write_summary(Buffer *out, const Subject *subject, const Trace *trace) {
   words_count(out, trace->step_count, "derivation");
   buffer_printf(out, " from #%" PRIu64 " to #%" PRIu64, trace->lineage.items[0], trace->graph);
+  if (trace->loop.after) {
+    buffer_print(out, "; ");
+    loop_text(out, trace->loop);
+  }
   if (subject->element->size == 1) return;
   buffer_print(out, ", which is graph ");
   words_number(out, trace->position + 1);
@@ -67,8 +75,10 @@ static bool print_text(Subject *subject, Error *error) {
   uint64_t last = trace.page.first + trace.page.count;
   bool written = trace.page.first || write_end(&text, subject->archive, "start", trace.lineage.items[0], error);
   Replay replay = {0};
-  for (uint64_t step = trace.page.first + 1; written && step <= last; step++)
+  for (uint64_t step = trace.page.first + 1; written && step <= last; step++) {
+    if (loop_begins_with(trace.loop, step)) buffer_print(&text, "\n" LOOP_BEGINS "\n");
     written = write_step(&text, subject->archive, trace.lineage.items[step], step, &replay, error);
+  }
   replay_free(&replay);
   if (written && last && last == trace.step_count)
     written = write_end(&text, subject->archive, "final", trace.graph, error);
@@ -85,6 +95,7 @@ static bool print_json(Subject *subject, Error *error) {
                                   (json_int_t)trace.position + 1, "graph", (json_int_t)trace.graph, "start",
                                   (json_int_t)trace.lineage.items[0], "derivations", (json_int_t)trace.step_count),
                         trace.page);
+  if (trace.loop.after) buffer_printf(&stream.text, ", \"loop_after\": %" PRIu64, trace.loop.stem);
   buffer_print(&stream.text, ", \"steps\": [");
   bool written = true;
   Replay replay = {0};

@@ -166,6 +166,27 @@ bool archive_schema(Archive *archive, SchemaId id, TestList *tests, Error *error
           FAIL(error, STATUS_UNAVAILABLE, "the stored schema %016" PRIx64 " is damaged", id));
 }
 
+static bool find_call(void *archive, CallId id, Call *call, Error *error) {
+  return archive_call(archive, id, call, error);
+}
+
+CallSource archive_calls(Archive *archive) { return (CallSource){find_call, archive}; }
+
+static bool find_bundle(void *link, GraphId anchor, uint64_t number, Buffer *out, Error *error) {
+  Draft *request = link_request(link, "bundle");
+  draft_number(request, "anchor", anchor);
+  draft_number(request, "number", number);
+  Message *reply = link_ask(link, error);
+  if (!reply) return false;
+  Slice bundle = message_bytes(reply, "bundle");
+  out->size = 0;
+  buffer_append(out, bundle.data, bundle.size);
+  message_destroy(reply);
+  return true;
+}
+
+BundleSource archive_bundles(Archive *archive) { return (BundleSource){find_bundle, archive->link}; }
+
 static Grape *ask_for_grape(Archive *archive, Error *error) {
   Message *reply = link_ask(archive->link, error);
   if (!reply) return NULL;

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "client/link/link.h"
-#include "proto/graph/grape.h"
+#include "proto/graph/bundle.h"
 #include "proto/rule/definition.h"
 
 typedef struct Archive Archive;
@@ -24,6 +24,9 @@ bool archive_derivation(Archive *archive, GraphId id, Derivation *derivation, Er
 // Both live as long as the archive.
 bool archive_call(Archive *archive, CallId id, Call *call, Error *error);
 bool archive_schema(Archive *archive, SchemaId id, TestList *tests, Error *error);
+
+CallSource archive_calls(Archive *archive);
+BundleSource archive_bundles(Archive *archive);
 
 // The caller releases these. `number` is how an event of the run names the grape.
 Grape *archive_result(Archive *archive, uint64_t run, uint64_t number, Error *error);

@@ -100,7 +100,7 @@ const json_t *run_record_grape(const RunRecord *run, uint64_t line) {
   const json_t *loaded = NULL;
   for (size_t i = json_array_size(run->events); i-- > 0;) {
     const json_t *event = json_array_get(run->events, i), *json = json_object_get(event, "json");
-    if (!field_is(event, "event", "result") || !json_object_get(event, "grape")) continue;
+    if (!json || !json_object_get(event, "grape")) continue;
     if (line == 0) return event;
     if (field_number(json, "line") != line) continue;
     if (!json_object_get(json, "file")) return event;

@@ -19,6 +19,6 @@ json_t *run_record_profile(Link *link, uint64_t id, Error *error);
 void run_record_warning(const RunRecord *run, Buffer *out);
 // Whether a failure is only that the run's own `rollback` has freed a graph. If so, the error is made to say that.
 bool run_record_explains(const RunRecord *run, Error *error);
-// The last "result" event that has a grape, on the given line unless that is 0; or NULL. A line of the program itself
-// comes before the same line of a file that it loads.
+// The last "result" or "error" event that has a grape, on the given line unless that is 0; or NULL. A line of the
+// program itself comes before the same line of a file that it loads.
 const json_t *run_record_grape(const RunRecord *run, uint64_t line);

@@ -40,6 +40,7 @@ static const struct {
     [ROLE_REQUIRED] = {"required", "⇒ ", "#0b52b5", "#1668dc", "#eaf2fe", "solid", 2, false},
     [ROLE_LEVEL] = {NULL, "", "#0b6470", "#1593a3", "#eefafb", "solid", 1.3, false},
     [ROLE_GROUP] = {NULL, "", "#55601a", "#87962b", "#f9fbea", "solid", 1.3, false},
+    [ROLE_DEADLOCK] = {NULL, "", "#b3201c", "#cf2e29", "#fdeceb", "solid", 1, true},
 };
 
 // In points: the size of each sort of text, with bold as a larger one, and the height of its lines.

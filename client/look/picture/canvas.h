@@ -17,6 +17,7 @@ typedef enum {
   ROLE_REQUIRED,
   ROLE_LEVEL,
   ROLE_GROUP,
+  ROLE_DEADLOCK,
   ROLE_COUNT
 } Role;
 

@@ -39,3 +39,6 @@ bool draw_matches(Canvas *canvas, Archive *archive, Call query, const json_t *ma
 
 // A row for each of `count` elements from number `first`, counted from 0, and an arrow for each derivation.
 bool draw_history(Canvas *canvas, Archive *archive, const Grape *grape, uint64_t first, uint64_t count, Error *error);
+
+// The first states of a space, with the transitions between them.
+bool draw_space(Canvas *canvas, Archive *archive, const Grape *grape, Error *error);

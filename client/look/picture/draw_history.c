@@ -1,4 +1,4 @@
-// The picture of a history: a row for each element, and an arrow for each derivation.
+// The picture of a history: a row for each element, and an arrow for the derivation of each graph that was kept.
 //
 // Rows are filled from the last one up, so that each graph that is drawn has its parent drawn too.
 #include "client/look/picture/draw.h"

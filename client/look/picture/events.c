@@ -2,6 +2,7 @@
 
 #include "client/look/picture/draw.h"
 #include "client/look/text/graph_text.h"
+#include "client/look/text/loop_text.h"
 #include "client/look/text/words.h"
 #include "client/run/fields.h"
 
@@ -89,6 +90,22 @@ static bool draw_whole_trace(Canvas *canvas, Archive *archive, GraphId id, Error
   return drawn;
 }
 
+// The path that `holds` found.
+static bool add_path(Archive *archive, const json_t *event, GraphId last, Pictures *pictures, Error *error) {
+  Canvas canvas = {0};
+  GraphIds lineage = {0};
+  bool drawn =
+      lineage_of(archive, last, &lineage, error) && draw_trace(&canvas, archive, &lineage, 0, lineage.count - 1, error);
+  Loop loop = loop_of(event, &lineage);
+  if (drawn && loop.after) {
+    loop_text(&canvas.notes.line, loop);
+    card_remark(&canvas.notes);
+  }
+  free(lineage.items);
+  const char *kind = json_object_get(json_object_get(event, "json"), "witness") ? "witness" : "counterexample";
+  return canvas_finish(&canvas, drawn, kind, kind, pictures);
+}
+
 // A picture of each of the first members, or of its trace.
 static bool add_members(Archive *archive, const Element *element, uint64_t count, bool traces, PictureOptions options,
                         Pictures *pictures, Error *error) {
@@ -127,6 +144,11 @@ static bool add_event(Archive *archive, uint64_t run, const json_t *event, uint6
   bool drawn = true;
   if (field_is(event, "of", "history")) {
     drawn = add_history(archive, grape, pictures, error);
+  } else if (grape->space && grape->last->size && !field_is(event, "of", "traces")) {
+    Canvas canvas = {0};
+    drawn = canvas_finish(&canvas, draw_space(&canvas, archive, grape, error), "space", "state space", pictures);
+  } else if (event_has_path(event) && grape->last->size) {
+    drawn = add_path(archive, event, element_graph(grape->last, 0), pictures, error);
   } else if (grape->last->size == 0 && field_is(event, "event", "picture")) {
     canvas_finish(&(Canvas){0}, true, "graph", "no graphs", pictures);
   } else {

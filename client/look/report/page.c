@@ -106,7 +106,7 @@ static bool write_trace(Report *report, Subject *subject, Error *error) {
   uint64_t member = subject->options->member ? subject->options->member : 1;
   buffer_printf(&report->html, "<p>How line %" PRIu64 " reached graph %" PRIu64 " of element %zu.</p>\n",
                 subject->name.line, member, grape->length);
-  return report_trace(report, element_graph(grape->last, member - 1), error);
+  return report_trace(report, element_graph(grape->last, member - 1), subject->event, true, error);
 }
 
 static bool write_page(Report *report, Subject *subject, Error *error) {

@@ -33,6 +33,9 @@ function stepThrough(trace) {
   function followArrowKey(event) {
     // The slider moves by itself, and the browser keeps its shortcuts.
     if (event.target === slider || event.altKey || event.ctrlKey || event.metaKey) return;
+    // The keys move the trace that has the focus, or else the page's own.
+    const focused = event.target instanceof Element ? event.target.closest(".stepper") : null;
+    if (focused ? focused !== trace : trace.id !== "stepper") return;
     if (event.key === "ArrowLeft") show(slider.valueAsNumber - 1);
     if (event.key === "ArrowRight") show(slider.valueAsNumber + 1);
   }
@@ -47,5 +50,4 @@ function stepThrough(trace) {
   show(0);
 }
 
-const trace = document.getElementById("stepper");
-if (trace) stepThrough(trace);
+for (const trace of document.querySelectorAll(".stepper")) stepThrough(/** @type {HTMLElement} */ (trace));

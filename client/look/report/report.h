@@ -36,9 +36,9 @@ bool report_excuse(Report *report, Error *error);
 void report_chart(Report *report, const json_t *event, size_t serial);
 // What the run reported, in order. The `chosen` event is never left out.
 bool report_results(Report *report, const json_t *chosen, Error *error);
-// The derivations that led to a graph.
-bool report_trace(Report *report, GraphId id, Error *error);
 // What each rule did and cost.
 bool report_profile(Report *report, Error *error);
+// The derivations that led to a graph of an event's grape. The arrow keys step through the page's own trace.
+bool report_trace(Report *report, GraphId id, const json_t *event, bool pages_own, Error *error);
 // The program's rules, constraints and queries.
 void report_definitions(Report *report);

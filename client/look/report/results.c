@@ -53,12 +53,30 @@ static bool write_graph(Report *report, const Element *element, uint64_t positio
 static bool write_graphs(Report *report, const json_t *event, Error *error) {
   Grape *grape = archive_result(report->archive, report->run->id, field_number(event, "grape"), error);
   bool written = grape != NULL;
+  if (written && grape->space && grape->last->size) {
+    Canvas canvas = {0};
+    written = draw_space(&canvas, report->archive, grape, error);
+    report_canvas(report, &canvas, "the states and transitions");
+  }
   buffer_print(&report->html, "<div class=\"graphs\">\n");
   for (uint64_t i = 0; written && i < RESULT_GRAPHS && i < grape->last->size; i++)
     written = write_graph(report, grape->last, i, error);
   buffer_print(&report->html, "</div>\n");
   grape_release(grape);
   return written || report_excuse(report, error);
+}
+
+// That of the chosen event is the page's own trace.
+static bool write_path(Report *report, const json_t *event, bool chosen, Error *error) {
+  if (chosen) {
+    buffer_print(&report->html, "<p>The <a href=\"#trace\">trace</a> below steps through this path.</p>\n");
+    return true;
+  }
+  Grape *grape = archive_result(report->archive, report->run->id, field_number(event, "grape"), error);
+  bool written =
+      grape && (!grape->last->size || report_trace(report, element_graph(grape->last, 0), event, false, error));
+  grape_release(grape);
+  return written;
 }
 
 static void write_rows(Report *report, const json_t *json) {
@@ -79,7 +97,7 @@ static bool write_result(Report *report, const json_t *event, size_t serial, boo
   buffer_free(&text);
   bool written = true;
   if (result_kind(event) == RESULT_GRAPE) {
-    report_chart(report, event, serial);
+    if (!json_object_get(json_object_get(event, "json"), "states")) report_chart(report, event, serial);
     written = !with_graphs || write_graphs(report, event, error);
   } else if (result_kind(event) == RESULT_ROWS) {
     write_rows(report, json_object_get(event, "json"));
@@ -105,7 +123,7 @@ bool report_results(Report *report, const json_t *chosen, Error *error) {
     }
     shown++;
     if (field_is(event, "event", "result")) {
-      grapes += result_kind(event) == RESULT_GRAPE;
+      grapes += json_object_get(event, "grape") != NULL;
       if (!write_result(report, event, i, grapes <= MOST_DRAWN_RESULTS || event == chosen, error)) return false;
     } else if (field_is(event, "event", "error")) {
       start_card(report, event, "error");
@@ -114,6 +132,9 @@ bool report_results(Report *report, const json_t *chosen, Error *error) {
       report_text(report, field_is(event, "event", "note") ? "<pre class=\"faint\">" : "<pre>",
                   field_text(event, "text"), "</pre>\n");
     }
+    if (event_has_path(event) && (grapes <= MOST_DRAWN_RESULTS || event == chosen) &&
+        !write_path(report, event, event == chosen, error))
+      return false;
   }
   if (left_out) buffer_printf(&report->html, "<p class=\"faint\">Cut down: %zu more are not shown.</p>\n", left_out);
   if (shown == 0) buffer_print(&report->html, "<p class=\"faint\">The run has reported no result.</p>\n");

@@ -3,6 +3,7 @@
 
 #include "client/look/picture/draw.h"
 #include "client/look/picture/film.h"
+#include "client/look/text/loop_text.h"
 #include "client/look/text/replay_text.h"
 #include "client/look/text/words.h"
 
@@ -25,6 +26,7 @@ typedef struct {
 
 typedef struct {
   Report *report;
+  Loop loop;
   Film film;
   VECTOR(Part) parts; // one for each figure
 } Stepper;
@@ -100,6 +102,8 @@ static bool write_step(Stepper *stepper, const GraphIds *lineage, uint64_t step,
     vector_push(&report->traced_rules, replay.rule);
     Buffer title = {0};
     replay_title(&title, &replay, step);
+    if (stepper->loop.after && step > stepper->loop.stem)
+      buffer_print(&title, loop_begins_with(stepper->loop, step) ? " (" LOOP_BEGINS ")" : " (in the loop)");
     film_add_replay(&stepper->film, &replay, MOST_PANEL_NODES, (Card){0});
     buffer_printf(&report->html, "<section class=\"step\" data-place=\"%" PRIu64 " of %zu\">\n", step,
                   lineage->count - 1);
@@ -126,12 +130,21 @@ static bool write_steps(Stepper *stepper, const GraphIds *lineage, Error *error)
   return count == 0 || write_end(stepper, "final", lineage->items[count], true, error);
 }
 
-bool report_trace(Report *report, GraphId id, Error *error) {
+static void write_loop(Report *report, Loop loop) {
+  if (!loop.after) return;
+  Buffer text = {0};
+  loop_text(&text, loop);
+  report_drain(report, "<p>Here ", &text, ".</p>\n");
+  buffer_free(&text);
+}
+
+bool report_trace(Report *report, GraphId id, const json_t *event, bool pages_own, Error *error) {
   GraphIds lineage = {0};
   bool written = lineage_of(report->archive, id, &lineage, error);
   if (written) {
-    buffer_printf(&report->html, "<div class=\"card\" id=\"stepper\">\n%s", CONTROLS);
-    Stepper stepper = {report, .film.options = &report->picture_options};
+    buffer_printf(&report->html, "<div class=\"card stepper\"%s>\n%s", pages_own ? " id=\"stepper\"" : "", CONTROLS);
+    Stepper stepper = {report, loop_of(event, &lineage), .film.options = &report->picture_options};
+    write_loop(report, stepper.loop);
     written = write_end(&stepper, "start", lineage.items[0], lineage.count == 1, error) &&
               write_steps(&stepper, &lineage, error);
     put_in_pictures(&stepper);

@@ -31,6 +31,14 @@ static bool is_one_word(const char *name) {
   return *name != '\0';
 }
 
+void words_space(Buffer *out, uint64_t states, uint64_t transitions, uint64_t deadlocks) {
+  words_count(out, states, "state");
+  buffer_print(out, ", ");
+  words_count(out, transitions, "transition");
+  buffer_print(out, ", ");
+  words_count(out, deadlocks, "deadlock");
+}
+
 void words_name(Buffer *out, const char *name) {
   bool quoted = !is_one_word(name);
   if (quoted) buffer_byte(out, '`');

@@ -10,6 +10,9 @@ void words_count(Buffer *out, uint64_t count, const char *noun);
 // Such as `6 nodes, 4 edges`.
 void words_size(Buffer *out, const Graph *graph);
 
+// Such as `10 states, 30 transitions, 1 deadlock`.
+void words_space(Buffer *out, uint64_t states, uint64_t transitions, uint64_t deadlocks);
+
 // A label, key or handle: as it is if it is one word, else in backticks.
 void words_name(Buffer *out, const char *name);
 // What a title shows of a path. It points into the path.

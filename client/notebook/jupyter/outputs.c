@@ -103,10 +103,24 @@ static bool show_pictures(Outputs *outputs, uint64_t run, const json_t *event, u
   return ok;
 }
 
+// Without these classes, MathJax would typeset what stands between two dollar signs in a value.
+#define UNTYPESET "<div class=\"tex2jax_ignore mathjax_ignore\">"
+
+static bool show_path(Outputs *outputs, uint64_t run, const json_t *event, Error *error) {
+  Buffer html = {0};
+  buffer_print(&html, UNTYPESET);
+  bool ok = present_path(outputs->link, run, event, &html, error);
+  buffer_print(&html, "</div>");
+  if (ok)
+    publish(outputs, "display_data",
+            json_pack("{s:{s:s}, s:{}}", "data", "text/html", buffer_string(&html), "metadata"));
+  buffer_free(&html);
+  return ok && (!graphviz_installed() || show_pictures(outputs, run, event, 1, error));
+}
+
 static json_t *table_html(const char *summary, const json_t *matches) {
   Buffer html = {0};
-  // Without these classes, MathJax would typeset what stands between two dollar signs in a value.
-  buffer_print(&html, "<div class=\"tex2jax_ignore mathjax_ignore\"><p>");
+  buffer_print(&html, UNTYPESET "<p>");
   words_markup(&html, summary);
   buffer_print(&html, "</p>");
   present_matches(matches, MOST_ROWS, true, &html);
@@ -137,6 +151,7 @@ static bool show_result(Outputs *outputs, uint64_t run, const json_t *event, Err
   buffer_free(&text);
   publish(outputs, "execute_result",
           json_pack("{s:I, s:o, s:{}}", "execution_count", (json_int_t)outputs->count, "data", data, "metadata"));
+  if (event_has_path(event)) return show_path(outputs, run, event, error);
   return drawn ? show_pictures(outputs, run, event, OUTPUT_GRAPHS, error) : ok;
 }
 
@@ -152,6 +167,7 @@ static bool on_event(void *context, uint64_t run, const json_t *event, Error *er
     if (*manifest_remarks(outputs->manifest)) stream(outputs, "stderr", manifest_remarks(outputs->manifest));
   }
   if (field_is(event, "event", "error")) text_printable(&outputs->failure, text, true);
+  if (event_has_path(event)) return show_path(outputs, run, event, error);
   if (field_is(event, "event", "print")) stream(outputs, "stdout", text);
   if (field_is(event, "event", "note")) stream(outputs, "stderr", text);
   return true;
