@@ -1,4 +1,5 @@
 """The searches of the examples again, on plain tuples, as a check that owes nothing to the engine."""
+from reference.spaces import Space
 
 
 def search(start, successors, goal, keep=list):
@@ -28,9 +29,25 @@ def mutual_exclusion(step):
         for me in 0, 1:
             shared = {"idle": ("flagged", turn), "critical": ("idle", turn)}
             place, new_turn = shared.get(places[me]) or step(places[me], me, turn, places[1 - me] != "idle")
-            yield places[:me] + (place,) + places[me + 1:], new_turn
+            yield (), (places[:me] + (place,) + places[me + 1:], new_turn)
 
-    return search((("idle", "idle"), 0), successors, lambda state: state[0] == ("critical", "critical"))
+    return Space([(("idle", "idle"), 0)], successors).counts
+
+
+def philosophers(hands, key=lambda state: state):
+    """A state says how many forks each has. `hands` lists each one's first fork and second."""
+    def successors(state):
+        held = [fork for forks, has in zip(hands, state) for fork in forks[:has]]
+        return [((), state[:who] + ((has + 1) % 3,) + state[who + 1:])
+                for who, has in enumerate(state) if has == 2 or hands[who][has] not in held]
+
+    return Space([(0,) * len(hands)], successors, key).counts
+
+
+def both_tables():
+    hands = [(who, (who + 1) % 5) for who in range(5)]
+    return [philosophers([hands[0][::-1], *hands[1:]]),
+            philosophers(hands, lambda state: min(state[turn:] + state[:turn] for turn in range(5)))]
 
 
 def peterson(place, me, turn, other_wants):

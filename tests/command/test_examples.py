@@ -11,7 +11,11 @@ EXAMPLES = sorted((ROOT / "examples").glob("*.gta"))
 MODELS = {
     "blocks-world": lambda: [models.blocks_world()],
     "fifteen-puzzle": lambda: [models.fifteen_puzzle(width=300)],
+}
+# The counts of their spaces.
+SPACES = {
     "mutual-exclusion": lambda: [models.mutual_exclusion(models.peterson), models.mutual_exclusion(models.hyman)],
+    "philosophers": models.both_tables,
 }
 
 
@@ -25,6 +29,9 @@ def test_example(pergola, path):
     if path.stem in MODELS:
         steps = MODELS[path.stem]()
         assert [result["steps"] for result in results[-len(steps):]] == steps
+    if path.stem in SPACES:
+        assert [{key: result[key] for key in ("states", "transitions", "deadlocks")}
+                for result in results if "states" in result] == SPACES[path.stem]()
 
     # The commands that its opening comment suggests after running it.
     for command in re.findall(r"^;; +pergola (?!run )([^#\n]+)", text, re.MULTILINE):

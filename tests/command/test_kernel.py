@@ -60,6 +60,16 @@ def notebook(pergola):
         yield started
 
 
+def test_a_space_and_its_counterexample(notebook):
+    notebook.run("""(rule lamp [] (create (node :Lamp {:on false :note "'<b>'"})))
+                    (rule flip [] (read (node l:Lamp)) (set l {:on "not l.on"}))""")
+    counts, caption = notebook.shown("(-> (newgrape) lamp (explore flip))")
+    assert counts.startswith("2 states, 2 transitions, 0 deadlocks") and caption == "state space"
+    steps, picture = notebook.shown("(holds _ (AF deadlock))", "text/html")
+    stem, loop = steps.split("the loop begins here")
+    assert (stem.count("<details>"), loop.count("<details>")) == (1, 2) and "&lt;b&gt;" in loop and "<img" in picture
+
+
 def test_pictures_summaries_and_tables(notebook):
     picture, = notebook.shown('(rule r [] (create (node :A {:text "\'<script>$x$\'"})))', "image/svg+xml")
     assert any("<script>" in text for text in ElementTree.fromstring(picture).itertext())
