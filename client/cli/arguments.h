@@ -6,6 +6,7 @@
 
 typedef enum {
   OPTION_DEFINE,
+  OPTION_START,
   OPTION_JSON,
   OPTION_GRAPHS,
   OPTION_QUIET,
@@ -72,7 +73,7 @@ typedef struct Arguments {
   VECTOR(const char *) defines;
   bool json, graphs, quiet, keep_going, detach, plain, install, temp, insecure, man, bash, help;
   bool all, watch, prometheus, profile, dry_run;
-  const char *pictures, *add, *out, *name, *prefix, *store, *listen, *connect, *keys;
+  const char *start, *pictures, *add, *out, *name, *prefix, *store, *listen, *connect, *keys;
   uint64_t run; // --run, or the operand if that is a run
   uint64_t workers, threads, coordinator_threads, memory, max_store, last;
   double worker_timeout, progress, keep_unread;

@@ -10,6 +10,8 @@
 static const Option OPTIONS[OPTION_COUNT] = {
   [OPTION_DEFINE] = {"--define", INPUT_DEFINE, "NAME=VALUE", FIELD(defines), .letter = "-D",
     .help = "Replace the value of the program's (def NAME ...). May be repeated."},
+  [OPTION_START] = {"--start", INPUT_TEXT, "GRAPH", FIELD(start),
+    .help = "The start graph of a GROOVE grammar (default: its own). a+b unites two."},
   [OPTION_JSON] = {"--json", INPUT_NONE, NULL, FIELD(json),
     .help = "Print JSON, one object a line, and nothing else on standard output."},
   [OPTION_GRAPHS] = {"--graphs", INPUT_NONE, NULL, FIELD(graphs),
@@ -109,7 +111,7 @@ static const Option OPTIONS[OPTION_COUNT] = {
     .help = "Print the command's help."},
 };
 
-#define PROGRAM (TAKES(DEFINE) | TAKES(KEEP_GOING) | TAKES(PLAIN))
+#define PROGRAM (TAKES(DEFINE) | TAKES(START) | TAKES(KEEP_GOING) | TAKES(PLAIN))
 #define RESULTS (TAKES(JSON) | TAKES(GRAPHS) | TAKES(QUIET) | TAKES(PROGRESS) | TAKES(PROFILE) | TAKES(PICTURES))
 #define LIMITS (TAKES(MAX_GRAPHS) | TAKES(TIMEOUT) | TAKES(SHARD_SIZE))
 #define OWNER (TAKES(STORE) | TAKES(COORDINATOR_THREADS) | TAKES(MEMORY) | TAKES(MAX_STORE))
@@ -127,12 +129,16 @@ static const Option OPTIONS[OPTION_COUNT] = {
 static const Command COMMANDS[] = {
   {"run", {"FILE", INPUT_FILE, true}, PROGRAM | RESULTS | LIMITS | OWNER | TAKES(TEMP) | TAKES(WORKERS), command_run,
     "run a program on this machine",
-    "Checks the program, runs it on all cores, and prints each top-level result. FILE may be - for standard input. "
-    "Ctrl-C stops the run, and pergola resume goes on with it.", "Programs"},
-  {"check", {"FILE", INPUT_FILE, true}, TAKES(DEFINE) | TAKES(JSON) | TAKES(QUIET), command_check,
+    "Checks the program, runs it on all cores, and prints each top-level result. FILE may be - for standard input, "
+    "or a GROOVE grammar NAME.gps to explore. Ctrl-C stops the run, and pergola resume goes on with it.", "Programs"},
+  {"check", {"FILE", INPUT_FILE, true}, TAKES(DEFINE) | TAKES(START) | TAKES(JSON) | TAKES(QUIET), command_check,
     "report every error in a program",
     "Reports every error and warning in the program and in the files that it names, and runs nothing. "
-    "FILE may be - for standard input.", NULL},
+    "FILE may be - for standard input, or a GROOVE grammar NAME.gps.", NULL},
+  {"import", {"GRAMMAR", INPUT_DIRECTORY, true}, TAKES(START) | TAKES(OUTPUT) | TAKES(QUIET), command_import,
+    "translate a GROOVE grammar into a program",
+    "Writes the grammar NAME.gps as a program that explores it, to the .gta file that -o names or else to standard "
+    "output.", NULL},
   {"repl", {0}, NOTEBOOK | TAKES(GRAPHS) | TAKES(QUIET) | TAKES(PICTURES), command_repl,
     "type forms and see their results",
     "Reads forms from the terminal and runs each as it is finished. Tab completes names, Ctrl-C stops the form that "

@@ -12,4 +12,5 @@ CommandFunction command_show, command_trace, command_history, command_report, co
 CommandFunction command_coordinator, command_worker, command_keygen;                          // service.c
 CommandFunction command_status, command_cancel;                                               // status.c
 CommandFunction command_tags, command_gc;                                                     // upkeep.c
-CommandFunction command_verify, command_backup, command_repl, command_kernel, command_help;   // one file each
+CommandFunction command_verify, command_backup, command_import, command_repl, command_kernel,
+    command_help; // one file each

@@ -1,5 +1,6 @@
 // run, check, submit, wait and resume.
 #include "client/commands/commands.h"
+#include "client/commands/import.h"
 #include "client/commands/profile.h"
 #include "client/commands/target.h"
 #include "client/look/fetch/run_record.h"
@@ -43,8 +44,9 @@ static bool program_read(Program *program, const Arguments *arguments, Error *er
   bool piped = strcmp(arguments->operand, "-") == 0;
   *program = (Program){.name = memory_string(piped ? STANDARD_INPUT : arguments->operand), .manifest = manifest_new()};
   text_mend(program->name);
-  if (!(piped ? read_standard_input(&program->text, error)
-              : file_read(arguments->operand, LIMIT_PROGRAM_BYTES, &program->text, error)))
+  if (!(import_is_wanted(arguments) ? import_grammar(arguments, &program->text, error)
+        : piped                     ? read_standard_input(&program->text, error)
+                                    : file_read(arguments->operand, LIMIT_PROGRAM_BYTES, &program->text, error)))
     return false;
   program->submission = (Submission){.program = {program->name, buffer_slice(&program->text)},
                                      .define_count = arguments->defines.count,

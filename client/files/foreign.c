@@ -11,7 +11,8 @@ static const struct {
   const char *extensions, *what, *advice;
 } FOREIGN[] = {
     {".dot.gv", "Graphviz's DOT", "convert it with `gv2gml FILE > g.gml`"},
-    {".gxl", "GXL", "convert it with Graphviz: `gxl2gv FILE | gv2gml > g.gml`"},
+    {".gps.gpr.gty", "a grammar of GROOVE or a part of one",
+     "plant a .gst file, or translate it all with `pergola import`"},
     {".net.paj.pajek", "a Pajek network", NETWORKX("nx.read_pajek(FILE)")},
     {".mtx.mm", "a Matrix Market matrix", NETWORKX("nx.from_scipy_sparse_array(scipy.io.mmread(FILE))")},
     {".adjlist.adj", "an adjacency list", NETWORKX("nx.read_adjlist(FILE)")},

@@ -8,6 +8,7 @@
 #include "client/files/graph6/graph6.h"
 #include "client/files/graphml/graphml.h"
 #include "client/files/json/node_link.h"
+#include "client/groove/plant.h"
 #include "client/system/streams.h"
 #include "proto/base/system.h"
 #include "proto/graph/file_name.h"
@@ -17,7 +18,8 @@
 #include <strings.h>
 
 #define READ_EXTENSIONS                                                                                                \
-  ".graphml, .json, .csv or .tsv; or in .gexf, .gml, .cyjs, .jsonl, .txt, .edges, .edgelist, .g6, .s6 or .d6"
+  ".graphml, .json, .csv or .tsv; or in .gexf, .gml, .gxl, .gst, .cyjs, .jsonl, .txt, .edges, .edgelist, .g6, .s6 or " \
+  ".d6"
 #define WRITTEN_EXTENSIONS ".graphml, .json, .csv, .tsv or .dot for one graph, or in .jsonl, .g6, .s6 or .d6 for all"
 
 enum { PIECE_BYTES = 1 << 20 };
@@ -33,6 +35,8 @@ static const Format FORMATS[] = {
     {".xml", graphml_read, graphml_write},
     {".gexf", gexf_read, NULL},
     {".gml", gml_read, NULL},
+    {".gxl", gxl_read, NULL},
+    {".gst", groove_graph_read, NULL},
     {".json", node_link_read, node_link_write},
     {".cyjs", node_link_read, NULL},
     {".csv", list_files_read, list_files_write},
@@ -151,13 +155,11 @@ static bool print_graph(Writing *writing, Error *error) {
 }
 
 bool graph_file_write(const char *path, const char *ids, GraphSource source, Buffer *notes, Error *error) {
-  if (path && !graph_file_writable(path, error)) return false;
+  Format format = format_of(path ? path : ".json");
+  if (!format.write) return graph_file_writable(path, error);
   const char *name = path ? path : "the graph", *mark = file_number_mark(name);
-  Writing writing = {format_of(path ? path : ".json"),
-                     ids,
-                     source,
-                     {.kinds = source.kinds, .file = name, .pattern = name, .notes = notes},
-                     .end = source.count};
+  Writing writing = {
+      format, ids, source, {.kinds = source.kinds, .file = name, .pattern = name, .notes = notes}, .end = source.count};
   bool written = !path  ? print_graph(&writing, error)
                  : mark ? write_each(&writing, mark, error)
                         : file_write_pieces(path, (FilePieces){next_piece, &writing}, error);

@@ -6,8 +6,8 @@ import pytest
 
 from harness import ROOT
 
-COMMANDS = ("run check repl kernel show trace history report export coordinator worker submit keygen status wait "
-            "cancel resume tags gc verify backup help").split()
+COMMANDS = ("run check import repl kernel show trace history report export coordinator worker submit keygen status "
+            "wait cancel resume tags gc verify backup help").split()
 
 
 def test_version_and_overview(pergola):

@@ -37,6 +37,8 @@ class Runner:
     directory: Path
     repeats: int
     small: bool
+    grammars: Path = ROOT / "tests/inputs/groove"
+    counts: Path = ROOT / "tests/inputs/groove/counts.tsv"
 
     def size(self, full: Size, small: Size) -> Size:
         return small if self.small else full
