@@ -38,3 +38,15 @@ def measure(runner: Runner, report: Report) -> None:
 def longest_run(runner: Runner, report: Report) -> None:
     """simple-graphs 10, once; runs only when named"""
     runner.median(report, programs.simple_graphs(runner.size(10, 8)), repeats=1)
+
+
+def largest_run(runner: Runner, report: Report) -> None:
+    """puzzle 3 x 4, once with all the memory that it wants and once with 2 GB; runs only when named"""
+    program = programs.puzzle(*runner.size((3, 4), (2, 4)))
+    roomy = runner.median(report, program, "--memory", "14G", repeats=1)
+    report.at_most(f"{program.name}, store", roomy.store_bytes / program.expected["total"], 32, "bytes a graph")
+    limit = runner.size("2G", "1M")
+    cramped = runner.median(report, program, "--memory", limit, repeats=1)
+    require_equal(f"{program.name}, steps with --memory {limit}", cramped.steps, roomy.steps)
+    slowdown = cramped.usage.seconds / roomy.usage.seconds
+    report.at_most(f"{program.name} with --memory {limit}", slowdown, 2, "x the time")

@@ -1,5 +1,7 @@
 """The workloads, each with the counts that it must give, worked out without Pergola."""
+from collections import Counter
 from dataclasses import dataclass, field
+from itertools import product
 from math import comb, factorial, gcd
 from pathlib import Path
 
@@ -56,6 +58,16 @@ def simple_graphs(n: int) -> Program:
     # By complements, half of all pairs are free, and each is matched in both orders.
     total = SIMPLE_GRAPHS[n]
     return workload("simple-graphs", {"total": total, "length": comb(n, 2) + 1, "derived": n + total * comb(n, 2)}, n=n)
+
+
+def ring_tokens(n: int) -> Program:
+    necklaces = (comb(n, 3) + (2 * n // 3 if n % 3 == 0 else 0)) // n  # Burnside's lemma
+    return workload("ring-tokens", {"total": necklaces}, n=n)
+
+
+def long_search(n: int) -> Program:
+    sums = Counter(a * a + b * b + c * c for a, b, c in product(range(n), repeat=3))
+    return workload("long-search", {"graphs": sum(sums[3 * d * d + 1] for d in range(n))}, n=n)
 
 
 def sierpinski(n: int) -> Program:

@@ -40,7 +40,7 @@ def against_peers(runner: Runner, report: Report) -> None:
     """whole runs against the searches of SPIN and nauty"""
     puzzle, hanoi = programs.puzzle(2, runner.size(5, 4)), programs.hanoi(runner.size(12, 8))
     seats = runner.size(10, 7)
-    for program, states, target in [(puzzle, puzzle.expected["total"], 1), (hanoi, hanoi.expected["total"], 4),
+    for program, states, target in [(puzzle, puzzle.expected["total"], 1), (hanoi, hanoi.expected["total"], 1),
                                     (programs.philosophers(seats), programs.philosopher_states(seats), 0.4)]:
         ours = runner.median(report, program).usage
         if reason := missing_tools({"spin": "spin", "cc": "gcc"}):
