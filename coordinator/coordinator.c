@@ -68,7 +68,7 @@ static bool is_acceptable(const Coordinator *coordinator, const Envelope *envelo
 
 static double seconds_to_spare(const Coordinator *coordinator) {
   double next_task = fmin(tasks_next_turn(&coordinator->runs.tasks), tasks_next_turn(&coordinator->desk.tasks));
-  return fmin(coordinator->watched + WATCH_SECONDS, next_task) - clock_now();
+  return fmin(coordinator->watched + WATCH_SECONDS, next_task) - clock_lately();
 }
 
 // Returns whether one came.
@@ -118,7 +118,7 @@ static void watch(Coordinator *coordinator, double now) {
 }
 
 static void turn(Coordinator *coordinator) {
-  double now = clock_now();
+  double now = clock_lately();
   if (now >= coordinator->watched + WATCH_SECONDS) watch(coordinator, now);
   team_collect(coordinator->team);
   // Once before the runs' turns too, so that workers do not wait while a run merges.

@@ -41,7 +41,7 @@ void store_doom(Store *store, const Error *error) {
 }
 
 void store_note_write(Store *store) {
-  if (store->version++ == store->committing_version) store->gathering_since = clock_now();
+  if (store->version++ == store->committing_version) store->gathering_since = clock_lately();
   Error error;
   if (!store_check_writable(store, &error)) store_doom(store, &error);
 }
@@ -85,7 +85,7 @@ static void finish_batch(Store *store) {
 static bool batch_is_due(const Store *store) {
   return store->version > store->committing_version &&
          (store->urgent_version > store->committing_version || gathered_bytes(store) >= store->batch_bytes ||
-          clock_now() - store->gathering_since >= BATCH_SECONDS);
+          clock_lately() - store->gathering_since >= BATCH_SECONDS);
 }
 
 bool store_advance(Store *store, bool flush, Error *error) {

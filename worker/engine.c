@@ -10,7 +10,7 @@
 enum { BYTES_KEPT = 4 * ANSWER_BYTES };
 
 // A small run is timed exactly.
-enum { PRECISE_SHARDS = 8, PRECISE_LAPS = 256 };
+enum { PRECISE_SHARDS = 4, PRECISE_LAPS = 64 };
 
 struct Engine {
   const atomic_bool *stop;

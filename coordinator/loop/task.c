@@ -118,12 +118,12 @@ static void give_turn(Task *task, double now) {
 }
 
 void tasks_turn(Tasks *tasks) {
-  double now = clock_now();
+  double now = clock_lately();
   for (size_t i = 0; i < tasks->all.count;) {
     Task *task = tasks->all.items[i];
     if (task->wake_at <= now) {
       give_turn(task, now);
-      now = clock_now();
+      now = clock_lately();
     }
     if (!task->finished) {
       i++;
@@ -177,7 +177,7 @@ bool task_sleep(Task *task, double until, Error *error) {
 
 static bool tick(void *argument, Error *error) {
   Task *task = argument;
-  return clock_now() < task->turn_ends ? may_go_on(task, error) : task_sleep(task, 0, error);
+  return clock_lately() < task->turn_ends ? may_go_on(task, error) : task_sleep(task, 0, error);
 }
 
 Pace task_pace(Task *task) { return (Pace){tick, task}; }

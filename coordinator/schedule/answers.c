@@ -18,6 +18,8 @@ static bool first_answer_fits(const Piece *piece, const Answer *answer) {
   uint64_t touched = answer->finished + (answer->resume.size > 0) + answer->stuck;
   bool is_routine = plan->kind == STAGE_ROUTINE;
   if (is_routine ? answer->resume.size > 0 : answer->stuck || answer->report.size) return false;
+  if (piece->until && (answer->finished || resume_mark(answer->resume) >= piece->until)) return false;
+  if (piece->until) touched = 1;
   if (plan->kind == STAGE_FIND && answer->goal == GOAL_FOUND) return answer->resume.size == 0;
   if (answer->finished > piece->count || touched > piece->count || touched == 0) return false;
   if (answer->finished == 0 && !answer->stuck && slice_equal(answer->resume, buffer_slice(&piece->resume)))
@@ -47,6 +49,8 @@ static void go_on_inside(Piece *piece) {
   Piece *rest = piece_insert_heir(piece, piece->place + piece->count - 1);
   piece_add_members(rest, last.first + last.count - 1, 1);
   buffer_append(&rest->resume, piece->answer.resume.data, piece->answer.resume.size);
+  rest->until = piece->until;
+  rest->horizon = piece->answer.horizon;
   rest->death_count = piece->count == 1 ? piece->death_count : 0;
   memcpy(rest->deaths, piece->deaths, sizeof rest->deaths);
 }
@@ -71,11 +75,21 @@ static void learn_cost(Cost *cost, const Answer *answer) {
   *cost = cost->seconds > 0 ? (Cost){(cost->seconds + seen.seconds) / 2, (cost->outputs + seen.outputs) / 2} : seen;
 }
 
+static void learn_position_cost(const Piece *piece, const Answer *answer) {
+  Mark start = resume_mark(buffer_slice(&piece->resume)),
+       end = answer->horizon ? resume_mark(answer->resume) : piece->until;
+  if (!answer->horizon && (!piece->until || answer->resume.size)) return;
+  uint64_t positions = end >> 32 == start >> 32 ? end - start : (uint32_t)end;
+  double seen = ((double)answer->microseconds + 1) * 1e-6 / (positions ? (double)positions : 0.5);
+  piece->row->position_seconds = piece->until ? (piece->row->position_seconds + seen) / 2 : seen;
+}
+
 static void take_first_answer(Piece *piece, Message *message, const Answer *answer) {
   piece->offering.message = message;
   piece->answer = *answer;
   if (!answer->failed) {
     learn_cost(piece->row->cost, answer);
+    learn_position_cost(piece, answer);
     piece_split(piece, answer->finished + (answer->resume.size > 0) + answer->stuck);
   }
   if (answer->failed || !piece->row->plan->index || answer->certificates.size == 0) {

@@ -24,7 +24,8 @@ void send_shard(Dispatcher *dispatcher, Piece *piece, Sending *sending, Seat *se
   Draft *draft = &dispatcher->pool->draft;
   Shard shard = {.ticket = ++dispatcher->tickets,
                  .max_outputs = MAX_OUTPUTS,
-                 .max_microseconds = (uint64_t)(1e6 * (0.05 + 4 * shard_seconds(seat, is_shared(dispatcher)))),
+                 .max_microseconds = (uint64_t)(1e6 * allowed_seconds(piece, seat, is_shared(dispatcher))),
+                 .divides = worth_dividing(piece, seat),
                  .max_graphs = piece->row->plan->max_graphs,
                  .compress = dispatcher->pool->threads >= COMPRESSING_THREADS ||
                              store_bytes(dispatcher->store) >= COMPRESSED_STORE_BYTES,
@@ -138,6 +139,8 @@ static bool dispatch_one(Dispatcher *dispatcher, Pass *pass, Piece *piece, doubl
     piece = pass_cut_piece(pass, size);
   else if (piece->count > 2 * size || suspect)
     piece_split(piece, size);
+  else if (piece_positions(piece) && dispatcher->pool->threads > 1)
+    piece_divide(piece, window_size(piece, seat, shared));
   row->share->used += (double)piece->count * row->cost->seconds + LEAST_CHARGE_SECONDS;
   seat->process->wary |= suspect;
   send_shard(dispatcher, piece, &piece->sendings[0], seat);
@@ -146,7 +149,7 @@ static bool dispatch_one(Dispatcher *dispatcher, Pass *pass, Piece *piece, doubl
 
 void dispatch(Dispatcher *dispatcher) {
   if (dispatcher->passes.count == 0) return;
-  double now = clock_now();
+  double now = clock_lately();
   // The pieces that a pass may have cut and not yet merged: the credit that bounds the coordinator's memory.
   size_t window = 4;
   for (size_t i = 0; i < dispatcher->pool->seats.count; i++)
@@ -179,7 +182,7 @@ static Seat *idle_seat_for(const Pool *pool, const Piece *piece, double now) {
 }
 
 void shun_process(Process *process, bool logs) {
-  double now = clock_now();
+  double now = clock_lately();
   if (logs && process->slow_until < now)
     log_event("worker %s is slow; its shards go to others for a while", process->name);
   process->slow_until = now + SHUNNED_SECONDS;

@@ -2,7 +2,7 @@
 
 #include <stdlib.h>
 
-enum { SHARD_BYTES = 4 << 20 };
+enum { SHARD_BYTES = 4 << 20, LARGE_BLOCK_BYTES = 64 << 10 };
 
 void packing_free(Packing *packing) {
   free(packing->blocks.items);
@@ -63,6 +63,8 @@ bool pack_shard(Packing *packing, Store *store, Piece *piece, Shard *shard, Erro
   packing->blocks.count = packing->bases.count = packing->bytes.size = 0;
   id_map_free(&packing->seen);
   if (!add_members(packing, store, piece, error)) return false;
+  // A worker is likely to have had an earlier part of this member.
+  if (piece->resume.size && !piece->with_bases && packing->bytes.size >= LARGE_BLOCK_BYTES) packing->blocks.count = 0;
   while (piece->with_bases && packing->bases.count)
     if (!add_block(packing, store, packing->bases.items[--packing->bases.count], &(IdRange){0}, error)) return false;
 
@@ -76,6 +78,7 @@ bool pack_shard(Packing *packing, Store *store, Piece *piece, Shard *shard, Erro
   shard->block_count = packing->blocks.count;
   shard->blocks = packing->blocks.items;
   if (piece->row->plan->milestones) shard->milestones = piece->row->plan->milestones + piece->place;
+  shard->until = piece->until;
   shard->resume = buffer_slice(&piece->resume);
   return true;
 }

@@ -11,7 +11,7 @@ typedef struct {
   IdMap seen;
 } Packing;
 
-// Fills in the shard's stage, members, blocks, `milestones` and `resume`, which hold until the next call. A waiting
-// piece whose blocks would make too large a message is split first.
+// Fills in the shard's stage, members, blocks, `milestones`, `resume` and `until`, which hold until the next call. A
+// waiting piece whose blocks would make too large a message is split first.
 bool pack_shard(Packing *packing, Store *store, Piece *piece, Shard *shard, Error *error);
 void packing_free(Packing *packing);

@@ -5,6 +5,7 @@
 #include <stdlib.h>
 
 #define SLOW_SECONDS 3.0
+enum { SENDINGS_A_TIMING = 7 }; // odd, so that both shards and verdicts are timed
 
 Piece *piece_insert(Row *row, Piece *before, uint64_t place, SchemaId schema) {
   Piece *piece = memory_new(1, sizeof *piece), **link = before ? &before->next : &row->first;
@@ -68,12 +69,29 @@ void piece_split(Piece *piece, uint64_t count) {
   piece->count = count;
 }
 
+uint64_t piece_positions(const Piece *piece) {
+  Mark start = resume_mark(buffer_slice(&piece->resume));
+  Mark end = piece->until && piece->until < piece->horizon ? piece->until : piece->horizon;
+  return end >> 32 == start >> 32 && end > start ? end - start : 0;
+}
+
+void piece_divide(Piece *piece, uint64_t count) {
+  if (count == 0 || count >= piece_positions(piece)) return;
+  Piece *rest = piece_insert_heir(piece, piece->place);
+  piece_add_members(rest, piece->ranges.items[0].first, 1);
+  rest->horizon = piece->horizon;
+  rest->until = piece->until;
+  piece->until = resume_mark(buffer_slice(&piece->resume)) + count;
+  buffer_fixed64(&rest->resume, piece->until);
+}
+
 void sending_set_computing(Sending *sending, bool computing) {
   Seat *seat = sending->seat;
   if (computing) {
-    sending->since = clock_now();
-    sending->at_once = seat->computing < seat->threads;
-    if (sending->at_once) seat->stirred = sending->since;
+    bool at_once = seat->computing < seat->threads;
+    sending->timed = at_once && seat->prompt_sendings++ % SENDINGS_A_TIMING == 0;
+    sending->since = sending->timed ? clock_now() : clock_lately();
+    if (at_once) seat->stirred = sending->since;
   }
   seat->computing += (size_t)computing - sending->computing;
   seat->process->computing += (size_t)computing - sending->computing;
@@ -82,7 +100,7 @@ void sending_set_computing(Sending *sending, bool computing) {
 
 void sending_begin(Piece *piece, Sending *sending, Seat *seat, uint64_t ticket) {
   *sending = (Sending){.seat = seat, .ticket = ticket, .with_bases = piece->with_bases};
-  sending->beside_stuck = seat_is_stuck(seat, clock_now());
+  sending->beside_stuck = seat_is_stuck(seat, clock_lately());
   sending_set_computing(sending, true);
   vector_push(&seat->pieces, piece);
 }

@@ -19,7 +19,7 @@ typedef struct {
   bool computing; // the seat owes an answer
   bool with_bases;
   bool beside_stuck; // its answer does not show that the seat's other shards move
-  bool at_once;      // the seat had a thread free, so the wait says how far away it is
+  bool timed;        // the seat had a thread free and `since` is exact, so the wait says how far away it is
 } Sending;
 
 // The pieces of one pass that are cut and not yet merged, in the members' order.
@@ -29,8 +29,10 @@ typedef struct {
   Cost *cost;
   Piece *first, *last;
   size_t count, waiting;
-  bool failed;   // one has, so those after it are not needed
-  bool troubled; // a worker has died holding one
+  double position_seconds; // in the latest search that could be divided
+  bool fruitful;           // the member that is merged in part has had a successor
+  bool failed;             // one has, so those after it are not needed
+  bool troubled;           // a worker has died holding one
 } Row;
 
 struct Piece {
@@ -40,6 +42,7 @@ struct Piece {
   VECTOR(IdRange) ranges;
   SchemaId schema;
   Buffer resume;
+  Mark until, horizon; // as in a shard, and as in the answer that gave `resume`
 
   PieceState state;
   Sending sendings[2]; // the second is a backup for a slow first; whichever answers first is kept
@@ -67,6 +70,10 @@ void row_drop_first(Row *row);
 void piece_add_members(Piece *piece, GraphId first, uint64_t count);
 // Leaves it its first `count` members, and gives any others to a new waiting piece just after it.
 void piece_split(Piece *piece, uint64_t count);
+// How many positions of its member's search could go to other pieces, with its own first.
+uint64_t piece_positions(const Piece *piece);
+// Leaves it the first `count` of those, and gives the rest of its work to a new waiting piece just after it.
+void piece_divide(Piece *piece, uint64_t count);
 void piece_set_state(Piece *piece, PieceState state);
 static inline bool piece_has_failed(const Piece *piece) {
   return piece->state == PIECE_ANSWERED && piece->answer.failed;

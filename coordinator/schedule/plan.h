@@ -86,5 +86,5 @@ typedef struct {
   Index *index;                // of a distinct stage, with a level open for the successors
   bool (*take)(void *user, const Outcome *outcome, Error *error);
   void *user;
-  bool numbering; // the index is
+  bool numbering; // the index numbers its certificates
 } PassPlan;

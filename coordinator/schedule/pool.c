@@ -19,7 +19,7 @@ static bool send_by_route(void *context, Slice message) {
 }
 
 void pool_send(Seat *seat) {
-  if (!seat->broken && !line_send(&seat->line, &seat->pool->draft, clock_now())) seat->broken = true;
+  if (!seat->broken && !line_send(&seat->line, &seat->pool->draft, clock_lately())) seat->broken = true;
 }
 
 static void send_reset(Pool *pool, const Route *route, uint64_t session) {
@@ -131,7 +131,7 @@ static void add_seat(Pool *pool, const Envelope *envelope, Message *hello, uint6
   seat->threads = message_number(hello, "squad");
   pool->threads += seat->threads;
   seat->line = (Line){.send = send_by_route, .context = seat};
-  line_open(&seat->line, session, pool->options.timeout, clock_now());
+  line_open(&seat->line, session, pool->options.timeout, clock_lately());
   seat->process->seat_count++;
   *id_map_insert(&pool->by_session, session) = pool->seats.count;
   vector_push(&pool->seats, seat);
@@ -178,7 +178,7 @@ Seat *pool_receive(Pool *pool, const Envelope *envelope, Message *message) {
     send_reset(pool, &envelope->route, session);
     return NULL;
   }
-  LineOrder order = line_accept(&seat->line, message, clock_now());
+  LineOrder order = line_accept(&seat->line, message, clock_lately());
   if (order == LINE_GAP)
     pool_expel(seat, "a message went missing");
   else if (order == LINE_NEXT && message_is(message, "goodbye"))

@@ -29,12 +29,13 @@ typedef struct {
   Route route;
   Line line;
   size_t threads;
-  VECTOR(Piece *) pieces; // that it holds, oldest first
-  size_t computing;       // those of them that it owes an answer
-  double round_trip;      // seconds, apart from the work
-  double answered;        // when it last did
-  double stirred;         // when a thread of its last began a shard, as far as is known
-  bool broken;            // a message to it was lost, so pool_watch will drop it
+  VECTOR(Piece *) pieces;   // that it holds, oldest first
+  size_t computing;         // those of them that it owes an answer
+  double round_trip;        // seconds, apart from the work
+  uint64_t prompt_sendings; // that found a thread free
+  uint64_t answered;        // the pool's count of answers when it last did
+  double stirred;           // when a thread of its last began a shard, as far as is known
+  bool broken;              // a message to it was lost, so pool_watch will drop it
 } Seat;
 
 // With no answer for so long, its threads are in matches that may take any time.
@@ -65,7 +66,8 @@ struct Pool {
   uint64_t incarnation;
   VECTOR(Seat *) seats;
   VECTOR(Process *) processes;
-  size_t threads;   // of all the seats
+  size_t threads; // of all the seats
+  uint64_t answers;
   IdMap by_session; // place in `seats`
   Draft draft;
 };

@@ -84,11 +84,12 @@ Team *scheduler_team(const Scheduler *scheduler) { return scheduler->team; }
 void scheduler_dispatch(Scheduler *scheduler) { dispatch(&scheduler->dispatcher); }
 
 static void note_timing(Seat *seat, const Sending *sending, const Answer *answer) {
-  seat->answered = clock_now();
-  if (!sending->beside_stuck) seat->stirred = seat->answered;
-  if (!sending->at_once) return;
+  double now = sending->timed ? clock_now() : clock_lately();
+  seat->answered = ++seat->pool->answers;
+  if (!sending->beside_stuck) seat->stirred = now;
+  if (!sending->timed) return;
   // Delays come from busy processors too, so it falls at once and rises slowly.
-  double seen = fmax(seat->answered - sending->since - (double)answer->microseconds * 1e-6, 1e-6);
+  double seen = fmax(now - sending->since - (double)answer->microseconds * 1e-6, 1e-6);
   seat->round_trip = seat->round_trip == 0 || seen < seat->round_trip ? seen : seat->round_trip * 1.05;
 }
 

@@ -10,6 +10,8 @@
 #define PIECE_SECONDS 20e-6
 // Below this, the pieces at the end of a step cost more than they even out.
 #define LAST_PIECE_SECONDS 400e-6
+// A search that takes longer is worth the messages and the loading that it costs to share it.
+#define DIVIDED_SECONDS 0.004
 
 enum {
   FIRST_SHARD_MEMBERS = 16, // while a stage's cost is unknown
@@ -18,7 +20,7 @@ enum {
 
 // A seat that is far away gets more shards rather than longer ones, since it is idle at the end of each step for as
 // long as the last one's messages take.
-double shard_seconds(const Seat *seat, bool shared) {
+static double shard_seconds(const Seat *seat, bool shared) {
   double seconds = shared ? SHARED_SHARD_SECONDS + 2 * seat->round_trip : SHARD_SECONDS + seat->round_trip / 4;
   return fmin(seconds, LONGEST_SHARD_SECONDS);
 }
@@ -45,4 +47,22 @@ uint64_t piece_size(const Pass *pass, const Seat *seat, uint64_t unsent, bool sh
   double seconds = piece_seconds(members * cost.seconds, left * cost.seconds, threads, seat->round_trip);
   double size = fmin(fmin(seconds, shard_seconds(seat, shared)) / cost.seconds, MAX_OUTPUTS / 2.0 / (cost.outputs + 1));
   return (uint64_t)ceil(left / fmax(round(left / fmax(size, 1)), 1));
+}
+
+uint64_t window_size(const Piece *piece, const Seat *seat, bool shared) {
+  if (piece->row->share->shard_size) return piece->row->share->shard_size;
+  double each = piece->row->position_seconds, left = (double)piece_positions(piece) * each;
+  double seconds = piece_seconds(left, left, (double)seat->pool->threads, seat->round_trip);
+  return (uint64_t)ceil(fmax(fmin(seconds, shard_seconds(seat, shared)), DIVIDED_SECONDS / 2) / each);
+}
+
+bool worth_dividing(const Piece *piece, const Seat *seat) {
+  const Row *row = piece->row;
+  bool searches = row->plan->kind == STAGE_DERIVE || row->plan->kind == STAGE_QUERY;
+  return searches && piece->count == 1 && row->plan->members->size - piece->place < seat->pool->threads;
+}
+
+double allowed_seconds(const Piece *piece, const Seat *seat, bool shared) {
+  if (worth_dividing(piece, seat) && !piece->resume.size) return DIVIDED_SECONDS + seat->round_trip;
+  return 0.05 + 4 * shard_seconds(seat, shared);
 }

@@ -5,9 +5,15 @@
 
 enum { MAX_OUTPUTS = 1 << 17 }; // of one shard
 
-// How long one shard should take. `shared` says that several runs want the workers.
-double shard_seconds(const Seat *seat, bool shared);
+// `shared` says that several runs want the workers.
+
 // How many shards the seat may owe an answer.
 size_t seat_capacity(const Seat *seat, bool shared);
 // The members for the seat's next piece, when so many have yet to be sent.
 uint64_t piece_size(const Pass *pass, const Seat *seat, uint64_t unsent, bool shared);
+// The positions of a divided search that the piece should keep, if it goes to this seat.
+uint64_t window_size(const Piece *piece, const Seat *seat, bool shared);
+// Whether threads are so idle that they should share the piece's search if it turns out to be long.
+bool worth_dividing(const Piece *piece, const Seat *seat);
+// How long a worker may spend on the piece before it answers with what it has.
+double allowed_seconds(const Piece *piece, const Seat *seat, bool shared);

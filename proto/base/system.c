@@ -15,17 +15,24 @@
 #include <time.h>
 #include <unistd.h>
 
-double clock_now(void) {
+static double seconds_on(clockid_t clock) {
   struct timespec now;
-  clock_gettime(CLOCK_MONOTONIC, &now);
+  clock_gettime(clock, &now);
   return (double)now.tv_sec + (double)now.tv_nsec * 1e-9;
 }
 
-double clock_unix(void) {
-  struct timespec now;
-  clock_gettime(CLOCK_REALTIME, &now);
-  return (double)now.tv_sec + (double)now.tv_nsec * 1e-9;
+// The thread's latest reading, and the coarse clock's just before it.
+static _Thread_local double latest, latest_tick;
+
+double clock_coarse(void) { return seconds_on(CLOCK_MONOTONIC_COARSE); }
+
+double clock_now(void) {
+  latest_tick = clock_coarse();
+  return latest = seconds_on(CLOCK_MONOTONIC);
 }
+
+double clock_lately(void) { return clock_coarse() == latest_tick ? latest : clock_now(); }
+double clock_unix(void) { return seconds_on(CLOCK_REALTIME); }
 
 uint64_t random_id(void) {
   uint64_t bits = 0;

@@ -8,6 +8,10 @@
 
 // Seconds on a clock that never jumps.
 double clock_now(void);
+// The same as it was at most a few milliseconds ago. For timeouts and turns: clock_now can cost a system call.
+double clock_lately(void);
+// Seconds on a clock of its own that is as cheap, and moves only every few milliseconds.
+double clock_coarse(void);
 // Seconds since 1970, for times that must hold in another process.
 double clock_unix(void);
 // For tokens and ids, never for results. Not 0, and below 2^63.

@@ -22,6 +22,8 @@ void shard_write(Draft *draft, const Shard *shard) {
   draft_bytes(draft, "ranges", (Slice){(const uint8_t *)shard->ranges, shard->range_count * sizeof(IdRange)});
   blocks_write(draft, shard->blocks, shard->block_count);
   if (shard->resume.size) draft_bytes(draft, "resume", shard->resume);
+  if (shard->until) draft_number(draft, "until", shard->until);
+  if (shard->divides) draft_flag(draft, "divides", true);
   if (shard->milestones)
     draft_bytes(draft, "milestones",
                 (Slice){(const uint8_t *)shard->milestones, count_members(shard) * sizeof(Milestone)});
@@ -40,6 +42,8 @@ bool shard_read(Message *message, Shard *shard, Error *error) {
                    .ranges = arena_copy(message_arena(message), ranges.data, ranges.size, 1),
                    .block_count = message_length(message, "blocks"),
                    .resume = message_bytes(message, "resume"),
+                   .until = message_number(message, "until"),
+                   .divides = message_flag(message, "divides"),
                    .max_outputs = message_number(message, "max_outputs"),
                    .max_microseconds = message_number(message, "max_microseconds"),
                    .max_graphs = message_number(message, "max_graphs"),
@@ -74,6 +78,8 @@ void answer_write(Draft *draft, const Answer *answer) {
   number_unless_zero(draft, "finished", answer->finished);
   number_unless_zero(draft, "derived", answer->derived);
   number_unless_zero(draft, "passed", answer->passed);
+  number_unless_zero(draft, "horizon", answer->horizon);
+  if (answer->fruitful) draft_flag(draft, "fruitful", true);
   number_unless_zero(draft, "barren", answer->barren);
   if (answer->stuck) draft_flag(draft, "stuck", true);
   bytes_unless_empty(draft, "conflict", answer->conflict);
@@ -102,6 +108,8 @@ bool answer_read(Message *message, Answer *answer, Error *error) {
                      .resume = message_bytes(message, "resume"),
                      .derived = message_number(message, "derived"),
                      .passed = message_number(message, "passed"),
+                     .horizon = message_number(message, "horizon"),
+                     .fruitful = message_flag(message, "fruitful"),
                      .barren = message_number(message, "barren"),
                      .stuck = message_flag(message, "stuck"),
                      .conflict = message_bytes(message, "conflict"),

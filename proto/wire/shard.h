@@ -17,6 +17,15 @@ typedef struct {
   uint64_t count;
 } IdRange;
 
+// A place in the work on one member: a branch of the stage in the high half, and in the low half a position of its
+// search, as worker/match/window.h has them. A `resume` starts with one as a fixed64, and may be nothing more.
+typedef uint64_t Mark;
+
+static inline Mark resume_mark(Slice resume) {
+  Cursor in = cursor_over(resume);
+  return cursor_fixed64(&in);
+}
+
 typedef struct {
   uint64_t ticket; // names this sending of the shard
   Slice stage;     // from stage_encode
@@ -24,12 +33,15 @@ typedef struct {
   // The members, in order. Ranges may come in any order of id, and may cross from one block to the next.
   size_t range_count;
   const IdRange *ranges;
-  // The packed blocks that hold them, by rising id. The blocks that their bases need are included only after a miss.
+  // The packed blocks that hold them, by rising id. The blocks that their bases need are included only after a miss,
+  // and so is a large block of a member that is partly done.
   size_t block_count;
   const Block *blocks;
 
   // Where to go on inside the first member: an earlier answer's `resume`, or nothing.
   Slice resume;
+  Mark until;   // where to end in the only member; 0 at its end
+  bool divides; // other workers would share that member, so the answer may stop between two positions
   // Of a STAGE_ROUTINE: where to go on for each member, whose results are then a group of their own; or NULL.
   const Milestone *milestones;
 
@@ -49,14 +61,16 @@ typedef struct {
   uint64_t ticket;
   uint64_t microseconds; // of work
   bool second;           // it follows a verdict
-  bool missed;           // a base graph was neither cached nor sent; nothing else is set
+  bool missed;           // a graph was neither cached nor sent; nothing else is set
 
   // Not in a second answer.
   uint64_t finished; // members, from the first
   Slice resume;      // if the next member is partly done; any worker can go on from it
+  Mark horizon;      // the end of that branch, if what lies between may be divided; else 0
+  bool fruitful;     // that member has had a successor in this answer
   uint64_t derived;  // rule applications
   uint64_t passed;   // successors that passed every test, duplicates among them
-  uint64_t barren;   // finished members that have no such successor
+  uint64_t barren;   // finished members that have had no such successor in this answer
   bool stuck;        // a distinct STAGE_ROUTINE has given up on the next member, as it will every time
   Slice conflict;    // says for a person why some parallel application gave nothing; of the first that did
 

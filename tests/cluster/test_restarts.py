@@ -1,4 +1,5 @@
 """The coordinator is killed or ended, and comes back."""
+import os
 import random
 import signal
 
@@ -94,7 +95,7 @@ def test_a_killed_local_run_is_resumed(cluster):
     assert cluster.pergola.json("resume", 1, "--store", "store", "--graphs") == undisturbed(program)
 
 
-@pytest.mark.parametrize("seed", [1, 2, 3])
+@pytest.mark.parametrize("seed", range(1, 1 + int(os.environ.get("SOAK_SEEDS", 3))))
 def test_soak(cluster, seed):
     """Each fault comes after a random number of answers, so the run is hit all along its way, however fast it is."""
     chance = random.Random(seed)

@@ -1,6 +1,7 @@
-// What the store holds and the wire carries: each input is tried as a block, a segment, a grape, a bundle, a call
-// and a schema.
+// What the store holds and the wire carries: each input is tried as a packed block, a segment, a grape, a bundle, a
+// call and a schema.
 #include "proto/graph/bundle.h"
+#include "proto/graph/packed.h"
 #include "proto/rule/codec.h"
 #include "store/segment.h"
 #include "tests/fuzz/fuzz.h"
@@ -43,6 +44,20 @@ static void try_block(Slice bytes) {
   }
   block_reader_destroy(reader);
   kinds_destroy(kinds);
+}
+
+static void try_packed(Slice bytes) {
+  Packer packer = {0};
+  Buffer room = {0};
+  Block packed = {1000, bytes};
+  Slice plain;
+  BlockHeader promised, header;
+  if (block_unpack(&packer, packed, &room, &plain) && block_header(plain, &header)) {
+    ensure(packed_header(packed, &promised) && promised.count == header.count && promised.base == header.base);
+    try_block(plain);
+  }
+  buffer_free(&room);
+  packer_free(&packer);
 }
 
 static void try_segment(Slice bytes) {
@@ -123,7 +138,7 @@ static void try_schema(Slice bytes, Arena *arena) {
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
   Slice bytes = {data, size};
   Arena arena = {0};
-  try_block(bytes);
+  try_packed(bytes);
   try_segment(bytes);
   try_grape(bytes);
   try_bundle(bytes);

@@ -37,7 +37,7 @@ static void reconnect(Liaison *liaison) {
 
 static void begin_session(Liaison *liaison) {
   liaison->options.lost(liaison->options.context);
-  double now = clock_now();
+  double now = clock_lately();
   line_open(&liaison->line, random_id(), 0, now);
   liaison->welcome = false;
   liaison->next_hello = now;
@@ -114,15 +114,15 @@ static bool take(Liaison *liaison, Message *message, double now) {
 
 void liaison_receive(Liaison *liaison) {
   for (Message *message; (message = connection_receive(liaison->connection, 0));)
-    if (!take(liaison, message, clock_now())) message_destroy(message);
+    if (!take(liaison, message, clock_lately())) message_destroy(message);
 }
 
 void liaison_send(Liaison *liaison, Draft *draft) {
-  if (!line_send(&liaison->line, draft, clock_now())) redial(liaison, "it takes no messages");
+  if (!line_send(&liaison->line, draft, clock_lately())) redial(liaison, "it takes no messages");
 }
 
 void liaison_keep_time(Liaison *liaison) {
-  double now = clock_now();
+  double now = clock_lately();
   liaison_receive(liaison); // this process may be the one that was frozen
   if (!liaison->welcome)
     say_hello(liaison, now);
@@ -151,7 +151,7 @@ void liaison_destroy(Liaison *liaison) {
   if (!liaison) return;
   if (liaison->welcome) {
     draft_start(&liaison->draft, "goodbye");
-    line_send(&liaison->line, &liaison->draft, clock_now());
+    line_send(&liaison->line, &liaison->draft, clock_lately());
   } else {
     connection_reset(liaison->connection); // or the unsent hellos would linger
   }

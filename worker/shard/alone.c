@@ -83,7 +83,7 @@ static void move_on(Stint *stint) {
 }
 
 static bool is_overdue(const Pass *pass, double seconds) {
-  return pass->full && clock_now() - pass->start > 1e-6 * (double)pass->shard->max_microseconds + seconds;
+  return pass->full && clock_lately() - pass->start > 1e-6 * (double)pass->shard->max_microseconds + seconds;
 }
 
 static bool next_round(void *owner, const Routine *loop, uint64_t rounds, VineId *grape) {
@@ -181,7 +181,6 @@ Flow routine_member(Pass *pass) {
                                  pass->prepared->schema, .narrow = pass->prepared->stage.whole_grape,
                                  .next_round = next_round, .owner = &stint}};
   if (pass->shard->milestones) stint.milestone = pass->shard->milestones[answer->finished];
-  if (answer->finished == 0) pass->loading = clock_now() - pass->start;
   if (pass->offer) offer_add_member(pass->offer);
   garden->tree.follower =
       pass->offer && workspace->loader.certified == workspace->loader.seat ? garden->certifier : NULL;

@@ -13,7 +13,6 @@ typedef struct {
   Pass *pass;
   const PreparedBranch *prepared;
   uint64_t matches;
-  bool paused;
 } Attempt;
 
 // Tries the tests on the successor, and the goal if it is sure to be kept.
@@ -80,9 +79,9 @@ static uint32_t place_of(const Attempt *attempt) {
 static Flow apply_match(void *context, const Valuation *match) {
   Attempt *attempt = context;
   const PreparedBranch *branch = attempt->prepared;
-  attempt->paused = attempt->pass->full;
-  if (attempt->paused)
-    return pass_pause(attempt->pass, (Bookmark){place_of(attempt), attempt->matches, .bindings = match->bindings},
+  if (attempt->pass->full)
+    return pass_pause(attempt->pass,
+                      (Bookmark){place_of(attempt), .earlier_matches = attempt->matches, .bindings = match->bindings},
                       match->binding_count);
   if (!apply(attempt->pass, branch, match->bindings, match->binding_count, 1)) return FLOW_FAILED;
   return ++attempt->matches >= branch->branch->limit ? FLOW_DONE : FLOW_ON;
@@ -92,13 +91,13 @@ static void apply_in_parallel(Attempt *attempt) {
   Pass *pass = attempt->pass;
   const PreparedBranch *branch = attempt->prepared;
   MatchSet *matches = &pass->workspace->matches;
-  attempt->paused = pass->full;
-  if (attempt->paused)
+  if (pass->full) {
     pass_pause(pass, (Bookmark){.branch = place_of(attempt)}, 0);
-  else if (match_set_gather(matches, &branch->effect, branch->matcher, pass->host, branch->branch->limit,
-                            pass->conflict))
+    return;
+  }
+  if (match_set_gather(matches, &branch->effect, branch->matcher, pass->host, branch->branch->limit, pass->conflict))
     apply(pass, branch, matches->bindings.items, matches->bindings.count, matches->count);
-  if (!attempt->paused) attempt->matches += matches->count;
+  attempt->matches += matches->count;
 }
 
 // The matcher takes an application with levels as it stands, where it only seeks the items of a plain match.
@@ -121,22 +120,23 @@ Flow derive_member(Pass *pass) {
     return FLOW_FAILED;
   }
   stopwatch_start(&pass->stopwatch);
-  for (uint32_t i = from.branch; i < stage->stage.branch_count; i++, from = (Bookmark){0}) {
+  for (uint32_t i = from.branch; i < stage->stage.branch_count; from = (Bookmark){.branch = ++i}) {
     const PreparedBranch *branch = &stage->branches[i];
-    Attempt attempt = {pass, branch, from.earlier_matches, false};
-    // A bookmark at a match shows that the member has passed.
-    bool admitted = from.bindings || !branch->before.count || trials_hold(branch->before, runtime, pass->host);
+    Attempt attempt = {pass, branch, from.earlier_matches};
+    // A bookmark inside the search shows that the member has passed.
+    bool admitted =
+        from.bindings || from.position || !branch->before.count || trials_hold(branch->before, runtime, pass->host);
     if (admitted && attempt.matches < branch->branch->limit) {
       if (branch->tests_successors || stage->goal.count)
         host_reserve(pass->host, branch->effect.new_node_count, branch->effect.top_label);
       if (branch->branch->parallel)
         apply_in_parallel(&attempt);
       else
-        matcher_run(branch->matcher, pass->host, from.bindings, apply_match, &attempt);
+        pass_search(pass, branch->matcher, from, branch->branch->limit == UINT64_MAX, apply_match, &attempt);
     }
     stopwatch_lap(&pass->stopwatch, branch->branch->call, attempt.matches - from.earlier_matches);
     if (runtime->failed) return FLOW_FAILED;
-    if (attempt.paused) return FLOW_DONE;
+    if (pass_ends_inside(pass, i)) return FLOW_DONE;
   }
   if (pass->transitions) transitions_end_member(pass->transitions);
   if (pass->offer && pass->offer->bytes >= ANSWER_BYTES) pass->full = true;

@@ -78,13 +78,6 @@ static const Block *find_block(const Shard *shard, GraphId id, BlockHeader *head
   return sound && id - block->first < header->count ? block : NULL;
 }
 
-uint64_t loader_base_cost(const Loader *loader, GraphId id) {
-  BlockHeader header;
-  const Block *block = find_block(loader->shard, id, &header);
-  if (!block || header.base_cost > UINT64_MAX / 2) return UINT64_MAX;
-  return header.base ? header.base_cost + block->bytes.size : 0;
-}
-
 static bool malformed(Loader *loader, GraphId id) {
   return runtime_fail(loader->runtime, STATUS_INVALID, (Position){0},
                       "malformed shard: the block of graph %" PRIu64 " is damaged or absent", id);
@@ -98,6 +91,15 @@ static Seat *find_seat(const Loader *loader, GraphId first, GraphId last) {
     if (seat->id >= first && seat->id <= last && (!best || seat->id > best->id)) best = seat;
   }
   return best;
+}
+
+uint64_t loader_base_cost(const Loader *loader, GraphId id) {
+  BlockHeader header;
+  const Block *block = find_block(loader->shard, id, &header);
+  const Seat *seat = block ? NULL : find_seat(loader, id, id);
+  if (seat) return seat->base_cost;
+  if (!block || header.base_cost > UINT64_MAX / 2) return UINT64_MAX;
+  return header.base ? header.base_cost + block->bytes.size : 0;
 }
 
 // Large graphs from earlier shards go last, since they may be the next one's base.
@@ -187,7 +189,7 @@ static bool find_route(Loader *loader, GraphId id, Seat **start) {
 static Seat *travel(Loader *loader, GraphId id) {
   Seat *seat;
   if (!find_route(loader, id, &seat)) {
-    loader->missed = loader->route.count > 0;
+    loader->missed = loader->route.count > 0 || !loader->shard->block_count;
     if (!loader->missed) malformed(loader, id);
     return NULL;
   }
@@ -219,8 +221,10 @@ bool loader_load(Loader *loader, GraphId id) {
   if (id == 0) return malformed(loader, id);
   loader->stepped = seat && id == seat->id + 1 && id < seat->block_end && !seat->pins;
   if (!loader->stepped) {
+    uint64_t base_cost = loader_base_cost(loader, id);
     seat = loader->seat = travel(loader, id);
     if (!seat) return false;
+    seat->base_cost = base_cost;
   } else if (step(loader, seat)) {
     seat->id = id;
   } else {

@@ -14,8 +14,9 @@ enum { LARGE_GRAPH_ITEMS = 256 };
 
 typedef struct {
   Host host;
-  GraphId id;  // of the graph in the host; 0 for none
-  size_t pins; // while there are any, the host keeps this graph
+  GraphId id;         // of the graph in the host; 0 for none
+  uint64_t base_cost; // of a block on that graph, if it was a member
+  size_t pins;        // while there are any, the host keeps this graph
   BlockReader *reader;
   Buffer unpacked;    // what it reads, unless that came plain
   GraphId block_end;  // the reader is at the graph after `id`, if that is below this

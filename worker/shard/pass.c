@@ -2,42 +2,66 @@
 
 #include "proto/base/system.h"
 
-// The clock is read about this often, going by the pace so far, but at least once in so much work.
-static const double LOOK_SECONDS = 50e-6;
 enum { MOST_WORK_UNSEEN = 64 };
+// Those who share a member must each load it, so its search is given this many times as long first.
+#define LOADINGS_BEFORE_DIVIDING 2
 
+// It looks ever more seldom while the clock stands still.
 void pass_look_at_clock(Pass *pass) {
-  double elapsed = clock_now() - pass->start, work = (double)pass->work;
-  if (elapsed * 1e6 >= (double)pass->shard->max_microseconds) pass->full = true;
-  bool quick = elapsed * MOST_WORK_UNSEEN <= LOOK_SECONDS * work;
-  pass->next_look_at_clock = pass->work + (quick ? MOST_WORK_UNSEEN : (uint64_t)(LOOK_SECONDS * work / elapsed));
+  double now = clock_lately(), allowed = 1e-6 * (double)pass->shard->max_microseconds;
+  if (pass->shard->divides) allowed += (1 + LOADINGS_BEFORE_DIVIDING) * pass->loading;
+  pass->full |= now - pass->start >= allowed;
+  pass->stride = now != pass->looked ? 1 : pass->stride < MOST_WORK_UNSEEN ? 2 * pass->stride : MOST_WORK_UNSEEN;
+  pass->looked = now;
+  pass->next_look_at_clock = pass->work + pass->stride;
 }
 
-// resume = fruitful branch earlier_matches count (item + 1)...    A count of 0 stands for the start of the branch.
+// resume = fixed64(mark) [earlier_matches count (item + 1)...]
 Flow pass_pause(Pass *pass, Bookmark bookmark, uint32_t handle_count) {
-  buffer_varint(pass->resume, pass->fruitful);
-  buffer_varint(pass->resume, bookmark.branch);
+  buffer_fixed64(pass->resume, (Mark)bookmark.branch << 32 | pass->window.reached);
+  if (!bookmark.bindings) return FLOW_DONE;
   buffer_varint(pass->resume, bookmark.earlier_matches);
   buffer_varint(pass->resume, handle_count);
   for (uint32_t i = 0; i < handle_count; i++) buffer_varint(pass->resume, bookmark.bindings[i] + 1U);
   return FLOW_DONE;
 }
 
+static bool should_pause(void *context) {
+  Pass *pass = context;
+  pass_worked(pass);
+  return pass->full;
+}
+
+Flow pass_search(Pass *pass, Matcher *matcher, Bookmark from, bool divisible, MatchVisitor visit, void *context) {
+  const Shard *shard = pass->shard;
+  bool bounded = shard->until && shard->until >> 32 == from.branch;
+  if (!divisible || !(shard->divides || from.position || bounded))
+    return matcher_run(matcher, pass->host, from.bindings, visit, context);
+  pass->window = (Window){from.position, bounded ? (uint32_t)shard->until : UINT32_MAX, should_pause, .context = pass};
+  Flow flow = matcher_run_window(matcher, pass->host, &pass->window, from.bindings, visit, context);
+  if (pass->window.paused) pass_pause(pass, (Bookmark){.branch = from.branch}, 0);
+  if (flow == FLOW_DONE) pass->answer->horizon = (Mark)from.branch << 32 | matcher_positions(matcher, pass->host);
+  pass->window.reached = 0;
+  return flow;
+}
+
 static bool read_bookmark(Pass *pass, Arena *arena) {
   const Stage *stage = &pass->prepared->stage;
   Cursor in = cursor_over(pass->shard->resume);
   Bookmark *from = &pass->from;
-  pass->fruitful = cursor_below(&in, 2);
-  from->branch = cursor_below(&in, stage->kind == STAGE_QUERY ? 1 : stage->branch_count);
+  Mark mark = cursor_fixed64(&in);
+  *from = (Bookmark){(uint32_t)(mark >> 32), .position = (uint32_t)mark};
+  if (from->branch >= (stage->kind == STAGE_QUERY ? 1 : stage->branch_count)) return false;
+  if (cursor_finished(&in)) return true;
   from->earlier_matches = cursor_varint(&in);
   uint32_t count = cursor_count(&in);
   if (in.failed) return false;
   Call call = stage->kind == STAGE_QUERY ? stage->query : stage->branches[from->branch].rule;
-  if (count && count < call.definition->pattern.item_count) return false;
+  if (count < call.definition->pattern.item_count) return false;
   uint32_t *bindings = arena_new(arena, count, sizeof *bindings);
   from->binding_count = count;
   for (uint32_t i = 0; i < count; i++) bindings[i] = cursor_below(&in, UINT32_MAX) - 1U;
-  from->bindings = count ? bindings : NULL;
+  from->bindings = bindings;
   return cursor_finished(&in);
 }
 
@@ -66,6 +90,8 @@ static Flow do_member(Pass *pass) {
   Workspace *workspace = pass->workspace;
   StageKind kind = pass->prepared->stage.kind;
   if (kind != STAGE_CERTIFY) host_index(pass->host);
+  if (!pass->answer->finished && (kind == STAGE_ROUTINE || pass->shard->divides))
+    pass->loading = clock_lately() - pass->start;
   switch (kind) {
   case STAGE_DERIVE: return derive_member(pass);
   case STAGE_QUERY: return query_member(pass);
@@ -104,5 +130,6 @@ void pass_run(Pass *pass) {
     }
   }
   pass->from = (Bookmark){0};
+  pass->answer->fruitful = pass->fruitful;
   arena_free(&arena);
 }

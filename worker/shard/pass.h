@@ -9,9 +9,9 @@ enum { ANSWER_BYTES = 4 << 20 };
 
 // A match inside a member, from which another shard goes on.
 typedef struct {
-  uint32_t branch;
+  uint32_t branch, position;
   uint64_t earlier_matches; // of that branch
-  const uint32_t *bindings; // NULL for the start of the branch
+  const uint32_t *bindings; // NULL for the start of the position
   uint32_t binding_count;   // of a bookmark that was read
 } Bookmark;
 
@@ -31,14 +31,15 @@ typedef struct {
   GraphId member;
   Host *host;
   Bookmark from;            // where to start in this member
-  bool fruitful;            // the member has a successor, in this answer or an earlier one
+  bool fruitful;            // the member has a successor in this answer
+  Window window;            // of the search in hand
   bool failed_on_successor; // and not on the member itself
 
-  uint64_t outputs; // successors or rows
-  uint64_t work;    // members and matches that are done
-  uint64_t next_look_at_clock;
-  double start;
-  double loading; // seconds that the first member of a STAGE_ROUTINE took to load
+  uint64_t outputs;                    // successors or rows
+  uint64_t work;                       // members and matches that are done
+  uint64_t next_look_at_clock, stride; // in work
+  double start, looked;
+  double loading; // seconds that the first member took to load, if that is needed
   bool full;      // once set, the pass ends before the next member or match
 } Pass;
 
@@ -62,6 +63,14 @@ static inline void pass_gave(Pass *pass, size_t bytes) {
 
 // Ends the pass inside the member, before the match that the bookmark names. Gives FLOW_DONE.
 Flow pass_pause(Pass *pass, Bookmark bookmark, uint32_t handle_count);
+
+// Visits the matches of one branch from a bookmark on. One that is `divisible` may pause between two positions, and
+// ends where the shard does. FLOW_DONE, too, means that the visitor or either of those has ended it.
+Flow pass_search(Pass *pass, Matcher *matcher, Bookmark from, bool divisible, MatchVisitor visit, void *context);
+// Whether the work on the member has ended early.
+static inline bool pass_ends_inside(const Pass *pass, uint32_t branch) {
+  return pass->resume->size || (pass->shard->until && pass->shard->until >> 32 <= branch);
+}
 
 // Each does the pass's member. FLOW_DONE means that it paused.
 Flow derive_member(Pass *pass);

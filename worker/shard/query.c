@@ -35,5 +35,6 @@ static Flow add_row(void *context, const Valuation *match) {
 }
 
 Flow query_member(Pass *pass) {
-  return matcher_run(pass->prepared->query, pass->host, pass->from.bindings, add_row, pass);
+  Flow flow = pass_search(pass, pass->prepared->query, pass->from, true, add_row, pass);
+  return flow == FLOW_ON && pass_ends_inside(pass, 0) ? FLOW_DONE : flow;
 }

@@ -122,6 +122,45 @@ static void a_damaged_block_gives_sound_graphs_or_none(void **state) {
   kinds_destroy(kinds);
 }
 
+// The parents from 970 on are provisional, and the block's first graph is called 1001.
+static void a_packed_block_gets_its_real_ids(void **state) {
+  (void)state;
+  uint64_t seed = 5;
+  Kinds *kinds = kinds_new();
+  Graph graphs[GRAPHS] = {0}, graph = {0};
+  for (size_t i = 0; i < GRAPHS; i++) random_graph(&seed, kinds, &graphs[i]);
+  Buffer block = {0}, packed = {0}, room = {0};
+  write_block(&block, kinds, graphs, GRAPHS);
+  Packer packer = {0};
+  BlockReader *reader = block_reader_new();
+  for (unsigned ways = 0; ways < 4; ways++, packed.size = 0) {
+    bool compress = ways % 2, provisional = ways / 2;
+    block_pack(&packer, buffer_slice(&block), provisional ? (Provisional){970, 1001} : (Provisional){0}, compress,
+               &packed);
+    assert_int_equal(packed.size < block.size, compress);
+    assert_int_equal(packed_count(buffer_slice(&packed)), GRAPHS);
+    Slice plain;
+    BlockHeader header;
+    require(block_unpack(&packer, (Block){5001, buffer_slice(&packed)}, &room, &plain) &&
+            block_reader_open(reader, plain, kinds, &header));
+    for (uint32_t i = 0; i < GRAPHS; i++) {
+      Derivation derivation;
+      require(block_reader_advance(reader, &graph) && block_reader_derivation(reader, &derivation));
+      assert_true(graph_equal(&graph, &graphs[i]));
+      assert_int_equal(derivation.parent, i % 5 == 0 ? 0 : provisional && i <= 30 ? 5000 - i : 1000 - i);
+    }
+    assert_false(compress && block_unpack(&packer, (Block){5001, {packed.data, packed.size - 1}}, &room, &plain));
+  }
+  for (size_t i = 0; i < GRAPHS; i++) graph_free(&graphs[i]);
+  graph_free(&graph);
+  block_reader_destroy(reader);
+  packer_free(&packer);
+  buffer_free(&block);
+  buffer_free(&packed);
+  buffer_free(&room);
+  kinds_destroy(kinds);
+}
+
 static void a_kind_is_its_content(void **state) {
   (void)state;
   Kinds *kinds = kinds_new();
@@ -161,6 +200,7 @@ int main(void) {
   const struct CMUnitTest tests[] = {
       cmocka_unit_test(every_value_survives_a_block_and_the_wire),
       cmocka_unit_test(a_damaged_block_gives_sound_graphs_or_none),
+      cmocka_unit_test(a_packed_block_gets_its_real_ids),
       cmocka_unit_test(a_kind_is_its_content),
       cmocka_unit_test(a_grape_reads_back_and_a_cut_one_does_not),
   };

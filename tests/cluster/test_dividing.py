@@ -1,0 +1,66 @@
+"""One member's long search, shared by several threads, gives what one thread gives."""
+import pytest
+
+from cluster import undisturbed
+
+RULES = """
+(rule start [] (create (node :Counter {:i 0})))
+(rule add [label] (read (node c:Counter)) (set c {:i "c.i + 1"}) (create (node :&label {:k "c.i"})))
+(rule mark [label sum]
+  (read (node a:Number) (node b:Number) (node c:Number) (node d:Number)
+        (condition "a.k * a.k + b.k * b.k + c.k * c.k - 3 * d.k * d.k = &sum and a.k + b.k > 0"))
+  (create (edge :&label a d) (edge :&label b d)))
+(rule double [] (read (node p:Padding)) (create (node :Padding)))
+(rule spoil []
+  (read (node a:Number) (node b:Number) (node c:Number) (node d:Number)
+        (condition "(a.k + b.k + c.k + d.k + 1) / (case when a.k > 15 then a.k - 20 else 1 end) > 1000")))
+(query sums? [] (node a:Number) (node b:Number) (node c:Number) (node d:Number)
+  (condition "a.k * a.k + b.k * b.k + c.k * c.k - 3 * d.k * d.k = 1"))
+(def numbers (-> (newgrape) start (->n* 24 (add "Number")) cut))
+"""
+FORMS = {
+    "branches": '(-> numbers (|| (mark "x" 1) (add "Other") (mark<n 9 "y" 2) (mark "z" 3))) (traces _)',
+    "dist": '(-> numbers (|| skip (add "Number")) (|| (mark "x" 1) (mark "x" 2)) dist)',
+    "query": "(sums? numbers)",
+    "large": '(measure (-> numbers (add "Padding") (->n* 16 double*) (mark "x" 1) (select 3)) edges)',
+    "space": '(count (where (explore (-> numbers (schema (edgelabels []))) (mark "x" 1)) deadlock))',
+}
+
+
+def serve(cluster):
+    """Gives the shards that end inside their member."""
+    windows = []
+
+    def watch(message):
+        windows.extend([message] if "until" in message else [])
+        return [message]
+
+    cluster.start_coordinator()
+    relay = cluster.relay(down=watch)
+    for _ in range(2):
+        cluster.worker(2, relay.endpoint)
+    cluster.await_workers(lambda workers: len(workers) == 2, "the workers")
+    return windows
+
+
+@pytest.mark.parametrize("form", FORMS)
+def test_a_divided_search_is_the_whole_one(cluster, form):
+    windows = serve(cluster)
+    program = cluster.pergola.write("program.gta", RULES + FORMS[form])
+    flags = ["--shard-size", 3] if form in ("branches", "space") else []
+    assert cluster.submit(program, *flags).finish() == undisturbed(program)
+    assert windows and (form != "large" or any(not shard["blocks"] for shard in windows))
+
+
+def test_its_first_failure_is_reported(cluster):
+    windows = serve(cluster)
+    assert "zero" in cluster.submit(RULES + "(spoil numbers)").finish(status=1)[-1]["error"] and windows
+
+
+def test_a_member_with_a_successor_in_any_part_is_not_dropped(cluster):
+    serve(cluster)
+    client = cluster.submit(RULES + """
+        (rule once [] (read (node a:Number) (node b:Number) (node c:Number) (node d:Number) (node n:Counter)
+                            (condition "a.k + b.k + c.k + d.k = 0")) (delete n))
+        (-> numbers (|| skip (add "X")) (->* once))""")
+    assert client.finish()[0]["graphs"] == 2 and "dropped" not in client.log()
