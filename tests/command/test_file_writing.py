@@ -67,6 +67,17 @@ def test_names_go_out_as_ids_and_come_back(pergola, tmp_path, name):
         assert list(nx.read_graphml(tmp_path / name)) == names
 
 
+@pytest.mark.parametrize("node, edge", [
+    ({"id": "#7"}, {}), ({"id": "```"}, {}), ({"id": "id"}, {}), ({"id": "sum"}, {}), ({"id": "@a"}, {}),
+    ({"label": "+"}, {"-k": 1}), ({"k": "'=1"}, {"label": "-"}), ({":GUARDED": 1}, {"k": "'x"}),
+])
+def test_lists_read_back_whatever_their_texts_resemble(pergola, node, edge):
+    pergola.write("in.json", json.dumps({"nodes": [{"id": "b", **node}, {"id": "a", "n": 1}],
+                                         "links": [{"source": "a", "target": "a", **edge}]}))
+    made = graphs_of(pergola, '(harvest (plant "in.json" :ids "name") "g.csv" :ids "name")')
+    assert graphs_of(pergola, '(plant "g.csv" :ids "name")') == made
+
+
 @pytest.mark.parametrize("key, said", [("name", "n0 has no 'name'"), ("depth", "would both have the id '1'")])
 def test_ids_must_be_there_and_differ(pergola, key, said):
     assert said in pergola("run", "-", stdin=TREES + f'(harvest trees "t.json" :ids "{key}")', status=2).stderr

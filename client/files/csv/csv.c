@@ -60,10 +60,9 @@ static const char *aside(const List *list) {
   const Rows *rows = &list->rows;
   const char *first = rows_cell(rows, 0);
   if (rows->is_comment) return "a comment";
-  // "#7" can be an id, so a comment is "#" and a space without quotes, or fills no other cell.
-  bool quoted = *rows->origins.items[0] == '"';
-  if (first[0] == '#' && ((first[1] == ' ' && !quoted) || (rows->count == 1 && list->header.fields.count > 1)))
-    return "a comment";
+  if (rows->guarded) return NULL;
+  // "#7" can be an id, so a comment is "#" and a space, or fills no other cell.
+  if (first[0] == '#' && (first[1] == ' ' || (rows->count == 1 && list->header.fields.count > 1))) return "a comment";
   if (rows->count == 1 && strncmp(first, "```", 3) == 0) return "a Markdown fence";
   return repeats_headings(list) ? "a second row of headings" : NULL;
 }
@@ -144,8 +143,6 @@ static bool observe_row(List *list) {
   const Rows *rows = &list->rows;
   if (!check_shape(list)) return false;
   observe_direction(list);
-  if (rows->unguarded)
-    builder_note(list->builder, rows->line, "an apostrophe that keeps a text from being a formula was taken off");
   for (size_t i = 0; i < rows->count && !ends_in_dict(list); i++) {
     Field *field = &header->fields.items[i];
     const char *cell = rows_cell(rows, i);
@@ -184,10 +181,7 @@ static bool settle_columns(List *list) {
 }
 
 static bool looks_like_totals(const List *list) {
-  static const char *const WORDS[] = {"total", "totals", "total:", "grand total", "sum", "summe", "gesamt"};
-  bool named = false, has_empty_cell = false;
-  for (size_t i = 0; i < COUNT_OF(WORDS); i++)
-    named |= strcasecmp(rows_cell(&list->rows, list->header.ends[0]), WORDS[i]) == 0;
+  bool named = names_totals(rows_cell(&list->rows, list->header.ends[0])), has_empty_cell = false;
   for (size_t i = 0; named && i < list->header.fields.count; i++) has_empty_cell |= !*rows_cell(&list->rows, i);
   return has_empty_cell;
 }
@@ -248,7 +242,8 @@ static bool describe_row(List *list, Described *item) {
 
 static bool build_node(List *list) {
   Symbol id = id_of(list, 0);
-  if (looks_like_totals(list)) list->all->totals = (Totals){id, {list->file, list->rows.line, 1}};
+  if (!list->rows.guarded && looks_like_totals(list))
+    list->all->totals = (Totals){id, {list->file, list->rows.line, 1}};
   Described node;
   return describe_row(list, &node) && builder_node(list->builder, id, &node);
 }

@@ -15,7 +15,7 @@ bool csv_read(Builder *builder, const CsvFile *edges, const CsvFile *nodes, size
 
 // Appends a list that csv_read takes.
 void csv_write_list(const Outgoing *outgoing, bool of_edges, char separator, Buffer *out);
-// Appends one cell. Text that a spreadsheet would take for a formula gets an apostrophe, which csv_read takes off.
+// Appends one cell. Text that a spreadsheet would take for a formula gets an apostrophe.
 void csv_write_cell(Buffer *out, Value value);
 // By the extension: a tab for .tsv, and else a comma.
 char csv_separator(const char *path);

@@ -87,6 +87,11 @@ bool header_read(Header *header, const char *text, Rows *rows, Builder *builder)
     while (header->fields.count < 2) header_add_column(header, "", builder);
     return true;
   }
+  for (size_t i = 0; i < rows->count; i++) rows->guarded |= strcmp(rows_cell(rows, i), GUARDED_HEADING) == 0;
+  if (rows->guarded) { // so are the headings
+    rows->next = (RowPlace){rows->origin, rows->line};
+    rows_next(rows);
+  }
   for (size_t end = 0; end < 2; end++)
     header->spaces[end] = id_space(rows_cell(rows, header->ends[end]), &header->arena);
   header->label = find_marked(rows, header->of_edges ? "type" : "label");

@@ -2,6 +2,8 @@
 
 #include "proto/base/text.h"
 
+#include <strings.h>
+
 enum { MOST_NAME_BYTES = 60, MOST_GUESSED_COLUMNS = 100 };
 
 // In the order of preference.
@@ -24,6 +26,13 @@ static const char *const END_WORDS[][2] = {
 };
 // These need such a word.
 static const char *const END_AFFIXES[][2] = {{"1", "2"}, {"a", "b"}, {"out", "in"}};
+
+bool names_totals(const char *cell) {
+  static const char *const WORDS[] = {"total", "totals", "total:", "grand total", "sum", "summe", "gesamt"};
+  for (size_t i = 0; i < COUNT_OF(WORDS); i++)
+    if (strcasecmp(cell, WORDS[i]) == 0) return true;
+  return false;
+}
 
 static bool is_letter_or_digit(char c) {
   return (c >= '0' && c <= '9') || ((c | 0x20) >= 'a' && (c | 0x20) <= 'z') || (uint8_t)c >= 0x80;

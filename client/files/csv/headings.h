@@ -6,6 +6,13 @@
 
 #define NO_COLUMN SIZE_MAX
 
+// Pergola adds an empty column with this heading to a list that would otherwise not read back the same. Every row of
+// such a list is a node or an edge, and the apostrophe before a formula is no part of the text.
+#define GUARDED_HEADING ":GUARDED"
+
+// Whether a row that starts so may be a spreadsheet's totals.
+bool names_totals(const char *cell);
+
 bool heading_is(const char *heading, const char *name);
 // A heading that is exactly the name goes before one that only resembles it.
 size_t find_column(const Rows *rows, const char *name);

@@ -41,8 +41,7 @@ static void read_bare(Rows *rows, bool to_line_end) {
 static bool read_quoted(Rows *rows) {
   RowPlace *next = &rows->next;
   uint32_t opened = next->line;
-  bool guarded = next->at[1] == '\'' && is_formula(next->at + 1);
-  rows->unguarded |= guarded;
+  bool guarded = rows->guarded && next->at[1] == '\'' && is_formula(next->at + 1);
   for (next->at += 1 + guarded; *next->at;) {
     size_t size = strcspn(next->at, "\"\r\n");
     buffer_append(&rows->cells, next->at, size);
@@ -78,7 +77,6 @@ bool rows_next(Rows *rows) {
   rows->origin = rows->next.at;
   rows->count = rows->starts.count = rows->origins.count = rows->cells.size = 0;
   rows->problem = NULL;
-  rows->unguarded = false;
   if (!*rows->next.at) return false;
   skip_spaces(rows);
   rows->is_comment = rows->plain && (*rows->next.at == '#' || *rows->next.at == '%');

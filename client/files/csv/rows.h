@@ -15,7 +15,7 @@ typedef struct {
   char separator;      // ' ' stands for any run of white space
   bool plain;          // # and % start a comment, and a Python dict may end a row
   bool is_comment;     // then the row has one cell
-  bool unguarded;      // a cell has lost the apostrophe that kept it from being a formula
+  bool guarded;        // set it if a cell loses the apostrophe that keeps it from being a formula
   uint32_t line;       // where the current row, or the problem, starts
   size_t count;        // of cells, up to the last that is not empty
   const char *problem; // static; why rows_next gave false, unless the text ended

@@ -45,6 +45,7 @@ typedef struct {
 typedef struct {
   const Outgoing *outgoing;
   bool of_edges, labelled;
+  bool guarded; // it needs GUARDED_HEADING
   char separator;
   VECTOR(Heading) headings;
   Buffer scratch;
@@ -55,11 +56,27 @@ static const Kind *kind_at(const List *list, uint32_t i) {
   return kinds_get(list->outgoing->kinds, list->of_edges ? graph->edges[i].kind : graph->nodes[i]);
 }
 
+// Whether it gets an apostrophe, or could make a row pass for a comment, a Markdown fence, headings or totals.
+static bool misleading_id(Value id) {
+  return id.type == VALUE_STRING && (is_formula(id.string) || strchr("#`", *id.string) || names_totals(id.string) ||
+                                     strcmp(id.string, "id") == 0 || strcmp(id.string, "source") == 0);
+}
+
+static bool has_misleading_id(const List *list, uint32_t i) {
+  const Value *ids = list->outgoing->ids;
+  if (!ids || !list->of_edges) return ids && misleading_id(ids[i]);
+  Edge edge = list->outgoing->graph->edges[i];
+  return misleading_id(ids[edge.source]) || misleading_id(ids[edge.target]);
+}
+
 static void gather_headings(List *list, uint32_t count) {
+  const Kinds *kinds = list->outgoing->kinds;
   IdMap places = {0};
   for (uint32_t i = 0; i < count; i++) {
     const Kind *kind = kind_at(list, i);
     list->labelled |= kind->label != NO_LABEL;
+    list->guarded |=
+        has_misleading_id(list, i) || (kind->label != NO_LABEL && is_formula(kinds_text(kinds, kind->label)));
     for (uint32_t k = 0; k < kind->attribute_count; k++) {
       Value value = kind->attributes[k].value;
       uint64_t *place = id_map_insert(&places, kind->attributes[k].key);
@@ -68,7 +85,9 @@ static void gather_headings(List *list, uint32_t count) {
       if (column >= list->headings.count) vector_push(&list->headings, (Heading){.key = kind->attributes[k].key});
       Heading *heading = &list->headings.items[column];
       heading->types |= 1U << value.type;
+      list->guarded |= is_formula(kinds_text(kinds, heading->key));
       if (value.type != VALUE_STRING) continue;
+      list->guarded |= is_formula(value.string);
       heading->misleading |= is_number(value.string) || boolean_read(value.string).type != VALUE_NULL;
       if (!*value.string || strchr(value.string, '\r'))
         outgoing_note(
@@ -117,6 +136,7 @@ static void write_row(const List *list, uint32_t i, Buffer *out) {
     buffer_byte(out, (uint8_t)list->separator);
     csv_write_cell(out, kind_attribute(kind, list->headings.items[k].key));
   }
+  if (list->guarded) buffer_byte(out, (uint8_t)list->separator);
   buffer_byte(out, '\n');
 }
 
@@ -130,6 +150,7 @@ void csv_write_list(const Outgoing *outgoing, bool of_edges, char separator, Buf
     buffer_print(out, "id");
   if (list.labelled) buffer_printf(out, "%clabel", separator);
   for (size_t k = 0; k < list.headings.count; k++) write_heading(&list, list.headings.items[k], out);
+  if (list.guarded) buffer_printf(out, "%c" GUARDED_HEADING, separator);
   buffer_byte(out, '\n');
   for (uint32_t i = 0; i < count; i++) write_row(&list, i, out);
   free(list.headings.items);

@@ -47,6 +47,8 @@ static void finds_headings_and_separators(void **state) {
       {"source,target,label,label:string,id:int\na,b,e,f,7", "() () 0>1(e id=7 label='f')", NULL},
       {"source,target,w\na,b", "() () 0>1()", "fewer cells"},
       {"source,target", "() ()", NULL},
+      {"source,target,t\n\"# x\",b\na,b,\"'=x\"", "() () 0>1(t='\\'=x')", "a comment"},
+      {"source,target,\"'-t\",:GUARDED\na,b,\"'=x\",", "() () 0>1(-t='=x')", NULL},
   };
   check_edge_lists(readings, COUNT_OF(readings));
 }
