@@ -116,6 +116,16 @@ def test_the_node_list_is_found(pergola, edges, nodes):
     assert plant(pergola, f"data/{edges}", ":nodes []")[0] == [(bare(2), joining((0, 1)))]
 
 
+def test_a_node_list_of_another_graph_is_left_alone(pergola):
+    pergola.write("edges.csv", "source,target\na,b\n")
+    pergola.write("nodes.csv", "id,cores\nhost1,4\nTotal,\n")
+    graphs, notes = plant(pergola, "edges.csv", ':ids "name"')
+    assert graphs == [([(None, {"name": "a"}), (None, {"name": "b"})], joining((0, 1)))]
+    assert "the edges name none of its ids" in notes
+    pergola.write("nodes.csv", "id\na\na\n")
+    assert ":nodes []" in pergola("check", "-", stdin='(plant "edges.csv")', status=2).stderr
+
+
 def test_node_lists_can_be_named(pergola):
     pergola.write("saw-edges.csv", ":START_ID(Person),:END_ID(Film)\n1,1\n")
     assert "saw-edges.nodes.csv, saw-nodes.csv or saw-vertices.csv" in plant(pergola, "saw-edges.csv")[1]

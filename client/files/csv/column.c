@@ -3,6 +3,7 @@
 #include "client/files/types.h"
 #include "proto/base/text.h"
 
+#include <ctype.h>
 #include <inttypes.h>
 #include <stdio.h>
 #include <strings.h>
@@ -121,11 +122,19 @@ static bool settle_as_text(Column *column, const Sample *cause, const char *beca
   return true;
 }
 
+// As "app_version" and "AppVersion" do in "version", but not "conversion".
+static bool ends_in_word(const char *name, const char *word) {
+  if (strlen(name) < strlen(word)) return false;
+  const char *at = name + strlen(name) - strlen(word);
+  return strcasecmp(at, word) == 0 &&
+         (at == name || !isalpha((uint8_t)at[-1]) || (islower((uint8_t)at[-1]) && isupper((uint8_t)*at)));
+}
+
 // 1.5 and 1.50 may be one price, while 1.1 and 1.10 are two versions. Only the heading can tell.
 static bool twins_differ(const Column *column, Builder *builder) {
   static const char *const CODES[] = {"version", "release", "revision", "section", "chapter", "code"};
   bool codes = false;
-  for (size_t i = 0; i < COUNT_OF(CODES); i++) codes |= strcasestr(column->name, CODES[i]) != NULL;
+  for (size_t i = 0; i < COUNT_OF(CODES); i++) codes |= ends_in_word(column->name, CODES[i]);
   const Sample *twins = column->twins;
   if (codes)
     builder_note(builder, twins->line,

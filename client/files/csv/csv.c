@@ -20,7 +20,8 @@ typedef struct {
   Builder *builder;
   Totals totals;
   bool spaced;  // ids belong to Neo4j's id spaces
-  bool pointed; // some id ends in ".0"
+  bool pointed; // some id is a whole number with ".0" after it
+  bool worded;  // some end of an edge is no whole number
   Buffer word;
   VECTOR(Attribute) attributes;
   JsonItems dicts;
@@ -80,14 +81,14 @@ static bool widen(List *list) {
                         rows_cell(rows, 0));
   if (ends_in_dict(list)) return true;
   if (!list->width) list->width = rows->count;
-  if (rows->separator == ' ' && rows->count != list->width && (rows->count > 3 || list->width > 3))
+  if (rows->separator == ANY_SPACES && rows->count != list->width && (rows->count > 3 || list->width > 3))
     return BUILDER_FAIL(
         list->builder, rows->line,
         "this row has %zu cells, but the first has %zu; a row must be one edge, and a name with a space needs quotes",
         rows->count, list->width);
   for (size_t i = 2; i < rows->count; i++) {
     const char *cell = rows_cell(rows, i);
-    if (rows->separator == ' ' && !is_number(cell) && !is_gap(cell))
+    if (rows->separator == ANY_SPACES && !is_number(cell) && !is_gap(cell))
       return BUILDER_FAIL(list->builder, rows->line,
                           "'%.80s' follows the two ends, but is no number; put quotes around a name with a space, or "
                           "add a row of headings such as 'source target label'",
@@ -128,9 +129,9 @@ static void observe_direction(List *list) {
     return;
   }
   Guess guess = {.written = cell};
-  guess_offer_all(
-      &guess, (const char *const[]){"Directed", "Undirected", "directed", "undirected", "DIRECTED", "UNDIRECTED"}, 6);
-  if (!guess.best[0] || guess.distance > 2) {
+  guess_offer_all(&guess, (const char *const[]){"directed", "undirected"}, 2);
+  // "bidirected" and "director" are words of their own.
+  if (!guess.best[0] || guess.distance > 1U + (strncasecmp(cell, "un", 2) == 0)) {
     list->header.direction = NO_COLUMN;
   } else if (!list->misspelt.line) {
     list->misspelt = rows_position(&list->rows, list->header.direction, list->file);
@@ -138,11 +139,24 @@ static void observe_direction(List *list) {
   }
 }
 
+// The length of a whole number without its ".0"; 0 for any other id.
+static size_t whole_size(const char *id) {
+  size_t sign = *id == '-', digits = strspn(id + sign, "0123456789");
+  return digits && (!id[sign + digits] || strcmp(id + sign + digits, ".0") == 0) ? sign + digits : 0;
+}
+
+static void observe_id(List *list, const char *id) {
+  size_t size = whole_size(id);
+  list->all->pointed |= size && id[size];
+  list->all->worded |= !size && list->header.of_edges && !is_gap(id);
+}
+
 static bool observe_row(List *list) {
   Header *header = &list->header;
   const Rows *rows = &list->rows;
   if (!check_shape(list)) return false;
   observe_direction(list);
+  for (size_t end = 0; end < 2; end++) observe_id(list, rows_cell(rows, header->ends[end]));
   for (size_t i = 0; i < rows->count && !ends_in_dict(list); i++) {
     Field *field = &header->fields.items[i];
     const char *cell = rows_cell(rows, i);
@@ -189,12 +203,9 @@ static bool looks_like_totals(const List *list) {
 // pandas writes the ids of a column with a gap in it as floats. Gives the spelling that came first.
 static const char *first_spelling(List *list, const char *id) {
   Lists *all = list->all;
-  size_t digits = strspn(id, "0123456789");
-  bool pointed = digits && strcmp(id + digits, ".0") == 0;
-  all->pointed |= pointed;
-  if (!all->pointed || !list->header.of_edges || (id[digits] && !pointed) || builder_knows(list->builder, id))
-    return id;
-  buffer_printf(&all->word, "%.*s%s", (int)digits, id, pointed ? "" : ".0");
+  if (!all->pointed || all->worded || !list->header.of_edges || builder_knows(list->builder, id)) return id;
+  size_t size = whole_size(id);
+  buffer_printf(&all->word, "%.*s%s", (int)size, id, id[size] ? "" : ".0");
   if (!builder_knows(list->builder, buffer_string(&all->word))) return id;
   if (!list->builder->ids_merged)
     builder_note(list->builder, list->rows.line,
@@ -316,8 +327,9 @@ static bool read_nodes(List *edges, const CsvFile *file, bool first) {
   if (read) {
     if (first) edges->all->spaced &= nodes.header.spaces[0] != NULL;
     builder->implies_nodes = builder->notes_implied = file->guessed;
-    if (file->guessed) builder_note(builder, 0, "this was taken for the node list; :nodes [] would do without it");
     read = read_list(&nodes);
+    if (!read && file->guessed)
+      error_prefix(builder->error, "this seems to be the node list (:nodes [] would do without it), but ");
   } else if (file->guessed) {
     builder_note(builder, 0, "this was not taken for the node list, so the nodes are bare: %.300s",
                  builder->error->message);
@@ -327,6 +339,25 @@ static bool read_nodes(List *edges, const CsvFile *file, bool first) {
   return read;
 }
 
+// A list that was found by its name alone belongs to another graph if the edges name none of its nodes.
+static void confirm_guess(Builder *builder, const CsvFile *nodes) {
+  Graph *graph = builder->graph;
+  const char *file = builder->file;
+  bool named = !graph->edge_count;
+  for (uint32_t i = 0; !named && i < graph->edge_count; i++)
+    named = builder->uses.items[graph->edges[i].source].node != NO_ITEM ||
+            builder->uses.items[graph->edges[i].target].node != NO_ITEM;
+  builder->file = nodes->name;
+  builder_note(builder, 0,
+               named ? "this was taken for the node list; :nodes [] would do without it"
+                     : "this was not taken for the node list, so the nodes are bare: the edges name none of its ids");
+  builder->file = file;
+  if (named) return;
+  for (size_t id = 0; id < builder->uses.count; id++) builder->uses.items[id].node = NO_ITEM;
+  graph->node_count = 0;
+  builder->notes_implied = false;
+}
+
 bool csv_read(Builder *builder, const CsvFile *edge_file, const CsvFile *nodes, size_t node_list_count) {
   Lists all = {.builder = builder, .dicts.builder = builder};
   List edges = {.header.of_edges = true};
@@ -334,10 +365,11 @@ bool csv_read(Builder *builder, const CsvFile *edge_file, const CsvFile *nodes, 
   bool read = open_list(&edges, edge_file, &all);
   all.spaced = edges.header.spaces[0] || edges.header.spaces[1];
   for (size_t i = 0; read && i < node_list_count; i++) read = read_nodes(&edges, &nodes[i], i == 0);
-  read = read && read_list(&edges) &&
-         (!all.totals.position.line ||
-          FAIL_AT(builder->error, STATUS_INVALID, all.totals.position,
-                  "this looks like a row of totals; remove it, or if it is a node, give it another id"));
+  read = read && read_list(&edges);
+  if (read && builder->notes_implied) confirm_guess(builder, nodes);
+  if (read && all.totals.position.line && builder->graph->node_count)
+    read = FAIL_AT(builder->error, STATUS_INVALID, all.totals.position,
+                   "this looks like a row of totals; remove it, or if it is a node, give it another id");
   list_free(&edges);
   buffer_free(&all.word);
   free(all.attributes.items);

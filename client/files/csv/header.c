@@ -22,7 +22,8 @@ static ValueType heading_type(const char *name, Arena *arena) {
 // The last one outside brackets.
 static const char *find_colon(const char *heading) {
   const char *colon = NULL;
-  for (const char *at = heading; *at && !(colon && strchr("({", *at) && strchr(")}", at[strlen(at) - 1])); at++)
+  bool bracketed = *heading && strchr(")}", heading[strlen(heading) - 1]);
+  for (const char *at = heading; *at && !(colon && bracketed && strchr("({", *at)); at++)
     if (*at == ':') colon = at;
   return colon;
 }
@@ -107,6 +108,8 @@ bool header_read(Header *header, const char *text, Rows *rows, Builder *builder)
     Field field = {.heading = arena_string(&header->arena, rows_cell(rows, i))};
     if (gives_attribute(header, i, field.heading))
       name_attribute(&field, i == header->ends[0], &header->arena, builder);
+    // The labels after the first would have nowhere to go.
+    if (field.key != NO_LABEL && strcmp(field.column.name, "labels") == 0) header->several_labels = false;
     vector_push(&header->fields, field);
   }
   const char *repeated = repeated_name(header, builder->kinds);

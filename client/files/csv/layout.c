@@ -37,7 +37,7 @@ static size_t count_in_line(RowPlace line, char wanted) {
 
 // Headings may stand in a comment. Where spaces separate them, its mark would be a cell.
 static bool split(Rows *rows, RowPlace line, char separator) {
-  if (separator == ' ' && is_comment(line)) line.at += strspn(line.at, " \t#%");
+  if (separator == ANY_SPACES && is_comment(line)) line.at += strspn(line.at, " \t#%");
   rows->next = line;
   rows->separator = separator;
   return rows_next(rows);
@@ -69,7 +69,7 @@ static bool ends_recur(const Rows *rows, const size_t ends[2], size_t most_rows)
 static bool may_be_headings(const Search *search, RowPlace line) {
   const Rows *rows = search->rows;
   const size_t *ends = search->header->ends;
-  if (rows->separator == ' ' && (ends[0] > 1 || ends[1] > 1) && is_comment(line)) return false;
+  if (rows->separator == ANY_SPACES && (ends[0] > 1 || ends[1] > 1) && is_comment(line)) return false;
   Rows above = {0};
   bool first = true;
   for (RowPlace place = filled_line(search->top); first && *place.at && place.line < line.line;
@@ -81,13 +81,24 @@ static bool may_be_headings(const Search *search, RowPlace line) {
   return first && fits && !ends_recur(rows, ends, SAMPLE_LINES);
 }
 
+// No heading looks like a weight or NetworkX's attributes, though one may be a year.
+static bool ends_in_weight(const Rows *rows) {
+  const char *cell = rows_cell(rows, 2);
+  return *cell == '{' || (is_number(cell) && !(strlen(cell) == 4 && strspn(cell, DIGITS) == 4));
+}
+
+// As "node1" and "node2" may.
+static bool may_name_nodes(const Search *search) {
+  const size_t *ends = search->header->ends;
+  return strpbrk(rows_cell(search->rows, ends[0]), DIGITS) && ends_recur(search->rows, ends, SAMPLE_LINES);
+}
+
 static bool has_headings(const Search *search, RowPlace line, char separator, EndFinder *find) {
   size_t *ends = search->header->ends;
   if (!split(search->rows, line, separator) || !find(search->rows, ends)) return false;
-  if (find == guess_ends) return may_be_headings(search, line);
-  // "node1" may be a node.
-  return find == find_id || !strpbrk(rows_cell(search->rows, ends[0]), DIGITS) ||
-         !ends_recur(search->rows, ends, SAMPLE_LINES);
+  if (find == find_id) return true;
+  if (find == guess_ends) return !ends_in_weight(search->rows) && may_be_headings(search, line);
+  return !ends_in_weight(search->rows) || !may_name_nodes(search);
 }
 
 // The separator is the one that makes a row of headings of this line, with the most cells.
@@ -102,7 +113,7 @@ static bool try_line(const Search *search, RowPlace line, EndFinder *find) {
   RowPlace body = filled_line(line_after(line));
   bool by_spaces = best == '\t' ? *body.at && !count_in_line(body, '\t') && count_in_line(body, ' ') && find != find_id
                                 : !best && find == guess_ends;
-  if (by_spaces && has_headings(search, line, ' ', find)) return search->rows->plain = true;
+  if (by_spaces && has_headings(search, line, ANY_SPACES, find)) return search->rows->plain = true;
   return best && has_headings(search, line, best, find);
 }
 
@@ -129,7 +140,7 @@ static size_t count_numbers(const Rows *rows) {
 static char plain_separator(const Search *search, RowPlace first) {
   Rows *rows = search->rows;
   if (!search->separators[1]) return search->separators[0];
-  bool numbers = split(rows, first, ' ') && count_numbers(rows) == rows->count && rows->count > 1;
+  bool numbers = split(rows, first, ANY_SPACES) && count_numbers(rows) == rows->count && rows->count > 1;
   bool weighted = rows->count == 3 && is_number(rows_cell(rows, 2)) && !strchr(rows_cell(rows, 0), ',') &&
                   !strchr(rows_cell(rows, 1), ',');
   bool tabs = true, padding = true;
@@ -138,10 +149,10 @@ static char plain_separator(const Search *search, RowPlace first) {
     tabs &= count_in_line(line, '\t') > 0;
     padding &= split(rows, line, '\t') && !*rows_cell(rows, 1);
   }
-  if (tabs) return padding || (numbers && count_in_line(first, ' ')) ? ' ' : '\t';
+  if (tabs) return padding || (numbers && count_in_line(first, ' ')) ? ANY_SPACES : '\t';
   for (const char *separator = weighted ? ";|" : ";|,"; *separator; separator++)
     if (count_in_line(first, *separator)) return *separator;
-  return ' ';
+  return ANY_SPACES;
 }
 
 // KONECT and the Network Repository say in a first comment what sort of graph follows.
@@ -189,7 +200,7 @@ static bool find_plain_edges(const Search *search, RowPlace first) {
   bool is_edge =
       !pair || alone || count_numbers(rows) || *rows_cell(rows, 2) == '{' || ends_recur(rows, header->ends, SIZE_MAX);
   if (!is_edge && over_numbers && same_width) return note_guess(search);
-  if (!is_edge && separator != ' ' && separator != '\t')
+  if (!is_edge && separator != ANY_SPACES && separator != '\t')
     return BUILDER_FAIL(search->builder, first.line,
                         "cannot tell whether this row is headings or an edge; an edge list needs a row of headings "
                         "with 'source' and 'target' in it");
@@ -201,7 +212,12 @@ static bool find_plain_edges(const Search *search, RowPlace first) {
 }
 
 static bool find_edges(const Search *search, RowPlace first) {
-  if (find_headings(search, find_ends)) return true;
+  if (find_headings(search, find_ends)) {
+    if (search->rows->count == 2 && may_name_nodes(search))
+      builder_note(search->builder, search->rows->line,
+                   "this row was taken for headings; if it is an edge, put 'source' and 'target' above it");
+    return true;
+  }
   if (!heed_comment(search)) return false;
   return find_headings(search, guess_ends) ? note_guess(search) : find_plain_edges(search, first);
 }
@@ -239,7 +255,7 @@ static bool find_nodes(const Search *search, RowPlace first) {
   if (find_headings(search, find_id)) return follow_edges(search, search->header->ends[0]);
   if (is_comment(search->top) && count_in_line(search->top, ',')) first = search->top;
   char separator = plain_separator(search, first);
-  if (separator == ' ' && !count_in_line(first, ' ')) separator = ',';
+  if (separator == ANY_SPACES && !count_in_line(first, ' ')) separator = ',';
   return (split(search->rows, first, separator) && !count_numbers(search->rows) && follow_edges(search, NO_COLUMN)) ||
          BUILDER_FAIL(search->builder, first.line, "a node list needs a row of headings with 'id' in it");
 }

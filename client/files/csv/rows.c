@@ -11,7 +11,7 @@ RowPlace line_after(RowPlace place) {
 
 // Of a space, a tab, a non-breaking space, a zero-width space, or the byte-order mark that joining files leaves.
 static size_t space_size(const char *at, char separator) {
-  if (*at == ' ' || *at == '\t') return *at != separator || separator == ' ';
+  if (*at == ' ' || *at == '\t') return *at != separator;
   if ((uint8_t)*at < 0x80) return 0;
   if (strncmp(at, "\u00a0", 2) == 0) return 2;
   return strncmp(at, "\u200b", 3) == 0 || strncmp(at, "\ufeff", 3) == 0 ? 3 : 0;
@@ -24,7 +24,7 @@ static void skip_spaces(Rows *rows) {
 static bool ends_line(char c) { return !c || c == '\n' || c == '\r'; }
 
 static bool ends_cell(const Rows *rows, const char *at) {
-  return ends_line(*at) || (rows->separator == ' ' ? space_size(at, ' ') > 0 : *at == rows->separator);
+  return ends_line(*at) || (rows->separator == ANY_SPACES ? space_size(at, ANY_SPACES) > 0 : *at == rows->separator);
 }
 
 static void read_bare(Rows *rows, bool to_line_end) {
@@ -54,7 +54,7 @@ static bool read_quoted(Rows *rows) {
       next->at += 2;
     } else if (*next->at) {
       next->at++;
-      if (rows->separator != ' ') skip_spaces(rows);
+      if (rows->separator != ANY_SPACES) skip_spaces(rows);
       if (ends_cell(rows, next->at)) return true;
       rows->problem = "text follows the closing quote of a cell; a quote inside quotes is written twice";
       break;
@@ -67,7 +67,7 @@ static bool read_quoted(Rows *rows) {
 
 // Moves to the next cell, if the row has one.
 static bool pass_separator(Rows *rows) {
-  if (rows->separator != ' ') return *rows->next.at == rows->separator && rows->next.at++;
+  if (rows->separator != ANY_SPACES) return *rows->next.at == rows->separator && rows->next.at++;
   skip_spaces(rows);
   return !ends_line(*rows->next.at) && !(rows->plain && rows->starts.count >= 2 && *rows->next.at == '#');
 }

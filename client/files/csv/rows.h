@@ -9,10 +9,13 @@ typedef struct {
   uint32_t line;
 } RowPlace;
 
+// As a separator, any run of white space.
+#define ANY_SPACES '\n'
+
 // Set `next`, `separator` and `plain`, with zeros for the rest.
 typedef struct {
   RowPlace next;
-  char separator;      // ' ' stands for any run of white space
+  char separator;
   bool plain;          // # and % start a comment, and a Python dict may end a row
   bool is_comment;     // then the row has one cell
   bool guarded;        // set it if a cell loses the apostrophe that keeps it from being a formula
