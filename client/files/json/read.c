@@ -9,6 +9,7 @@
 typedef struct {
   Walk nodes, edges, elements; // at their lists; Cytoscape may have nodes and edges in one
   bool undirected, says_direction, simple;
+  bool bare;         // an edge has shown that this is not Cytoscape's
   bool wrapped;      // Cytoscape's items have their members in "data"
   json_t *ends[2];   // of the first edge
   const char *known; // the member by which edges name a node; NULL for its place in the list
@@ -36,7 +37,9 @@ static json_t *member(const json_t *item, const char *name) {
 // Cytoscape's item is {"data": {...}, "position": {"x": 1, "y": 2}}. The result is borrowed from the item.
 static json_t *unwrapped(Reader *reader, json_t *item) {
   json_t *data = json_object_get(item, "data");
-  if (!json_is_object(data) || member(item, "id") || member(item, "source") || member(item, "from")) return item;
+  if (reader->outline.bare || !json_is_object(data) || member(item, "id") || member(item, "source") ||
+      member(item, "from"))
+    return item;
   if (!member(data, "id") && !member(data, "source")) return item;
   reader->outline.wrapped = true;
   json_object_update_missing(data, json_object_get(item, "position"));
@@ -125,9 +128,9 @@ static bool take_ends(Reader *reader, json_t *edge, uint32_t line) {
 static bool look_for_ends(Reader *reader, json_t *node, uint32_t line) {
   (void)line;
   const Outline *outline = &reader->outline;
-  json_t *place = json_integer(reader->place++), *value = outline->known ? member(node, outline->known) : place;
+  json_t *place = json_integer(reader->place++), *value = outline->known ? member(node, outline->known) : NULL;
   reader->numbered |= json_is_integer(member(node, "id"));
-  for (size_t i = 0; i < 2; i++) reader->found[i] |= json_equal(outline->ends[i], value);
+  for (size_t i = 0; i < 2; i++) reader->found[i] |= json_equal(outline->ends[i], value ? value : place);
   reader->enough = reader->found[0] || reader->found[1];
   json_decref(place);
   return true;
@@ -138,8 +141,9 @@ static bool find_known(Reader *reader) {
   static const char *const MEMBERS[] = {"id", "name", "key", "label", NULL};
   Outline *outline = &reader->outline;
   if (!each_item(reader, outline->edges, take_ends)) return false;
+  outline->bare = outline->ends[0] && !outline->wrapped;
   reader->numbered = false;
-  for (size_t i = 0; outline->ends[0] && !outline->wrapped && i < COUNT_OF(MEMBERS); i++) {
+  for (size_t i = 0; outline->bare && i < COUNT_OF(MEMBERS); i++) {
     // A number that is no id is a mistake where ids are numbers, and otherwise a place.
     if (i && json_is_integer(outline->ends[0]) && (reader->numbered || MEMBERS[i])) continue;
     outline->known = MEMBERS[i];
@@ -161,18 +165,16 @@ static bool mark_list(Walk *walk, Walk *list, const char *name) {
   return true;
 }
 
-static bool read_object(Reader *reader, Walk *walk);
-
 static bool read_member(Reader *reader, Walk *walk, const char *name) {
   Outline *outline = &reader->outline;
   if (!walk_expect(walk, ':', "':'")) return false;
   uint32_t line = walk_point(walk);
   if (strcmp(name, "nodes") == 0) return mark_list(walk, &outline->nodes, name);
   if (strcmp(name, "links") == 0 || strcmp(name, "edges") == 0) return mark_list(walk, &outline->edges, name);
-  if (strcmp(name, "elements") == 0 && !outline->wrapped && !outline->nodes.at &&
-      (*walk->at == '{' || *walk->at == '[')) {
-    outline->wrapped = true;
-    return *walk->at == '{' ? read_object(reader, walk) : mark_list(walk, &outline->elements, name);
+  if (strcmp(name, "elements") == 0 && (*walk->at == '{' || *walk->at == '[')) {
+    outline->elements = *walk;
+    walk_skip(walk);
+    return true;
   }
   json_t *value = walk_value(walk);
   if (!value) return false;
@@ -205,10 +207,24 @@ static bool read_object(Reader *reader, Walk *walk) {
   return walk_expect(walk, '}', "',' or '}'");
 }
 
+// Beside lists of nodes or edges, "elements" means something else than Cytoscape's.
+static bool open_elements(Reader *reader) {
+  Outline *outline = &reader->outline;
+  Walk elements = outline->elements;
+  if (!elements.at) return true;
+  outline->wrapped = !outline->nodes.at && !outline->edges.at;
+  if (!outline->wrapped)
+    builder_note(reader->builder, elements.line, "\"elements\" belongs to no node or edge, and was left out");
+  if (outline->wrapped && *elements.at == '[') return true;
+  bool read = !outline->wrapped || read_object(reader, &elements);
+  outline->elements.at = NULL;
+  return read;
+}
+
 // Cytoscape's elements may be all that there is.
 static bool read_outline(Reader *reader, Walk *walk) {
   Walk inside = *walk;
-  if (!walk_take(&inside, '[') || !walk_take(&inside, '{')) return read_object(reader, walk);
+  if (!walk_take(&inside, '[') || !walk_take(&inside, '{')) return read_object(reader, walk) && open_elements(reader);
   if (!each_item(reader, *walk, take_ends)) return false;
   return reader->outline.wrapped ? mark_list(walk, &reader->outline.elements, "elements") : read_object(reader, walk);
 }

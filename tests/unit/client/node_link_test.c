@@ -21,6 +21,12 @@ static void reads_graphs(void **state) {
       {"[{\"data\": {\"id\": \"e\", \"source\": 1, \"target\": \"1\"}}, {\"data\": {\"id\": \"1\"}, \"position\": "
        "{\"x\": 2}}]",
        "(x=2) 0>0()", "an edge's id"},
+      {"{\"elements\": [\"C\"], \"nodes\": [{}], \"links\": []}", "()", "\"elements\" belongs to no node"},
+      {"{\"nodes\": [{\"data\": {\"id\": 1}}, {}], \"links\": [{\"source\": 0, \"target\": 1}]}",
+       "(data='{\"id\": 1}') () 0>1()", "kept as JSON text"},
+      {"{\"nodes\": [{}, {\"id\": \"a\"}], \"links\": [{\"source\": 0, \"target\": 0}, {\"source\": 0, \"target\": "
+       "\"a\"}]}",
+       "() () 0>0() 0>1()", ""},
       {"{\"nodes\": [{\"pos\": [1, 2.0]}], \"links\": []}", "(pos='[1, 2.0]')", "kept as JSON text"},
       {"{\"nodes\": [{\"label\": 3}], \"links\": []}", "(3)", "became text"},
       {"{\"nodes\": [\n{\"v\": NaN, \"w\": \"NaN\"}], \"links\": []}", "(w='NaN')", "file:2: note: NaN"},
