@@ -76,7 +76,7 @@ static bool ends_in_dict(const List *list) {
 // With no headings to go by, a row that may be something else than an edge is refused.
 static bool widen(List *list) {
   const Rows *rows = &list->rows;
-  if (rows->count < 2)
+  if (rows->count < 2 || *rows->origins.items[1] == '{')
     return BUILDER_FAIL(list->builder, rows->line, "an edge needs two ends, but this row has only '%.80s'",
                         rows_cell(rows, 0));
   if (ends_in_dict(list)) return true;

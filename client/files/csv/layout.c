@@ -143,6 +143,7 @@ static char plain_separator(const Search *search, RowPlace first) {
   bool numbers = split(rows, first, ANY_SPACES) && count_numbers(rows) == rows->count && rows->count > 1;
   bool weighted = rows->count == 3 && is_number(rows_cell(rows, 2)) && !strchr(rows_cell(rows, 0), ',') &&
                   !strchr(rows_cell(rows, 1), ',');
+  bool tuples = *rows_cell(rows, 0) == '(' && (rows->count == 1 || *rows_cell(rows, 1) == '(');
   bool tabs = true, padding = true;
   RowPlace line = first;
   for (size_t i = 0; *line.at && i < SAMPLE_LINES; i++, line = filled_line(line_after(line))) {
@@ -150,7 +151,7 @@ static char plain_separator(const Search *search, RowPlace first) {
     padding &= split(rows, line, '\t') && !*rows_cell(rows, 1);
   }
   if (tabs) return padding || (numbers && count_in_line(first, ' ')) ? ANY_SPACES : '\t';
-  for (const char *separator = weighted ? ";|" : ";|,"; *separator; separator++)
+  for (const char *separator = weighted || tuples ? ";|" : ";|,"; *separator; separator++)
     if (count_in_line(first, *separator)) return *separator;
   return ANY_SPACES;
 }

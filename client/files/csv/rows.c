@@ -27,8 +27,18 @@ static bool ends_cell(const Rows *rows, const char *at) {
   return ends_line(*at) || (rows->separator == ANY_SPACES ? space_size(at, ANY_SPACES) > 0 : *at == rows->separator);
 }
 
+// NetworkX writes the nodes of a grid as (0, 1). Gives what follows such a name, or `at` if there is none.
+static const char *after_tuple(const char *at) {
+  size_t depth = 0;
+  for (const char *end = at; *at == '(' && !ends_line(*end); end++)
+    if (!(depth += (size_t)((*end == '(') - (*end == ')')))) return end + 1;
+  return at;
+}
+
 static void read_bare(Rows *rows, bool to_line_end) {
-  const char *start = rows->next.at, *at = start, *end = start;
+  const char *start = rows->next.at;
+  bool is_end = rows->separator == ANY_SPACES && rows->starts.count <= 2;
+  const char *at = is_end ? after_tuple(start) : start, *end = at;
   while (to_line_end ? !ends_line(*at) : !ends_cell(rows, at)) {
     size_t space = space_size(at, rows->separator);
     at += space ? space : 1;

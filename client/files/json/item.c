@@ -71,8 +71,9 @@ static const char *translate_string(const char *at, Buffer *json) {
 }
 
 json_t *json_of_python(const char *text) {
-  static const char *const WORDS[][2] = {{"True", "true"}, {"False", "false"}, {"None", "null"}, {"nan", "null"},
-                                         {"(", "["},       {",)", "]"},        {")", "]"}};
+  static const char *const WORDS[][2] = {{"True", "true"}, {"False", "false"},   {"None", "null"},
+                                         {"nan", "null"},  {"(", "["},           {",)", "]"},
+                                         {")", "]"},       {"np.True_", "true"}, {"np.False_", "false"}};
   Buffer json = {0};
   bool wrapped = false; // in NumPy's np.float64(0.5)
   while (*text) {
@@ -80,7 +81,7 @@ json_t *json_of_python(const char *text) {
     while (word < COUNT_OF(WORDS) && !text_starts_with(text, WORDS[word][0])) word++;
     if (*text == '\'' || *text == '"') {
       text = translate_string(text, &json);
-    } else if (wrapped ? *text == ')' : text_starts_with(text, "np.")) {
+    } else if (wrapped ? *text == ')' : word == COUNT_OF(WORDS) && text_starts_with(text, "np.")) {
       text += wrapped ? 0 : strcspn(text, "(");
       text += *text != '\0';
       wrapped = !wrapped;
