@@ -78,6 +78,14 @@ def test_lists_read_back_whatever_their_texts_resemble(pergola, node, edge):
     assert graphs_of(pergola, '(plant "g.csv" :ids "name")') == made
 
 
+def test_writing_lists_spares_the_nodes_of_another_list(pergola, tmp_path):
+    pergola.write("edges.csv", "source,target\na,b\n")
+    pergola.write("nodes.csv", "id,label\na,A\nb,B\n")
+    made = graphs_of(pergola, '(harvest (plant "edges.csv") "links.csv")')
+    assert (tmp_path / "nodes.csv").read_text() == "id,label\na,A\nb,B\n"
+    assert graphs_of(pergola, '(plant "links.csv")') == made
+
+
 @pytest.mark.parametrize("key, said", [("name", "n0 has no 'name'"), ("depth", "would both have the id '1'")])
 def test_ids_must_be_there_and_differ(pergola, key, said):
     assert said in pergola("run", "-", stdin=TREES + f'(harvest trees "t.json" :ids "{key}")', status=2).stderr

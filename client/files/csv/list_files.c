@@ -141,8 +141,11 @@ bool list_files_read(Builder *builder, Slice bytes) {
 bool list_files_write(const Outgoing *outgoing, Buffer *out, Error *error) {
   Candidates candidates = candidates_for(outgoing->file);
   Buffer path = {0}, nodes = {0};
-  // An X.nodes.csv that is there already would be read in preference to X's usual partner.
-  bool partnered = candidates.names.count > 1 && !find_file(candidates.folder, candidates.names.items[0], &path);
+  // An X.nodes.csv that is there already would be read in preference to X's usual partner. A partner that is there
+  // without X belongs to another list, as nodes.csv may to edges.csv when X is links.csv.
+  bool partnered =
+      candidates.names.count > 1 && !find_file(candidates.folder, candidates.names.items[0], &path) &&
+      (access(outgoing->file, F_OK) == 0 || !find_file(candidates.folder, candidates.names.items[1], &path));
   path.size = 0;
   buffer_printf(&path, "%s%s", candidates.folder, candidates.names.items[partnered]);
   csv_write_list(outgoing, false, csv_separator(outgoing->file), &nodes);
