@@ -9,7 +9,7 @@
 typedef struct {
   Walk nodes, edges, elements; // at their lists; Cytoscape may have nodes and edges in one
   bool undirected, says_direction, simple;
-  bool bare;         // an edge has shown that this is not Cytoscape's
+  bool bare;         // the first edge, or else the first node, has shown that this is not Cytoscape's
   bool wrapped;      // Cytoscape's items have their members in "data"
   json_t *ends[2];   // of the first edge
   const char *known; // the member by which edges name a node; NULL for its place in the list
@@ -119,6 +119,11 @@ static bool read_element(Reader *reader, json_t *item, uint32_t line) {
                                                           : read_node(reader, item, line);
 }
 
+static bool stop(Reader *reader, json_t *item, uint32_t line) {
+  (void)item, (void)line;
+  return reader->enough = true;
+}
+
 static bool take_ends(Reader *reader, json_t *edge, uint32_t line) {
   (void)line;
   for (size_t i = 0; i < 2; i++) reader->outline.ends[i] = json_incref(member(edge, end_names(edge)[i]));
@@ -141,9 +146,10 @@ static bool find_known(Reader *reader) {
   static const char *const MEMBERS[] = {"id", "name", "key", "label", NULL};
   Outline *outline = &reader->outline;
   if (!each_item(reader, outline->edges, take_ends)) return false;
-  outline->bare = outline->ends[0] && !outline->wrapped;
+  if (!reader->enough && !each_item(reader, outline->nodes, stop)) return false;
+  outline->bare = !outline->wrapped;
   reader->numbered = false;
-  for (size_t i = 0; outline->bare && i < COUNT_OF(MEMBERS); i++) {
+  for (size_t i = 0; outline->ends[0] && outline->bare && i < COUNT_OF(MEMBERS); i++) {
     // A number that is no id is a mistake where ids are numbers, and otherwise a place.
     if (i && json_is_integer(outline->ends[0]) && (reader->numbered || MEMBERS[i])) continue;
     outline->known = MEMBERS[i];
@@ -225,7 +231,7 @@ static bool open_elements(Reader *reader) {
 static bool read_outline(Reader *reader, Walk *walk) {
   Walk inside = *walk;
   if (!walk_take(&inside, '[') || !walk_take(&inside, '{')) return read_object(reader, walk) && open_elements(reader);
-  if (!each_item(reader, *walk, take_ends)) return false;
+  if (!each_item(reader, *walk, stop)) return false;
   return reader->outline.wrapped ? mark_list(walk, &reader->outline.elements, "elements") : read_object(reader, walk);
 }
 

@@ -27,6 +27,8 @@ static void reads_graphs(void **state) {
       {"{\"nodes\": [{}, {\"id\": \"a\"}], \"links\": [{\"source\": 0, \"target\": 0}, {\"source\": 0, \"target\": "
        "\"a\"}]}",
        "() () 0>0() 0>1()", ""},
+      {"{\"nodes\": [{}, {\"data\": {\"id\": 0}}], \"links\": []}", "() (data='{\"id\": 0}')", "kept as JSON text"},
+      {"{\"nodes\": [{\"data\": {\"id\": 0, \"v\": 1}}], \"edges\": []}", "(v=1)", ""},
       {"{\"nodes\": [{\"pos\": [1, 2.0]}], \"links\": []}", "(pos='[1, 2.0]')", "kept as JSON text"},
       {"{\"nodes\": [{\"label\": 3}], \"links\": []}", "(3)", "became text"},
       {"{\"nodes\": [\n{\"v\": NaN, \"w\": \"NaN\"}], \"links\": []}", "(w='NaN')", "file:2: note: NaN"},
