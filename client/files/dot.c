@@ -26,9 +26,11 @@ static void write_quoted(Buffer *out, Slice text) {
 }
 
 // Attributes go into the label. As DOT attributes, one called "image" or "href" would be obeyed.
-static void write_label(Buffer *out, const Kinds *kinds, KindId id, Buffer *text) {
+static void write_label(Buffer *out, const Kinds *kinds, KindId id, const char *name, Buffer *text) {
   const Kind *kind = kinds_get(kinds, id);
   text->size = 0;
+  if (name) text_printable(text, name, false);
+  if (name && kind->label != NO_LABEL) buffer_print(text, ": ");
   if (kind->label != NO_LABEL) text_printable(text, kinds_text(kinds, kind->label), false);
   for (uint32_t i = 0; i < kind->attribute_count; i++) {
     if (text->size) buffer_byte(text, '\n');
@@ -54,18 +56,19 @@ bool dot_file_write(const Outgoing *outgoing, Buffer *out, Error *error) {
   (void)error;
   const Graph *graph = outgoing->graph;
   const Kinds *kinds = outgoing->kinds;
-  Buffer text = {0};
+  Buffer text = {0}, name = {0};
   buffer_print(out, "digraph {\n  node [shape=box, style=rounded];\n");
   for (uint32_t i = 0; i < graph->node_count; i++) {
     write_id(out, "  ", outgoing, i, &text);
-    write_label(out, kinds, graph->nodes[i], &text);
+    write_label(out, kinds, graph->nodes[i], outgoing->ids ? outgoing_id(outgoing, i, "", &name) : NULL, &text);
   }
   for (uint32_t i = 0; i < graph->edge_count; i++) {
     write_id(out, "  ", outgoing, graph->edges[i].source, &text);
     write_id(out, " -> ", outgoing, graph->edges[i].target, &text);
-    write_label(out, kinds, graph->edges[i].kind, &text);
+    write_label(out, kinds, graph->edges[i].kind, NULL, &text);
   }
   buffer_print(out, "}\n");
   buffer_free(&text);
+  buffer_free(&name);
   return true;
 }

@@ -86,6 +86,12 @@ def test_writing_lists_spares_the_nodes_of_another_list(pergola, tmp_path):
     assert graphs_of(pergola, '(plant "links.csv")') == made
 
 
+def test_dot_shows_the_names_that_are_its_ids(pergola, tmp_path):
+    pergola.write("in.json", '{"nodes": [{"id": "Ann", "label": "P"}, {"id": "Bo"}], "links": []}')
+    pergola.run('(harvest (plant "in.json" :ids "name") "g.dot" :ids "name")')
+    assert '"Ann" [label="Ann: P"];\n  "Bo" [label="Bo"];' in (tmp_path / "g.dot").read_text()
+
+
 @pytest.mark.parametrize("key, said", [("name", "n0 has no 'name'"), ("depth", "would both have the id '1'")])
 def test_ids_must_be_there_and_differ(pergola, key, said):
     assert said in pergola("run", "-", stdin=TREES + f'(harvest trees "t.json" :ids "{key}")', status=2).stderr
