@@ -31,6 +31,21 @@ def test_choices_come_one_at_a_time(pergola):
     pergola.run(CHOICES + "(-> g choose never!)", "--temp", "--timeout", 0.3, status=4)
 
 
+def test_a_group_may_forbid_the_group_that_is_being_summed(pergola):
+    [line] = pergola.run("""(rule three [] (create (node _ {:k 1}) (node _ {:k 10}) (node _ {:k 100})))
+        (query q? [] (group g (node x)) (group h (node _) (condition "count(g) = 0")))
+        (measure (three (newgrape)) (sum q? "sum(g, case when x.k > 1 then count(h) + x.k end)"))""", "--temp")
+    assert line["value"] == [110]
+
+
+def test_groups_that_forbid_one_another_are_planned_once(pergola):
+    chain = "".join(f"(group g{i + 1}" + f' (condition "count(g{i}) = 0")' * 10 + ")" for i in range(9))
+    [line] = pergola.run(f"""(rule one [] (create (node _)))
+        (query q? [] (group g0 (node _)) {chain} (condition "count(g9) = 0"))
+        (measure (one (newgrape)) (count q?))""", "--temp")
+    assert line["value"] == [1]
+
+
 @pytest.mark.parametrize("change, words", [
     ('(set t {:k "id(p)"})', "two matches set `k` of the node n2 (`t`) to different values, 0 and 1"),
     ('(set t {:k "case id(p) when 0 then 1 else 1.0 end"})', "to different values, 1 and 1.0"),

@@ -199,8 +199,12 @@ static const Shape *forbidden_group(const Shapes *shapes, const Term *term) {
   return NULL;
 }
 
+static bool in_group(const Shape *shape) { return shape && (shape->kind == SHAPE_GROUP || in_group(shape->outer)); }
+
+// A NAC's plan is made anew for each use and keeps no bindings. So it will not do in a group, which other groups may
+// use many times over, and which may be searched during a sum over the forbidden one.
 static void add_condition(Gathering *gathering, const Term *term) {
-  const Shape *group = forbidden_group(gathering->analysis->shapes, term);
+  const Shape *group = in_group(gathering->shape) ? NULL : forbidden_group(gathering->analysis->shapes, term);
   add_filter(gathering,
              group ? (Filter){.kind = FILTER_NAC, .nac = group} : (Filter){.kind = FILTER_CONDITION, .term = term});
 }
