@@ -31,6 +31,31 @@ def test_choices_come_one_at_a_time(pergola):
     pergola.run(CHOICES + "(-> g choose never!)", "--temp", "--timeout", 0.3, status=4)
 
 
+# The hub has two edges. Beside it stand 64 nodes V, each with an edge to a node W.
+HUB = CHOICES + """(rule hub []
+  (create (node h:Hub) (node t:T) (edge :e h t {:k 1}) (edge :e h t {:k 2}))
+  (forall (read (node v:V)) (create (node w:W) (edge :e v w) (edge :f v w))))
+(rule tokens [] (forall (read (node v:V)) (create (node a:Token) (edge :on a v) (edge :tag a v {:loose false})
+                                                  (node b:Token) (edge :on b v) (edge :tag b v {:loose true}))))
+"""
+CUT_ONE = "(forall (read (node v:V)) (exists (read (node w:W) (edge x v w)) (delete x)))"
+
+
+@pytest.mark.parametrize("parts, graphs", [
+    ("(read (node h:Hub)) (delete h) (exists (read (node t) (edge e h t)) (delete e))"
+     "(forall (read (node v:V)) (exists (read (node _))))", 0),
+    ("(read (node h:Hub)) (delete h) (forall (read (node v:V)) (exists (read (node _))))"
+     "(exists (read (node t) (edge e h t)) (delete e))", 0),
+    ("(read (node h:Hub)) (delete h) (exists (read (node t) (edge e h t)) (delete e))"
+     "(forall (read (node v:V)) (either (exists (set v {:k 1})) (exists (set v {:k 2}))))", 0),
+    ("(read (node h:Hub)) (delete h) (forall (read (node t:T) (edge e h t {:k 1})) (delete e))" + CUT_ONE, 0),
+    ("(forall (read (node v:V)) (exists (read (node k:Token) (edge on:on k v)) (delete k on)"
+     "  (forall (read (edge tag:tag k v {:loose true})) (delete tag))))", 1)])
+def test_choices_that_cannot_meet_the_dangling_condition_are_not_all_tried(pergola, parts, graphs):
+    [line] = pergola.run(HUB + f"(rule r [] {parts}) (-> g hub tokens r)", "--temp", "--timeout", 60)
+    assert line["graphs"] == graphs
+
+
 def test_a_group_may_forbid_the_group_that_is_being_summed(pergola):
     [line] = pergola.run("""(rule three [] (create (node _ {:k 1}) (node _ {:k 10}) (node _ {:k 100})))
         (query q? [] (group g (node x)) (group h (node _) (condition "count(g) = 0")))

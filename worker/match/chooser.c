@@ -16,6 +16,9 @@ struct Chooser {
   // The application in hand and the one before. The rule's own match has a count before it, like any other.
   Record record, previous;
   uint32_t *resume; // by handle: the match of a level that the search goes on after
+  // How much of the record came after the slowest wheel that has turned since an application last met the dangling
+  // condition; SIZE_MAX if none has.
+  size_t barren_tail;
 };
 
 // From best to worst. Leaving out what is doomed spares going through all the other choices for nothing.
@@ -78,7 +81,6 @@ static Outcome complete(Chooser *chooser, uint32_t number) {
   if (level->quantifier == LEVEL_EITHER) return take_branch(chooser, level, number + 1);
   Outcome worst = OUTCOME_MET;
   if (chooser->dangling && chooser->has_choices) {
-    if (number == 0) dangling_start(chooser->dangling, chooser->search->host);
     if (dangling_is_sure(chooser->dangling, number, bindings)) worst = OUTCOME_DOOMED;
     if (number == 0 && worst != OUTCOME_MET) return worst;
   }
@@ -87,6 +89,21 @@ static Outcome complete(Chooser *chooser, uint32_t number) {
     if (outcome > worst) worst = outcome;
   }
   return worst;
+}
+
+// A survey may cost much more than one application, so it waits until the first choices have proved not to do.
+static Outcome complete_own(Chooser *chooser) {
+  Dangling *dangling = chooser->has_choices ? chooser->dangling : NULL;
+  Search *search = chooser->search;
+  size_t start = chooser->record.count;
+  if (dangling) dangling_start(dangling, search->host);
+  Outcome outcome = complete(chooser, 0);
+  if (!dangling || outcome != OUTCOME_MET || chooser->runtime->failed ||
+      !dangling_in(dangling, search->host, chooser->record.items + start))
+    return outcome;
+  dangling_survey(dangling, search);
+  chooser->record.count = start;
+  return complete(chooser, 0);
 }
 
 static Flow take_every(void *context, const Valuation *match) {
@@ -104,7 +121,7 @@ static Flow take_one(void *context, const Valuation *match) {
     return FLOW_ON;
   }
   size_t start = taking->chooser->record.count;
-  Outcome outcome = complete(taking->chooser, taking->level);
+  Outcome outcome = taking->level ? complete(taking->chooser, taking->level) : complete_own(taking->chooser);
   if (outcome < taking->outcome) taking->outcome = outcome;
   if (outcome == OUTCOME_MET)
     taking->count = 1;
@@ -131,6 +148,15 @@ static Taking take(Chooser *chooser, uint32_t number, bool resumes) {
   return taking;
 }
 
+// A wheel that deletes nothing cannot help where the faster ones have just gone round without meeting the condition.
+static bool turns_in_vain(const Chooser *chooser, uint32_t number, size_t tail) {
+  const Level *levels = chooser->rule->levels;
+  if (chooser->barren_tail > tail) return false;
+  for (uint32_t inner = number; inner < levels[number].end; inner++)
+    if (levels[inner].deleted_count) return false;
+  return true;
+}
+
 // Copies a level's count and matches from *old. Unless a wheel has `turned` already, it turns the first that can, and
 // puts those before it back to their start. Returns whether one has turned by now.
 static bool turn(Chooser *chooser, uint32_t number, const uint32_t **old, bool turned) {
@@ -144,6 +170,7 @@ static bool turn(Chooser *chooser, uint32_t number, const uint32_t **old, bool t
     for (uint32_t i = 0; i < width; i++) chooser->search->bindings[level->pattern.first_item + i] = (*old)[i];
     record(chooser, *old, width);
     *old += width;
+    if (number == 0 && chooser->has_choices && chooser->dangling) dangling_survey(chooser->dangling, chooser->search);
     for (uint32_t inner = number + 1; inner < level->end && chooser->has_choices; inner = levels[inner].end) {
       if (**old) {
         branch = inner;
@@ -153,13 +180,19 @@ static bool turn(Chooser *chooser, uint32_t number, const uint32_t **old, bool t
     }
   }
   if (turned || count == 0 || level->quantifier == LEVEL_FORALL) return turned;
-  if (level->quantifier == LEVEL_EITHER) {
+  size_t tail = number ? (size_t)(chooser->previous.items + chooser->previous.count - *old) : 0;
+  if (number && turns_in_vain(chooser, number, tail)) {
+    turned = false;
+  } else if (level->quantifier == LEVEL_EITHER) {
     chooser->record.count = branch_start;
     record(chooser, &(uint32_t){0}, 1);
-    if (take_branch(chooser, level, levels[branch].end) == OUTCOME_MET) return true;
+    turned = take_branch(chooser, level, levels[branch].end) == OUTCOME_MET;
+  } else {
+    chooser->record.count = start;
+    turned = take(chooser, number, true).count > 0;
   }
-  chooser->record.count = start;
-  if (take(chooser, number, true).count) return true;
+  if (turned && tail < chooser->barren_tail) chooser->barren_tail = tail;
+  if (turned) return true;
   chooser->record.count = start;
   if (number) take(chooser, number, false);
   return false;
@@ -186,7 +219,7 @@ static bool go_on(void *context, uint32_t level, const uint32_t *bindings) {
 
 Flow chooser_run(Chooser *chooser, const uint32_t *from, MatchVisitor visit, void *context) {
   Search *search = chooser->search;
-  chooser->record.count = 0;
+  chooser->record.count = chooser->barren_tail = 0;
   if (from) {
     record(chooser, &(uint32_t){1}, 1);
     record(chooser, from, (size_t)(application_visit(chooser->rule, from, go_on, NULL) - from));
@@ -197,6 +230,7 @@ Flow chooser_run(Chooser *chooser, const uint32_t *from, MatchVisitor visit, voi
     Valuation application = {chooser->runtime, &search->host->graph, chooser->record.items + 1,
                              .binding_count = (uint32_t)chooser->record.count - 1};
     if (chooser->dangling && dangling_in(chooser->dangling, search->host, application.bindings)) continue;
+    chooser->barren_tail = SIZE_MAX;
     Flow flow = visit(context, &application);
     if (flow != FLOW_ON) return flow;
   }

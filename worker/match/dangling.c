@@ -17,6 +17,9 @@ struct Dangling {
   VECTOR(uint32_t) deleters; // the edge handles that some level deletes
   ItemSet deleted_edges, cleared_nodes;
   ItemSet hopeful_nodes, hopeless_nodes;
+  bool *cuts_edges; // by level: it or one inside it deletes an edge
+  enum { SURVEY_NONE, SURVEY_DONE, SURVEY_FAILED } survey;
+  ItemSet deletable_edges; // if the survey is done
 };
 
 static void set_clear(ItemSet *set, Arena *arena, uint32_t count) {
@@ -30,15 +33,18 @@ static inline bool set_has(const ItemSet *set, uint32_t item) { return set->stam
 static inline void set_add(ItemSet *set, uint32_t item) { set->stamps.items[item] = set->current; }
 
 Dangling *dangling_new(const Definition *rule, const Shapes *shapes, Arena *arena) {
-  Dangling dangling = {rule, shapes, .arena = arena};
+  Dangling dangling = {rule, shapes, arena, .cuts_edges = arena_new(arena, rule->level_count, sizeof(bool))};
   bool deletes_node = false;
-  for (const Level *level = rule->levels; level < rule->levels + rule->level_count; level++) {
+  for (uint32_t number = rule->level_count; number-- > 0;) {
+    const Level *level = &rule->levels[number];
     for (uint32_t i = 0; i < level->deleted_count; i++) {
-      if (rule->items[level->deleted[i]].is_edge)
-        scratch_push(arena, &dangling.deleters, level->deleted[i]);
-      else
-        deletes_node = true;
+      bool is_edge = rule->items[level->deleted[i]].is_edge;
+      if (is_edge) scratch_push(arena, &dangling.deleters, level->deleted[i]);
+      dangling.cuts_edges[number] |= is_edge;
+      deletes_node |= !is_edge;
     }
+    for (uint32_t inner = number + 1; inner < level->end; inner = rule->levels[inner].end)
+      dangling.cuts_edges[number] |= dangling.cuts_edges[inner];
   }
   return deletes_node && (rule->flags & MATCH_DANGLING) ? arena_copy(arena, &dangling, 1, sizeof dangling) : NULL;
 }
@@ -61,13 +67,16 @@ static inline bool all_edges(const Dangling *dangling, uint32_t node, EdgeTest t
   return true;
 }
 
-static bool note_edges(void *context, uint32_t number, const uint32_t *bindings) {
-  Dangling *dangling = context;
-  const Level *level = &dangling->rule->levels[number];
+static void add_edges(const Dangling *dangling, ItemSet *set, const Level *level, const uint32_t *bindings) {
   for (uint32_t i = 0; i < level->deleted_count; i++) {
     uint32_t edge = deleted_item(dangling, level, i, true, bindings);
-    if (edge != NO_ITEM) set_add(&dangling->deleted_edges, edge);
+    if (edge != NO_ITEM) set_add(set, edge);
   }
+}
+
+static bool note_edges(void *context, uint32_t number, const uint32_t *bindings) {
+  Dangling *dangling = context;
+  add_edges(dangling, &dangling->deleted_edges, &dangling->rule->levels[number], bindings);
   return true;
 }
 
@@ -98,6 +107,7 @@ bool dangling_in(Dangling *dangling, const Host *host, const uint32_t *applicati
 
 void dangling_start(Dangling *dangling, const Host *host) {
   dangling->host = host;
+  dangling->survey = SURVEY_NONE;
   set_clear(&dangling->hopeful_nodes, dangling->arena, host->graph.node_count);
   set_clear(&dangling->hopeless_nodes, dangling->arena, host->graph.node_count);
 }
@@ -111,6 +121,7 @@ static bool may_end_at(const Dangling *dangling, uint32_t handle, uint32_t node,
 }
 
 static bool may_be_deleted(const Dangling *dangling, uint32_t edge, const uint32_t *bindings) {
+  if (dangling->survey == SURVEY_DONE) return set_has(&dangling->deletable_edges, edge);
   const Host *host = dangling->host;
   for (size_t i = 0; i < dangling->deleters.count; i++) {
     uint32_t handle = dangling->deleters.items[i];
@@ -135,4 +146,34 @@ bool dangling_is_sure(Dangling *dangling, uint32_t number, const uint32_t *bindi
     if (hopeless) return true;
   }
   return false;
+}
+
+typedef struct {
+  Dangling *dangling;
+  Search *search;
+  uint32_t level;
+} Survey;
+
+static Flow survey_match(void *context, const Valuation *match) {
+  const Survey *survey = context;
+  Dangling *dangling = survey->dangling;
+  const Level *levels = dangling->rule->levels, *level = &levels[survey->level];
+  add_edges(dangling, &dangling->deletable_edges, level, match->bindings);
+  Flow flow = FLOW_ON;
+  for (uint32_t inner = survey->level + 1; inner < level->end && flow == FLOW_ON; inner = levels[inner].end)
+    if (dangling->cuts_edges[inner])
+      flow = search_within(survey->search, survey->search->plans->levels[inner], NULL, survey_match,
+                           &(Survey){dangling, survey->search, inner});
+  return flow;
+}
+
+void dangling_survey(Dangling *dangling, Search *search) {
+  Runtime *runtime = search->valuation.runtime;
+  if (dangling->survey != SURVEY_NONE || runtime->failed) return;
+  set_clear(&dangling->deletable_edges, dangling->arena, dangling->host->graph.edge_count);
+  set_clear(&dangling->hopeful_nodes, dangling->arena, dangling->host->graph.node_count);
+  survey_match(&(Survey){dangling, search, 0}, &search->valuation);
+  // An expression may fail at a match that no application would have come to.
+  dangling->survey = runtime->failed ? SURVEY_FAILED : SURVEY_DONE;
+  if (runtime->failed && !runtime_stopped(runtime)) runtime_recover(runtime);
 }
