@@ -56,6 +56,15 @@ def test_choices_that_cannot_meet_the_dangling_condition_are_not_all_tried(pergo
     assert line["graphs"] == graphs
 
 
+def test_many_links_between_two_nodes_are_paired_off_in_one_pass(pergola):
+    lines = pergola.run(CHOICES + """(rule bond [] (create (node a:A) (node b:B))
+          (forall (read (node _) (node _) (node _)) (create (link :l a b)))
+          (forall (read (node _)) (create (edge :l a b))))
+        (rule cut-all [] (read (node a:A) (node b:B)) (forall (read (link l a b)) (delete l)))
+        (measure (-> g bond cut-all) edges)""", "--temp", "--timeout", 30)
+    assert lines[0]["value"] == [64]
+
+
 def test_a_group_may_forbid_the_group_that_is_being_summed(pergola):
     [line] = pergola.run("""(rule three [] (create (node _ {:k 1}) (node _ {:k 10}) (node _ {:k 100})))
         (query q? [] (group g (node x)) (group h (node _) (condition "count(g) = 0")))
