@@ -116,6 +116,18 @@ def test_a_trace_shows_what_each_level_matched_and_changed(pergola):
         ("forall", 0, 1, 0, 1, 0), ("exists", 1, 1, 1, 0, 0), ("forall", 0, 1, 0, 0, 1)]
 
 
+def test_a_trace_has_one_line_for_a_link(pergola):
+    pergola.run("""(rule bond [] (create (node a:A) (node b:B) (link :l a b) (link :l a b) (edge :l a b) (link :m a b)))
+        (rule edit [] (read (node a:A) (node b:B) (link l:l a b) (link m:m a b)) (delete l) (set m {:k 1}))
+        (rule plain [] (read (node a:A) (node b:B)) (create (edge :p a b) (edge :p b a)))
+        (-> (newgrape) bond edit<1 plain)""")
+    lines = [" ".join(line.split()) for line in pergola("trace").stdout.split("\n")]
+    assert [line for line in lines if line[:2] in ("+ ", "- ", "~ ")][2:] == [
+        "+ created n0 A -l- n1 B", "+ created n0 A -l- n1 B", "+ created n0 A -l-> n1 B", "+ created n0 A -m- n1 B",
+        "- deleted n0 A -l- n1 B", "~ changed n0 A -m {k: null → 1}- n1 B",
+        "+ created n0 A -p-> n1 B", "+ created n1 B -p-> n0 A"]
+
+
 def test_every_derivation_of_the_case_replays(pergola):
     results = [line["line"] for line in pergola.json("run", CASE) if line.get("graphs")]
     assert len(results) > 5

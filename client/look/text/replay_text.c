@@ -134,7 +134,7 @@ static void write_match(Buffer *out, const Section *section, uint32_t match) {
 }
 
 // An edge is written with all that its ends carry, since that is what tells a reader what happened.
-static void write_effect(Buffer *out, const Replay *replay, Effect effect) {
+static void write_effect(Buffer *out, const Replay *replay, Effect effect, bool as_link) {
   const Graph *graph = effect.before == NO_ITEM ? &replay->occurrence.child : replay->before;
   uint32_t item = effect.before == NO_ITEM ? effect.after : effect.before;
   KindId before = item_kind(graph, effect.is_edge, item);
@@ -143,7 +143,7 @@ static void write_effect(Buffer *out, const Replay *replay, Effect effect) {
     write_node(out, replay->kinds, graph, graph->edges[item].source);
     buffer_print(out, " -");
     write_kinds(out, replay->kinds, before, after);
-    buffer_print(out, "-> ");
+    buffer_print(out, as_link ? "- " : "-> ");
     write_node(out, replay->kinds, graph, graph->edges[item].target);
   } else if (before == after) {
     write_node(out, replay->kinds, graph, item);
@@ -151,6 +151,49 @@ static void write_effect(Buffer *out, const Replay *replay, Effect effect) {
     buffer_printf(out, "n%" PRIu32 " ", item);
     write_kinds(out, replay->kinds, before, after);
   }
+}
+
+static bool has_links(const Definition *rule) {
+  for (uint32_t i = 0; i < rule->item_count; i++)
+    if (rule->items[i].half) return true;
+  return false;
+}
+
+// True too if both are NO_ITEM.
+static bool are_opposite(const Graph *graph, uint32_t one, uint32_t other) {
+  if (one == NO_ITEM) return true;
+  Edge a = graph->edges[one], b = graph->edges[other];
+  return a.source == b.target && a.target == b.source && a.source != a.target && a.kind == b.kind;
+}
+
+// Claims a later effect of this section that does the same to an opposite edge. False if none is left.
+static bool claim_other_half(const Section *section, EffectType type, size_t place, IdMap *claimed) {
+  const Replay *replay = section->replay;
+  const Effect *effects = replay->effects[type].items;
+  for (size_t i = place + 1; effects[place].is_edge && i < replay->effects[type].count; i++) {
+    if (are_opposite(replay->before, effects[place].before, effects[i].before) &&
+        are_opposite(&replay->occurrence.child, effects[place].after, effects[i].after) &&
+        replay_author(replay, type, i) == section->number && !(*id_map_insert(claimed, i))++)
+      return true;
+  }
+  return false;
+}
+
+// A rule that speaks of links has one line for both edges of each.
+static void write_effects(Buffer *out, const Section *section, EffectType type) {
+  const Replay *replay = section->replay;
+  bool links = has_links(replay->rule.definition);
+  IdMap claimed = {0};
+  size_t count = 0;
+  for (size_t i = 0; i < replay->effects[type].count; i++) {
+    if (replay_author(replay, type, i) != section->number || (i && id_map_find(&claimed, i)) || ++count > MOST_LINES)
+      continue;
+    start_line(out, section, EFFECTS[type].sign, EFFECTS[type].name);
+    write_effect(out, replay, replay->effects[type].items[i], links && claim_other_half(section, type, i, &claimed));
+    buffer_byte(out, '\n');
+  }
+  if (count > MOST_LINES) write_rest(out, section, count - MOST_LINES, EFFECTS[type].name);
+  id_map_free(&claimed);
 }
 
 static void write_section(Buffer *out, const Section *section) {
@@ -165,16 +208,7 @@ static void write_section(Buffer *out, const Section *section) {
   for (uint32_t match = 0; match < section->match_count && match < MOST_MATCHES; match++)
     write_match(out, section, match);
   if (section->match_count > MOST_MATCHES) write_rest(out, section, section->match_count - MOST_MATCHES, "matches");
-  for (EffectType type = 0; type < EFFECT_TYPE_COUNT; type++) {
-    size_t count = 0;
-    for (size_t i = 0; i < replay->effects[type].count; i++) {
-      if (replay_author(replay, type, i) != section->number || ++count > MOST_LINES) continue;
-      start_line(out, section, EFFECTS[type].sign, EFFECTS[type].name);
-      write_effect(out, replay, replay->effects[type].items[i]);
-      buffer_byte(out, '\n');
-    }
-    if (count > MOST_LINES) write_rest(out, section, count - MOST_LINES, EFFECTS[type].name);
-  }
+  for (EffectType type = 0; type < EFFECT_TYPE_COUNT; type++) write_effects(out, section, type);
 }
 
 void replay_text(Buffer *out, const Replay *replay) {
