@@ -88,7 +88,8 @@ static void read_query(Handles *h, Definition *d, Forms forms) {
   Form *items = arena_new(h->arena, forms.count, sizeof *items);
   uint32_t count = 0;
   const Form *columns = NULL;
-  for (const Form *form = forms.items; form < forms.items + forms.count; form++) {
+  for (uint32_t place = 0; place < forms.count; place++) {
+    const Form *form = &forms.items[place];
     if (!form_has_head(form, "columns"))
       items[count++] = *form;
     else if (columns)

@@ -23,7 +23,8 @@ Forms read_matching(Handles *h, Definition *d, Forms forms) {
   Form *items = arena_new(h->arena, forms.count, sizeof *items);
   uint32_t count = 0;
   const Form *homo = NULL;
-  for (const Form *form = forms.items; form < forms.items + forms.count; form++) {
+  for (uint32_t place = 0; place < forms.count; place++) {
+    const Form *form = &forms.items[place];
     if (form_is_keyword(form, "iso"))
       d->flags |= MATCH_INJECTIVE;
     else if (d->kind != DEFINITION_RULE && form_has_head(form, "global"))
@@ -40,7 +41,8 @@ Forms read_matching(Handles *h, Definition *d, Forms forms) {
 
 void find_parts(Handles *h, Forms forms, const char *const *heads, size_t count, size_t single, const char *known,
                 const Form **parts) {
-  for (const Form *form = forms.items; form < forms.items + forms.count; form++) {
+  for (uint32_t place = 0; place < forms.count; place++) {
+    const Form *form = &forms.items[place];
     size_t part = 0;
     while (part < count && !form_has_head(form, heads[part])) part++;
     if (part < single && parts[part]) {

@@ -235,7 +235,8 @@ static void add_path(Handles *h, const Form *form) {
 // group = '(' 'group' name item* ')'. All are named first, so that one which is used too early is known.
 static void compile_groups(Handles *h, Forms forms, Pattern *pattern) {
   pattern->first_group = (uint32_t)h->groups.count;
-  for (const Form *form = forms.items; form < forms.items + forms.count; form++) {
+  for (uint32_t place = 0; place < forms.count; place++) {
+    const Form *form = &forms.items[place];
     if (!form_has_head(form, "group")) continue;
     if (form->count < 2 || form->items[1].kind != FORM_SYMBOL || strchr(form->items[1].text, ':'))
       complain(h->problems, form->items[form->count > 1].position,

@@ -140,7 +140,8 @@ static void read_inner_levels(Handles *h, Definition *d, LevelVector *levels, Fo
                                       [LEVEL_EXISTS] = "an `exists`",
                                       [LEVEL_MAYBE] = "a `maybe`",
                                       [LEVEL_EITHER] = "an `either`"};
-  for (const Form *form = forms.items; form < forms.items + forms.count; form++) {
+  for (uint32_t place = 0; place < forms.count; place++) {
+    const Form *form = &forms.items[place];
     Level inner = {.line = form->position.line};
     if (!pattern_quantifier(form, &inner.quantifier)) continue;
     if (inner.quantifier == LEVEL_EITHER && !holds_alternatives(h, form)) continue;
