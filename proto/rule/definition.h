@@ -23,14 +23,14 @@ typedef enum { HALF_NONE, HALF_FRONT, HALF_BACK } LinkHalf;
 // A node or an edge. Its place in Definition.items is its handle.
 typedef struct {
   const char *name; // NULL if it has none
-  bool is_edge, optional;
   Label label;
-  uint32_t source, target; // an edge's ends, as handles
-  uint32_t field_count;
   const Field *fields;
-  LinkHalf half;
-  bool copies; // a created item starts from the label and attributes of `original`
+  uint32_t field_count;
+  uint32_t source, target; // an edge's ends, as handles
   uint32_t original;
+  LinkHalf half;
+  bool is_edge, optional;
+  bool copies; // a created item starts from the label and attributes of `original`
   bool merges; // a created "edge" that stands for a merge: its target absorbs its source
 } Item;
 
@@ -136,6 +136,10 @@ typedef struct {
 
 // A rule's own parts, as the level around all others.
 Level definition_own_level(const Definition *rule);
+// Level 0 is there even if the rule has no others.
+static inline Level definition_level(const Definition *rule, uint32_t number) {
+  return number ? rule->levels[number] : definition_own_level(rule);
+}
 // Whether it has links, copies, merges, paths, groups, levels or columns.
 bool definition_is_extended(const Definition *definition);
 // "forall", "exists", "maybe" or "either".

@@ -42,14 +42,10 @@ typedef struct {
   uint32_t level, place; // where the search goes on
 } Changes;
 
-static Level level_at(const Definition *rule, uint32_t number) {
-  return number ? rule->levels[number] : definition_own_level(rule);
-}
-
 // NULL after the last.
 static const Assignment *next_assignment(Changes *changes) {
   for (; changes->level == 0 || changes->level < changes->rule->level_count; changes->level++, changes->place = 0) {
-    Level level = level_at(changes->rule, changes->level);
+    Level level = definition_level(changes->rule, changes->level);
     while (changes->place < level.assignment_count)
       if (level.assignments[changes->place++].handle == changes->handle) return &level.assignments[changes->place - 1];
   }
@@ -69,7 +65,7 @@ static bool binds(const Level *level, uint32_t handle) {
 // What a rule does to an item of its `read`.
 static Role role_in_rule(const Definition *rule, uint32_t handle) {
   for (uint32_t number = 0; number == 0 || number < rule->level_count; number++) {
-    Level level = level_at(rule, number);
+    Level level = definition_level(rule, number);
     if (binds(&level, handle) && deletes(&level, handle)) return ROLE_DELETED;
   }
   return next_assignment(&(Changes){rule, handle, 0, 0}) ? ROLE_CHANGED : ROLE_KEPT;
@@ -266,7 +262,7 @@ static void draw_box(Sketch *sketch, const Pattern *pattern, Role role, const ch
 
 static void draw_level(Sketch *sketch, uint32_t number) {
   const Definition *definition = sketch->definition;
-  Level level = level_at(definition, number);
+  Level level = definition_level(definition, number);
   draw_pattern(sketch, &level.pattern, ROLE_KEPT);
   if (definition->kind == DEFINITION_CONDITIONAL) draw_box(sketch, &definition->then, ROLE_REQUIRED, "THEN", NULL);
   draw_items(sketch, level.first_created, level.created_count, ROLE_CREATED);

@@ -60,11 +60,6 @@ void labels_note_graph(Labels *labels, Arena *arena, const Graph *graph, const K
 
 static bool is_created(const Definition *d, uint32_t item) { return item >= d->item_count - d->created_count; }
 
-// The rule's own level is there even if it has no others.
-static Level level_at(const Definition *d, uint32_t number) {
-  return number ? d->levels[number] : definition_own_level(d);
-}
-
 static bool is_text(const Expr *expr) {
   if (expr->op == EXPR_ADD) return is_text(&expr->operands[0]) || is_text(&expr->operands[1]);
   return expr->op == EXPR_LITERAL
@@ -91,7 +86,7 @@ void labels_note_made(Labels *labels, const Compiled *compiled) {
     if (item->copies && d->items[item->original].is_edge != item->is_edge) labels->anything_made = true;
   }
   for (uint32_t number = 0; number == 0 || number < d->level_count; number++) {
-    Level level = level_at(d, number);
+    Level level = definition_level(d, number);
     for (uint32_t i = 0; i < level.assignment_count; i++) {
       const Assignment *set = &level.assignments[i];
       note_contents(labels, set->label, set->fields, set->field_count, d->items[set->handle].is_edge);
@@ -132,7 +127,7 @@ bool labels_note_argument(Labels *labels, const Compiled *compiled, uint32_t par
       match_label(labels, text, d->items[i].is_edge, position);
   }
   for (uint32_t number = 0; number == 0 || number < d->level_count; number++) {
-    Level level = level_at(d, number);
+    Level level = definition_level(d, number);
     for (uint32_t i = 0; i < level.assignment_count; i++) {
       if (!comes_from(level.assignments[i].label, parameter)) continue;
       is_label = true;
