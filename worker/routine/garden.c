@@ -82,12 +82,12 @@ bool garden_certify(Garden *garden, SproutId sprout, Hash *certificate) {
   return runtime_halt(garden->runtime);
 }
 
-// NULL if stopped.
+// NULL if stopped, or if there are too many classes.
 static Vine *bringer_of(Garden *garden, SproutId sprout) {
   uint32_t *number = &garden->tree.sprouts.items[sprout].class_number;
   Hash certificate;
   if (!*number) {
-    if (!garden_certify(garden, sprout, &certificate)) return NULL;
+    if (garden->bringers.count == MOST_SIGHTINGS || !garden_certify(garden, sprout, &certificate)) return NULL;
     if (!garden->bringers.count) sightings_start(&garden->classes);
     *number = (uint32_t)sightings_add(&garden->classes, certificate) + 1;
     if (*number > garden->bringers.count) vector_push(&garden->bringers, (Vine){0});

@@ -64,7 +64,8 @@ VineId garden_cut(Garden *garden, VineId grape);
 VineId garden_alone(Garden *garden, SproutId sprout);
 bool garden_equal(const Garden *garden, VineId a, VineId b);
 
-// Both are false if stopped.
+// False if stopped.
 bool garden_certify(Garden *garden, SproutId sprout, Hash *certificate);
-// Drops the members of the last element that are isomorphic to an earlier one of the grape.
+// Drops the members of the last element that are isomorphic to an earlier one of the grape. False if stopped, or
+// if the garden has met too many different graphs.
 bool garden_distinct(Garden *garden, VineId *grape);

@@ -8,6 +8,9 @@
 // Beside these, a garden and an answer may take so many bytes for each item of a large graph.
 enum { GARDEN_BYTES = 16 << 20, GARDEN_BYTES_AN_ITEM = 128, RIPE_BYTES = 128 << 10, RIPE_BYTES_AN_ITEM = 16 };
 
+// Of one member. The shard's sightings must hold these, beside those of the members before it.
+enum { MOST_OFFERED = MOST_SIGHTINGS - ANSWER_BYTES / sizeof(OfferRecord) };
+
 // A loop that cannot pause is left to the coordinator after so long, where it shows its progress and is journalled.
 #define PATIENT_SECONDS 1.0
 // A pause costs the next shard as much loading as this one had.
@@ -120,6 +123,7 @@ static bool run_steps(Stint *stint) {
   }
   // Only the coordinator's own round can tell which step is to blame that no graph is left.
   if (prepared->stage.whole_grape && !garden_vine(stint->garden, grape).count) return false;
+  if (stint->pass->offer && garden_vine(stint->garden, grape).count > MOST_OFFERED) return false;
   stint->grape = grape;
   stint->derived = stint->interpreter.derived;
   return true;
