@@ -3,7 +3,7 @@ import random
 
 import pytest
 
-from harness import WORKLOADS
+from harness import SANITIZED, WORKLOADS
 
 COUNTERS = """
 (rule make [k] (create (node :K {:k "&k"})))
@@ -51,6 +51,14 @@ def test_loops_on_large_graphs_are_plain(pergola, seed):
     assert sum(result["derived"] for result in results) > 2000
 
 
+def test_several_large_members_are_plain(pergola):
+    forms = ["(each (number<n 2) (->n* 3 prune<1) all)", "(try (-> (colour<n 2) (try (prune<n 2) skip))) dist",
+             "(each (|| skip (prune<n 3)) (prune<n 2) dist)", "(|| (prune<n 3) (-> mark<1 mark<1)) (applies mark) dist",
+             "(each (->* colour<1)) (each (->n* 900 (try mark<1 prune<1)))"]
+    same_both_ways(pergola, LARGE.replace("SALT", "2") + "(def four (-> tree (|| (colour<n 2) skip prune<1)))" + "".join(
+        f"(-> four {form} (select 7 (- edges))) (traces _)\n" for form in forms), "--shard-size", 3)
+
+
 def test_a_long_chain_keeps_every_derivation_in_few_bytes(pergola):
     assert pergola.json("run", WORKLOADS / "busy-beaver.gta", "-D", "n=100000")[0]["value"] > 175
     store = pergola.json("status")[0]["store"]
@@ -92,12 +100,22 @@ def test_a_round_that_changes_nothing_fails_inside_too(pergola):
         assert "would never end" in pergola.run(COUNTERS + f"(-> (newgrape) (make 9) {steps})", status=1)[-1]["error"]
 
 
-def test_applies_stops_at_the_first_and_keeps_nothing(pergola):
-    [result] = pergola.run("""(rule add [] (create (node :V)))
+@pytest.mark.parametrize("steps", ["(|| join add) join join", "(->n* 9 join)", "(try join add)", "(each join add) join",
+                                   "(->n* 2 (|| skip (each join))) join"])
+def test_applies_stops_at_the_first_and_keeps_nothing(pergola, steps):
+    [result] = pergola.run(f"""(rule add [] (create (node :V)))
         (rule join [] (read (node a) (node b) (node c) (node d)) (create (edge :e a b) (edge :e c d)))
-        (-> (newgrape) (->n* 200 add) cut (applies (|| join add) join join))""")
+        (-> (newgrape) (->n* 200 add) cut (applies {steps}))""", "--max-graphs", 1000)
     assert (result["graphs"], result["derived"]) == (1, 200)
     assert pergola.json("status")[0]["store"]["graphs"] == 201
+
+
+@pytest.mark.parametrize("steps", [
+    "(|| skip zero!) " * 60, "zero!- " + "(|| down skip) " * 60, "(->n* 60 (|| skip (try down skip)))",
+    "(|| zero! down) " * 3000], ids=["overlapping", "empty", "repeated", "long"])
+def test_applies_is_no_slower_than_its_steps(pergola, steps):
+    [result] = pergola.run(COUNTERS + f"(-> (newgrape) (make 0) (applies {steps} down))", "--temp", "--timeout", 60)
+    assert result["graphs"] == 0
 
 
 def test_steps_that_only_the_coordinator_can_run(pergola):
@@ -146,3 +164,13 @@ def test_a_loop_that_drops_members_says_so(pergola, steps, noted):
     ("(try bump* skip)", "two of them set node 0 (K)")])
 def test_a_conflict_names_its_item(pergola, steps, reason):
     assert notes(pergola, f"(-> two add {steps})").count(reason) == 1
+
+
+@pytest.mark.skipif(SANITIZED, reason="too large")
+def test_a_member_with_a_million_different_successors(pergola):
+    doublings = " ".join(f"(twice* {2 ** power})" for power in range(20))
+    [result] = pergola.run(f"""(rule seed [] (create (node :K {{:k 0}})))
+        (rule twice [n] (read (node x:K)) (create (node :K {{:k "x.k + &n"}})))
+        (rule touch [] (read (node x:K)) (set x {{:t 1}}))
+        (measure (-> (newgrape) seed {doublings} cut (each touch dist first)) nodes)""", "--temp")
+    assert result["value"] == [2 ** 20]

@@ -3,6 +3,8 @@
 #include <stdlib.h>
 
 enum { NARROW_MEMBERS = 32, NARROW_PARALLEL_ITEMS = 4096 };
+// Each step that is taken depth first takes stack. Those beyond so many are run on whole elements.
+enum { MOST_SEEKING = 128 };
 
 const Routine *routines_compile(Runtime *runtime, Arena *arena, const Step *steps, uint32_t count) {
   Routine *routines = arena_new(arena, count, sizeof *routines);
@@ -34,8 +36,7 @@ static bool run(Interpreter *in, const Routine *routine, VineId *grape) { return
 static bool is_empty(const Interpreter *in, VineId grape) { return garden_vine(in->garden, grape).count == 0; }
 
 static bool has_room(const Interpreter *in) {
-  return garden_bytes(in->garden) <= in->most_bytes && in->garden->tree.sprouts.count - 1 <= in->most_sprouts &&
-         in->garden->bringers.count <= MOST_SIGHTINGS / 2;
+  return garden_bytes(in->garden) <= in->most_bytes && in->garden->tree.sprouts.count - 1 <= in->most_sprouts;
 }
 
 static bool check(Interpreter *in, Trials tests, VineId *grape) {
@@ -228,29 +229,87 @@ static bool seek_through(Interpreter *in, const Routine *rule, Rest rest, Sprout
   return true;
 }
 
-// Finds out whether the steps give any graph. Where they treat each graph by itself, it goes depth first.
-static bool seek(Interpreter *in, Rest rest, VineId grape, bool *found) {
-  while (!rest.count && rest.outer) rest = *rest.outer;
-  if (!rest.count) {
-    *found = !is_empty(in, grape);
-    return true;
+static bool seek_rounds(Interpreter *in, const Routine *repeat, uint64_t rounds, Rest rest, VineId grape, bool *found) {
+  if (!rounds) return seek(in, rest, grape, found);
+  return seek_rounds(in, repeat, rounds - 1, (Rest){repeat->parts, repeat->step->step_count, &rest}, grape, found);
+}
+
+static bool seek_in_branches(Interpreter *in, const Routine *routine, Rest rest, VineId grape, bool *found) {
+  for (uint32_t i = 0; !*found && i < routine->step->step_count; i++)
+    if (!seek(in, (Rest){&routine->parts[i], 1, &rest}, grape, found)) return false;
+  return true;
+}
+
+// Whether every graph that the step gives is sure to be new.
+static bool derives_anew(const Step *step) {
+  uint32_t sure = 0;
+  for (uint32_t i = 0; i < step->step_count; i++) sure += derives_anew(&step->steps[i]);
+  if (step->kind == STEP_ALTERNATIVE || step->kind == STEP_TRY) return sure == step->step_count;
+  bool runs_all = step->kind == STEP_SEQUENCE || step->kind == STEP_EACH || (step->kind == STEP_REPEAT && step->count);
+  return step->kind == STEP_DERIVE || (runs_all && sure);
+}
+
+// A member that two branches pass on would be followed twice, and twice that after the next alternative.
+static bool may_overlap(const Step *alternative) {
+  uint32_t passing = 0;
+  for (uint32_t i = 0; i < alternative->step_count; i++) passing += !derives_anew(&alternative->steps[i]);
+  return passing > 1;
+}
+
+// Whether one graph that the step gives can be followed through the rest before the next is made.
+static bool can_descend(const Routine *routine, const Rest *rest) {
+  switch (routine->step->kind) {
+  case STEP_SEQUENCE: return true;
+  case STEP_REPEAT: return routine->per_graph && routine->step->count <= MOST_SEEKING;
+  case STEP_ALTERNATIVE: return !may_overlap(routine->step) && is_per_graph(rest);
+  case STEP_EACH: return is_per_graph(rest);
+  case STEP_DERIVE: return routine->per_graph && !routine->step->parallel && is_per_graph(rest);
+  case STEP_TRY: return !rest->count; // it then makes no difference which branch gives a graph
+  default: return false;
   }
-  const Routine *next = rest.steps++;
-  const Step *step = next->step;
-  rest.count--;
-  if (step->kind == STEP_SEQUENCE) return seek(in, (Rest){next->parts, step->step_count, &rest}, grape, found);
+}
+
+static bool descend(Interpreter *in, const Routine *routine, Rest rest, VineId grape, bool *found) {
+  const Step *step = routine->step;
+  Rest inside = {routine->parts, step->step_count, &rest};
+  if (step->kind == STEP_SEQUENCE) return seek(in, inside, grape, found);
+  if (step->kind == STEP_REPEAT) return seek_rounds(in, routine, step->count, rest, grape, found);
+  if (step->kind == STEP_ALTERNATIVE) return seek_in_branches(in, routine, rest, grape, found);
+  Vine last = garden_vine(in->garden, grape);
   bool ok = true;
-  if (step->kind == STEP_ALTERNATIVE && is_per_graph(&rest)) {
-    for (uint32_t i = 0; ok && !*found && i < step->step_count; i++)
-      ok = seek(in, (Rest){&next->parts[i], 1, &rest}, grape, found);
-  } else if (step->kind == STEP_DERIVE && next->per_graph && !step->parallel && is_per_graph(&rest)) {
-    Vine last = garden_vine(in->garden, grape);
-    for (uint32_t i = 0; ok && !*found && i < last.count; i++)
-      ok = seek_through(in, next, rest, garden_member(in->garden, last, i), found);
-  } else {
-    ok = run(in, next, &grape) && seek(in, rest, grape, found);
+  for (uint32_t i = 0; ok && !*found && i < last.count; i++) {
+    SproutId member = garden_member(in->garden, last, i);
+    if (step->kind == STEP_DERIVE)
+      ok = seek_through(in, routine, rest, member, found);
+    else if (step->kind == STEP_EACH)
+      ok = seek(in, inside, garden_alone(in->garden, member), found);
+    else
+      ok = seek_in_branches(in, routine, rest, garden_alone(in->garden, member), found);
   }
   return ok;
+}
+
+static Rest settled(Rest rest) {
+  while (!rest.count && rest.outer) rest = *rest.outer;
+  return rest;
+}
+
+// Finds out whether the steps give any graph. Where they treat each graph by itself, it goes depth first.
+static bool seek(Interpreter *in, Rest rest, VineId grape, bool *found) {
+  for (rest = settled(rest); rest.count;) {
+    if (is_empty(in, grape) && is_per_graph(&rest)) break;
+    const Routine *next = rest.steps;
+    rest = settled((Rest){next + 1, rest.count - 1, rest.outer});
+    if (in->seeking < MOST_SEEKING && can_descend(next, &rest)) {
+      in->seeking++;
+      bool ok = descend(in, next, rest, grape, found);
+      in->seeking--;
+      return ok;
+    }
+    if (!run(in, next, &grape)) return false;
+  }
+  *found = !is_empty(in, grape);
+  return true;
 }
 
 static bool gather_alone(Interpreter *in, const Routine *routine, SproutId member) {

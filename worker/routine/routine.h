@@ -40,6 +40,7 @@ typedef struct {
 
   uint64_t derived;
   unsigned probing; // how many `applies` are in progress
+  unsigned seeking; // and how many of their steps, depth first
 } Interpreter;
 
 // Replaces *grape with the result. False if the runtime failed, if it gave up, or if `next_round` said so. A loop goes
