@@ -1,0 +1,36 @@
+"""Steps on members alone give the plain operators' answer, whatever becomes of the workers that run them."""
+import pytest
+
+from cluster import Withhold, is_offer, is_second_answer, undisturbed
+
+SEARCH = """(rule add [] (create (node :V)))
+(rule connect [] (global INJ) (read (node a:V) (node b:V) (NAC (edge :e a b))) (create (edge :e a b) (edge :e b a)))
+(rule mark [] (read (node a:V) (node b) (edge :e a b)) (set a:W))
+(-> (newgrape) (->n* 7 add) cut (->* (try (-> connect (try mark<1 skip)) mark) (applies (|| connect mark)) dist))
+(traces (select (all _) 9 edges))"""
+LOOPS = """(rule make [k] (create (node :K {:k "&k"})))
+(rule down [] (read (node x:K) (condition "x.k > 0")) (set x {:k "x.k - 1"}))
+(-> (newgrape) (|| (make 400000) (make 2) (make 500000) (make 7)) (each (->n* 399990 (try down skip)) (|| down skip)))"""
+
+
+@pytest.mark.parametrize("text, moment, nth", [
+    (SEARCH, is_offer, 12), (SEARCH, is_second_answer, 12), (LOOPS, lambda answer: "report" in answer, 5)],
+    ids=["offer", "verdict", "pause"])
+def test_a_worker_is_lost(cluster, text, moment, nth):
+    program = cluster.pergola.write("routine.gta", text)
+    cluster.start_coordinator()
+    stall = Withhold(nth, moment)
+    relay = cluster.relay(up=stall)
+    worker = cluster.worker(threads=2, endpoint=relay.endpoint)
+    client = cluster.submit(program, "--shard-size", 3 if text == SEARCH else 1)
+    stall.wait()
+    cluster.worker()
+    worker.kill()
+    relay.close()
+    results = client.finish()
+    if text == SEARCH:
+        assert results == undisturbed(program, "--plain")
+    else:
+        assert [graph["nodes"][0]["attrs"]["k"] for graph in results[0]["last"]] == [9, 10, 0, 100009, 100010, 0]
+        assert results[0]["derived"] == 4 + 2 * 399991 + 2 + 7
+    cluster.ask("verify")
