@@ -10,7 +10,8 @@ SEARCH = """(rule add [] (create (node :V)))
 (traces (select (all _) 9 edges))"""
 LOOPS = """(rule make [k] (create (node :K {:k "&k"})))
 (rule down [] (read (node x:K) (condition "x.k > 0")) (set x {:k "x.k - 1"}))
-(-> (newgrape) (|| (make 400000) (make 2) (make 500000) (make 7)) (each (->n* 399990 (try down skip)) (|| down skip)))"""
+(-> (newgrape) (|| (make 400000) (make 2) (make 500000) (make 7))
+  (each (->n* 399990 (try down skip)) (|| down skip)))"""
 
 
 @pytest.mark.parametrize("text, moment, nth", [

@@ -55,8 +55,9 @@ def test_several_large_members_are_plain(pergola):
     forms = ["(each (number<n 2) (->n* 3 prune<1) all)", "(try (-> (colour<n 2) (try (prune<n 2) skip))) dist",
              "(each (|| skip (prune<n 3)) (prune<n 2) dist)", "(|| (prune<n 3) (-> mark<1 mark<1)) (applies mark) dist",
              "(each (->* colour<1)) (each (->n* 900 (try mark<1 prune<1)))"]
-    same_both_ways(pergola, LARGE.replace("SALT", "2") + "(def four (-> tree (|| (colour<n 2) skip prune<1)))" + "".join(
-        f"(-> four {form} (select 7 (- edges))) (traces _)\n" for form in forms), "--shard-size", 3)
+    program = LARGE.replace("SALT", "2") + "(def four (-> tree (|| (colour<n 2) skip prune<1)))"
+    program += "".join(f"(-> four {form} (select 7 (- edges))) (traces _)\n" for form in forms)
+    same_both_ways(pergola, program, "--shard-size", 3)
 
 
 def test_a_long_chain_keeps_every_derivation_in_few_bytes(pergola):

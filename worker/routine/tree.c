@@ -62,10 +62,10 @@ void tree_truncate(Tree *tree, SproutId count) {
 
 Patch tree_change(const Tree *tree, SproutId sprout) { return patch_at(tree, tree->sprouts.items[sprout].change); }
 
-Derivation tree_derivation(const Tree *tree, SproutId id) {
-  const Sprout *sprout = &tree->sprouts.items[id];
-  return (Derivation){tree->sprouts.items[sprout->parent].id, sprout->call, sprout->binding_count,
-                      tree->words.items + sprout->change - sprout->binding_count};
+Derivation tree_derivation(const Tree *tree, SproutId sprout) {
+  const Sprout *made = &tree->sprouts.items[sprout];
+  return (Derivation){tree->sprouts.items[made->parent].id, made->call, made->binding_count,
+                      tree->words.items + made->change - made->binding_count};
 }
 
 // A bare move changes the graph behind the back of its index, so it must be taken back before that is used.
