@@ -5,6 +5,8 @@
 
 typedef struct Worker Worker;
 
+// The most files that a worker of so many threads opens to reach a coordinator in another process.
+size_t worker_files(unsigned threads);
 // Its threads take no signals. What the address points to must outlive the worker.
 Worker *worker_start(const Address *address, unsigned threads, bool logs, Error *error);
 // Whether it has given up because the coordinator refuses it, and why.

@@ -58,10 +58,7 @@ static bool coordinate(const Arguments *arguments, const Address *address, Signa
 
 // Short of files, ZeroMQ aborts, or keeps trying to connect without a word.
 static bool has_files_for(unsigned threads, Error *error) {
-  enum { THREADS_A_CONNECTION = 16, FILES_A_CONNECTION = 10, OTHER_FILES = 16 };
-  size_t needed =
-      OTHER_FILES + FILES_A_CONNECTION * (size_t)((threads + THREADS_A_CONNECTION - 1) / THREADS_A_CONNECTION);
-  size_t spare = open_files_spare(needed);
+  size_t needed = worker_files(threads), spare = open_files_spare(needed);
   return spare == needed ||
          FAIL(error, STATUS_UNAVAILABLE,
               "a worker with --threads %u needs %zu more open files than its limit allows; raise that "

@@ -32,9 +32,16 @@ static void *watch(void *argument) {
   return NULL;
 }
 
+static unsigned squads_for(unsigned threads) { return (threads + SQUAD_THREADS - 1) / SQUAD_THREADS; }
+
+size_t worker_files(unsigned threads) {
+  enum { FILES_A_SQUAD = 10, OTHER_FILES = 16 };
+  return OTHER_FILES + FILES_A_SQUAD * (size_t)squads_for(threads);
+}
+
 // The squads join and leave together, so the first speaks for all.
 static bool add_squads(Worker *worker, bool logs, Error *error) {
-  unsigned threads = worker->crew.threads, count = (threads + SQUAD_THREADS - 1) / SQUAD_THREADS;
+  unsigned threads = worker->crew.threads, count = squads_for(threads);
   address_use_threads(&worker->crew.address, count);
   for (unsigned i = 0; i < count; i++) {
     Squad *squad = squad_new(&worker->crew, (threads + i) / count, logs && i == 0, error);
