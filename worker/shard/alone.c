@@ -7,6 +7,8 @@
 
 // Beside these, a garden and an answer may take so many bytes for each item of a large graph.
 enum { GARDEN_BYTES = 16 << 20, GARDEN_BYTES_AN_ITEM = 128, RIPE_BYTES = 128 << 10, RIPE_BYTES_AN_ITEM = 16 };
+// The coordinator makes an element of every few bytes of a loop's report, in one turn and past its limit of memory.
+enum { REPORT_BYTES = 128 << 10 };
 
 // Of one member. The shard's sightings must hold these, beside those of the members before it.
 enum { MOST_OFFERED = MOST_SIGHTINGS - ANSWER_BYTES / sizeof(OfferRecord) };
@@ -108,7 +110,9 @@ static bool next_round(void *owner, const Routine *loop, uint64_t rounds, VineId
   stint->derived = stint->interpreter.derived;
   if (garden_bytes(stint->garden) >= RIPE_BYTES + RIPE_BYTES_AN_ITEM * stint->items) move_on(stint);
   *grape = stint->grape;
-  stint->paused = advanced && (pass_answer_bytes(pass) >= ANSWER_BYTES + RIPE_BYTES_AN_ITEM * stint->items ||
+  size_t extra = RIPE_BYTES_AN_ITEM * stint->items;
+  stint->paused = advanced && (pass_answer_bytes(pass) >= ANSWER_BYTES + extra ||
+                               pass->report->bytes.size >= REPORT_BYTES + extra ||
                                is_overdue(pass, LOADINGS_A_STINT * pass->loading));
   return !stint->paused;
 }
