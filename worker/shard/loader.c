@@ -6,7 +6,8 @@
 enum {
   SEATS = 16,
   HUGE_GRAPH_ITEMS = 1 << 14,
-  HUGE_GRAPHS_KEPT = 2, // between shards
+  SHRINKINGS_UNINDEXED = 16, // checking so many against every edge costs about as much as an index
+  HUGE_GRAPHS_KEPT = 2,      // between shards
   UNPACKED_BYTES_KEPT = 256 << 10,
 };
 
@@ -143,8 +144,25 @@ static inline bool step(Loader *loader, Seat *seat) {
   return true;
 }
 
+// What a seat has been through on its way to a graph.
+typedef struct {
+  size_t writes;
+  size_t shrinkings; // patches that left fewer nodes
+} Trip;
+
+// A long way is quicker without an index. But only an index shows at the cost of the patch that one with fewer nodes
+// leaves no edge without its end.
+static void ready_for_step(Loader *loader, Seat *seat, const Trip *trip) {
+  size_t items = graph_items(&seat->host.graph);
+  if (trip->shrinkings > SHRINKINGS_UNINDEXED && items >= LARGE_GRAPH_ITEMS)
+    host_index(&seat->host);
+  else if (trip->writes > items / 2)
+    host_drop_index(&seat->host);
+  if (trip->writes > items / 2 && loader->certified == seat) loader->certified = NULL;
+}
+
 // Takes the seat to a graph of the block, from an earlier one in it or from what the block starts on.
-static bool advance(Loader *loader, Seat *seat, const Block *block, GraphId id, size_t *writes) {
+static bool advance(Loader *loader, Seat *seat, const Block *block, GraphId id, Trip *trip) {
   GraphId next = seat->id < block->first ? block->first : seat->id + 1;
   if (next >= seat->block_end) {
     BlockHeader header;
@@ -158,12 +176,11 @@ static bool advance(Loader *loader, Seat *seat, const Block *block, GraphId id, 
   }
   for (; next <= id; next++) {
     if (runtime_stopped(loader->runtime)) return false;
-    if (*writes > graph_items(&seat->host.graph) / 2) {
-      host_drop_index(&seat->host);
-      if (loader->certified == seat) loader->certified = NULL;
-    }
+    ready_for_step(loader, seat, trip);
+    uint32_t nodes = seat->host.graph.node_count;
     if (!step(loader, seat)) return malformed(loader, id);
-    *writes += patch_writes(&loader->patch) + 1;
+    trip->writes += patch_writes(&loader->patch) + 1;
+    trip->shrinkings += seat->host.graph.node_count < nodes;
   }
   seat->id = id;
   return true;
@@ -205,11 +222,11 @@ static Seat *travel(Loader *loader, GraphId id) {
     seat = spare_seat(loader, NULL);
   else if (seat->pins || (seat->id + 1 < seat->block_end && id >= seat->block_end))
     seat = copy_seat(loader, seat);
-  size_t writes = 0;
+  Trip trip = {0};
   for (size_t i = loader->route.count; i-- > 0;) {
     BlockHeader header = {.base = id};
     if (i > 0) packed_header(*loader->route.items[i - 1], &header);
-    if (advance(loader, seat, loader->route.items[i], header.base, &writes)) continue;
+    if (advance(loader, seat, loader->route.items[i], header.base, &trip)) continue;
     vacate(loader, seat);
     return NULL;
   }
