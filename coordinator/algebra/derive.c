@@ -143,8 +143,9 @@ bool derive_successors(Scopes *scopes, Deriver *deriver, Grape *grape, Grape **r
 
 StepPlace deriver_culprit(const Deriver *deriver, const Element *members, const StageNews *news, Buffer *text) {
   if (news->passed || !news->derived) return news->passed ? deriver->dist : deriver->rules;
-  bool has_schema = false;
-  for (size_t i = 0; i < members->spans.count; i++) has_schema |= members->spans.items[i].schema != 0;
+  // A routine's own steps may drop what they derive, so nothing points to the schema.
+  bool has_schema = false, is_routine = deriver->commission.stage.kind == STAGE_ROUTINE;
+  for (size_t i = 0; i < members->spans.count && !is_routine; i++) has_schema |= members->spans.items[i].schema != 0;
   if (!has_schema && !deriver->checks.name) return deriver->rules;
   if (has_schema) buffer_printf(text, "%s under the schema%s", deriver->rules.name, deriver->checks.name ? " or " : "");
   if (deriver->checks.name) buffer_print(text, deriver->checks.name);

@@ -26,7 +26,7 @@ Deriver deriver_of_rule(const Step *rule, const Branch *branch);
 typedef struct {
   Goal goal;
   bool derived, passed; // any rule applied; any successor passed the checks
-  bool barren;          // some member had no such successor
+  bool barren;          // some member had no successor even before the checks
   Buffer conflict;      // as in an answer
 } StageNews;
 

@@ -101,8 +101,7 @@ static bool stage(Algebra *algebra, const Step *step, Deriver *deriver, Grape **
   bool ok = deriver->stuck || derive_successors(algebra->scopes, deriver, *grape, &result, &news, error);
   note_conflict(algebra, step, &news);
   if (!result) return ok && sequence(algebra, step, grape, error);
-  // Behind checks that were fused in, a member with successors looks the same as one without.
-  note_first_step(algebra, news.barren && !deriver->checks.name);
+  note_first_step(algebra, news.barren);
   if (is_empty(result)) {
     Buffer text = {0};
     note_emptied(algebra, deriver_culprit(deriver, (*grape)->last, &news, &text));

@@ -87,9 +87,9 @@ static bool merge(Pass *pass, Piece *piece, Error *error) {
     return false;
   }
   // Only now is it known whether a member that took several pieces had a successor in any.
-  bool began_earlier = piece->resume.size;
-  pass->row.fruitful = began_earlier ? pass->row.fruitful || answer->passed : answer->fruitful;
-  if (began_earlier && pass->row.fruitful) piece->answer.barren = 0;
+  bool earlier = piece->resume.size && pass->row.fruitful;
+  if (earlier) piece->answer.barren = 0;
+  pass->row.fruitful = earlier || answer->fruitful;
   if (plan->index) piece_list_fresh(piece, &pass->fresh);
   Outcome outcome = {piece->place,
                      piece->ranges.count,

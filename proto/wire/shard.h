@@ -67,10 +67,10 @@ typedef struct {
   uint64_t finished; // members, from the first
   Slice resume;      // if the next member is partly done; any worker can go on from it
   Mark horizon;      // the end of that branch, if what lies between may be divided; else 0
-  bool fruitful;     // that member has had a successor in this answer
+  bool fruitful;     // that member is not `barren` so far
   uint64_t derived;  // rule applications
   uint64_t passed;   // successors that passed every test, duplicates among them
-  uint64_t barren;   // finished members that have had no such successor in this answer
+  uint64_t barren;   // finished members that have had none in this answer, even before the stage's own tests
   bool stuck;        // a distinct STAGE_ROUTINE has given up on the next member, as it will every time
   Slice conflict;    // says for a person why some parallel application gave nothing; of the first that did
 

@@ -155,6 +155,8 @@ def notes(pergola, form):
 
 @pytest.mark.parametrize("steps, noted", [
     ("(->* down)", True), ("(->* (try down) dist)", True), ("(each (->* down))", False),
+    ("(->* down zero!-)", True), ("(->* (try down) zero!- dist)", True),
+    ("(|| (-> down down) skip) zero!- (->* down zero!-)", False), ("(->* (try down skip) zero!- dist)", False),
     ("first (->* down)", False), ("(->* (try down skip) dist)", False), ("(->n* 2 down)", False)])
 def test_a_loop_that_drops_members_says_so(pergola, steps, noted):
     assert notes(pergola, f"(-> two {steps})").count("dropped graphs that had no successor") == noted

@@ -32,7 +32,8 @@ typedef struct {
   uint64_t derived;
 
   bool paused;
-  bool moved; // the garden's root is no longer the member
+  bool barren; // of a distinct stage, whose later steps are tests, after the first
+  bool moved;  // the garden's root is no longer the member
 } Stint;
 
 static const Stage *stage_of(const Stint *stint) { return &stint->pass->prepared->stage; }
@@ -124,6 +125,7 @@ static bool run_steps(Stint *stint) {
        next = (Milestone){next.part + 1, 0}) {
     stint->current = &prepared->routines[next.part];
     if (!routine_run(&stint->interpreter, stint->current, next.rounds, &grape)) return false;
+    if (!stint->pass->offer || next.part == 0) stint->barren = !garden_vine(stint->garden, grape).count;
   }
   // Only the coordinator's own round can tell which step is to blame that no graph is left.
   if (prepared->stage.whole_grape && !garden_vine(stint->garden, grape).count) return false;
@@ -208,7 +210,7 @@ Flow routine_member(Pass *pass) {
   uint32_t results = finished ? garden_vine(garden, stint.grape).count : 0;
   answer->derived += stint.derived;
   answer->passed += results;
-  answer->barren += finished && !results;
+  answer->barren += finished && stint.barren;
   pass->outputs += results;
   pass->full |= pass->outputs >= pass->shard->max_outputs || pass_answer_bytes(pass) >= ANSWER_BYTES;
   return answer->stuck ? FLOW_DONE : FLOW_ON;

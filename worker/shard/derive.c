@@ -21,10 +21,12 @@ static bool passes_tests(Pass *pass, const PreparedBranch *branch, const Patch *
   Runtime *runtime = &workspace->runtime;
   const Prepared *stage = pass->prepared;
   bool seeks_goal = !pass->offer && goal_is_open(stage, pass->answer->goal);
+  pass->fruitful |= !branch->tests_successors;
   if (!branch->tests_successors && !seeks_goal) return true;
   host_try(pass->host, change, &workspace->undo);
-  bool passes = trials_hold(stage->schema, runtime, pass->host) && trials_hold(branch->after, runtime, pass->host) &&
-                trials_hold(stage->tests, runtime, pass->host);
+  bool passes = trials_hold(stage->schema, runtime, pass->host) && trials_hold(branch->after, runtime, pass->host);
+  pass->fruitful |= passes;
+  passes = passes && trials_hold(stage->tests, runtime, pass->host);
   if (passes && seeks_goal) pass->answer->goal = goal_try(stage, runtime, pass->host);
   host_undo(pass->host, &workspace->undo);
   pass->failed_on_successor = runtime->failed;
@@ -58,7 +60,6 @@ static bool apply(Pass *pass, const PreparedBranch *branch, const uint32_t *bind
   pass->answer->derived++;
   if (passes_tests(pass, branch, change)) {
     pass->answer->passed++;
-    pass->fruitful = true;
     Derivation derivation = {pass->member, branch->branch->call, (uint32_t)binding_count, bindings};
     if (pass->offer) {
       offer_successor(pass, change, &derivation);
