@@ -132,9 +132,14 @@ static bool get_named(Context *context, void *user, Buffer *record, Error *error
               *guess_hint(&guess) || key->table == TABLE_TAGS ? guess.hint : "; a file's name needs an extension");
 }
 
-static bool get_tag(Context *context, void *key, Buffer *record, Error *error) {
+static bool get_tag(Context *context, void *user, Buffer *record, Error *error) {
+  Naming *naming = user;
   Grape *grape;
-  if (!get_named(context, key, record, error) || !decode_grape(buffer_slice(record), &grape, error)) return false;
+  bool as_before;
+  if (!rerun_recall(naming->rerun, context_store(context), record, &as_before, error) ||
+      (!as_before && !get_named(context, &naming->key, record, error)) ||
+      !decode_grape(buffer_slice(record), &grape, error))
+    return false;
   context_pin(context, grape);
   grape_release(grape);
   return true;
@@ -142,8 +147,9 @@ static bool get_tag(Context *context, void *key, Buffer *record, Error *error) {
 
 bool tag_recall(Evaluator *e, const char *tag, Datum *result) {
   *result = datum_of_grape(NULL);
+  e->rerun.recalls++;
   return require_store_name(tag, e->error) &&
-         journalled_grape(e, get_tag, &(RecordKey){TABLE_TAGS, .name = tag}, &result->grape);
+         journalled_grape(e, get_tag, &(Naming){{TABLE_TAGS, .name = tag}, .rerun = &e->rerun}, &result->grape);
 }
 
 static bool delete_name(Context *context, void *user, Buffer *record, Error *error) {

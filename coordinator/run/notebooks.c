@@ -83,8 +83,8 @@ static bool replay(Runs *runs, const RunRecord *record, Task *task, Session *ses
     setup.stop_in_form = 1;
   Context *context = context_new(&setup);
   // A cell that failed or was stopped does so again, at the same place, and keeps what it had declared.
-  bool ok = session_run(session, &submission, (Rerun){.keeps_names = true}, context, error) ||
-            error->status != STATUS_UNAVAILABLE;
+  Rerun rerun = {1, &record->id, .keeps_names = true, .trusts_pins = !record->rolled_back && !submission.keep_going};
+  bool ok = session_run(session, &submission, rerun, context, error) || error->status != STATUS_UNAVAILABLE;
   context_destroy(context);
   share_free(&share);
   message_destroy(message);

@@ -59,7 +59,8 @@ static bool execute(Run *run, Error *error) {
     setup.stored_events = run->durable_events;
     setup.owner = run;
     Context *context = context_new(&setup);
-    ok = session_run(run->session, &submission, (Rerun){cells.count, cells.items, false}, context, error);
+    Rerun rerun = {cells.count, cells.items, .trusts_pins = !run->record.rolled_back && !submission.keep_going};
+    ok = session_run(run->session, &submission, rerun, context, error);
     context_destroy(context);
     if (!run->lost_writes) checkpoint_grape(run);
     session_forget_reached(run->session);
@@ -172,6 +173,7 @@ bool runs_can_replay(const RunRecord *record, Error *error) {
 bool runs_renew_journal(Runs *runs, RunRecord *record) {
   if (record->order_version == runs->order_version && record->journal_version == JOURNAL_VERSION) return false;
   store_delete_run(runs->store, TABLE_JOURNAL, record->id);
+  rerun_keep_pins(runs->store, record->id);
   record->order_version = runs->order_version;
   record->journal_version = JOURNAL_VERSION;
   record->restarted = true;
@@ -186,7 +188,6 @@ void runs_relaunch(Runs *runs, const RunRecord *record) {
   Run *run = launch(runs, record);
   if (runs_renew_journal(runs, &run->record)) { // this release may report other things, or in another order
     store_delete_run(runs->store, TABLE_EVENTS, record->id);
-    store_delete_run(runs->store, TABLE_GRAPES, record->id);
     run->record.reached_line = run->record.journal_end = 0;
   }
   record_put(runs->store, &run->record);

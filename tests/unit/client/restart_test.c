@@ -103,6 +103,27 @@ static void a_run_starts_again_and_meets_its_own_tags(void **state) {
   assert_string_equal(resume(rig, 2, 0, STATUS_OK), "1 2 3 21 ");
 }
 
+static void it_recalls_what_it_did_before_it_moved_the_tag(void **state) {
+  Rig *rig = *state;
+  submit(rig, ADD "(commit (newgrape) \"t\") (commit (a (newgrape)) \"gone\")", 0, 0, STATUS_OK);
+  const char *program = ADD "(commit (a (grape \"t\")) \"t\" :replace) (commit (a (grape \"t\")) \"t\" :replace)"
+                            "(-> (grape \"gone\") a a) (uncommit \"gone\") (-> (grape \"t\") (->n* 20 a))";
+  assert_string_equal(submit(rig, program, 0, 10, STATUS_STOPPED), "2 3 4 ");
+  change_release(rig);
+  assert_string_equal(resume(rig, 2, 1, STATUS_STOPPED), "2 ");
+  change_release(rig);
+  assert_string_equal(resume(rig, 2, 2, STATUS_STOPPED), "2 3 ");
+  assert_string_equal(resume(rig, 2, 0, STATUS_OK), "2 3 4 23 ");
+}
+
+static void so_does_an_earlier_cell(void **state) {
+  Rig *rig = *state;
+  submit(rig, ADD "(commit (a (newgrape)) \"t\") (def x (grape \"t\"))", 0, 0, STATUS_OK);
+  submit(rig, "(commit (-> x a a) \"t\" :replace)", 1, 0, STATUS_OK);
+  change_release(rig);
+  assert_string_equal(submit(rig, "x (grape \"t\")", 2, 0, STATUS_OK), "2 4 ");
+}
+
 static void it_does_not_take_the_tag_of_another_run(void **state) {
   Rig *rig = *state;
   submit(rig, ADD "(commit (a (newgrape)) \"t\")", 0, 0, STATUS_OK);
@@ -127,6 +148,8 @@ static void earlier_cells_run_again_for_their_names_alone(void **state) {
 int main(void) {
   const struct CMUnitTest tests[] = {
       cmocka_unit_test_setup_teardown(a_run_starts_again_and_meets_its_own_tags, set_up, tear_down),
+      cmocka_unit_test_setup_teardown(it_recalls_what_it_did_before_it_moved_the_tag, set_up, tear_down),
+      cmocka_unit_test_setup_teardown(so_does_an_earlier_cell, set_up, tear_down),
       cmocka_unit_test_setup_teardown(it_does_not_take_the_tag_of_another_run, set_up, tear_down),
       cmocka_unit_test_setup_teardown(earlier_cells_run_again_for_their_names_alone, set_up, tear_down),
   };
