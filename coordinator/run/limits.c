@@ -2,6 +2,8 @@
 
 #include "proto/base/system.h"
 
+#include <math.h>
+
 enum {
   LEAST_MEMORY = 256 << 20, // a small --memory is meant for the index, which can spill
   MOST_RESERVE = 512 << 20, // of the disk
@@ -23,15 +25,15 @@ static void enforce_deadline(Run *run) {
 
 static uint64_t activity_of(const Run *run) { return run->progress.steps + run->progress.graphs; }
 
-// The store's growth goes to the runs by how much each has done meanwhile.
+// The store's growth goes to the runs by how much each has done meanwhile. What `gc` frees gives none of them credit.
 static void share_out_growth(Runs *runs) {
   uint64_t bytes = store_bytes(runs->store), total = 0;
   for (size_t i = 0; i < runs->live.count; i++)
     total += activity_of(runs->live.items[i]) - runs->live.items[i]->activity;
   for (size_t i = 0; total && i < runs->live.count; i++) {
     Run *run = runs->live.items[i];
-    run->disk_bytes +=
-        ((double)bytes - (double)runs->store_bytes) * (double)(activity_of(run) - run->activity) / (double)total;
+    double part = (double)(activity_of(run) - run->activity) / (double)total;
+    run->disk_bytes = fmax(0, run->disk_bytes + part * ((double)bytes - (double)runs->store_bytes));
     run->activity = activity_of(run);
   }
   runs->store_bytes = bytes;
