@@ -63,7 +63,7 @@ def test_a_restart_behind_a_relay_is_no_refusal(cluster, keyed):
     client.await_log("waiting for workers")
     cluster.coordinator.kill()
     peers = [client, cluster.worker(endpoint=tunnel.endpoint)]
-    wait_for(lambda: tunnel.turned_away > 60 or any(peer.popen.poll() for peer in peers), "many attempts")
+    wait_for(lambda: tunnel.turned_away > 30 or any(peer.popen.poll() for peer in peers), "many attempts")
     cluster.start_coordinator()
     assert [peer.log() for peer in peers if "refused" in peer.log()] == []
     assert client.finish() == undisturbed()

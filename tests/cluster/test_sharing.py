@@ -21,6 +21,11 @@ GROWING = "(-> (newgrape) (->n* 100000000000 (|| first first)))"
 UNSANITIZED = pytest.mark.skipif(SANITIZED, reason="a sanitizer reserves more memory than the limit")
 
 
+def start_with_little_memory(cluster, *flags, limit=300_000_000):
+    """Threads' stacks count too, so their number must not depend on the machine."""
+    cluster.start_coordinator("--coordinator-threads", 1, *flags, **limited(resource.RLIMIT_DATA, limit))
+
+
 def assert_stopped_for_memory(client):
     client.finish(status=4)
     assert "share of memory" in client.log() and "--memory" in client.log()
@@ -28,7 +33,7 @@ def assert_stopped_for_memory(client):
 
 @UNSANITIZED
 def test_a_run_past_its_share_of_memory_stops_alone(cluster):
-    cluster.start_coordinator("--max-store", "2M", **limited(resource.RLIMIT_DATA, 300_000_000))
+    start_with_little_memory(cluster, "--max-store", "2M")
     waiting = cluster.submit()
     waiting.await_log("waiting for workers")
     assert_stopped_for_memory(cluster.submit(GROWING, "--plain", "--timeout", 60))  # which needs no worker
@@ -39,7 +44,7 @@ def test_a_run_past_its_share_of_memory_stops_alone(cluster):
 @UNSANITIZED
 @pytest.mark.parametrize("form", ["(count (history (-> (newgrape) (->n* 7 add) (->n* 4 join))))", GROWING])
 def test_a_huge_history_or_grape_does_not_end_a_coordinator_with_little_memory(cluster, form):
-    cluster.start_coordinator(**limited(resource.RLIMIT_DATA, 600_000_000))
+    start_with_little_memory(cluster, limit=600_000_000)
     cluster.worker()
     assert_stopped_for_memory(cluster.submit(JOINS + form))
     assert cluster.submit().finish() == undisturbed()
@@ -47,7 +52,7 @@ def test_a_huge_history_or_grape_does_not_end_a_coordinator_with_little_memory(c
 
 @UNSANITIZED
 def test_nor_do_rows_that_fit_but_whose_copies_would_not(cluster):
-    cluster.start_coordinator(**limited(resource.RLIMIT_DATA, 400_000_000))
+    start_with_little_memory(cluster, limit=400_000_000)
     cluster.worker()
     assert_stopped_for_memory(cluster.submit(f"""(rule add [] (create (node :A {{:text "'{"x" * 10_000}'"}})))
         (query pairs [] (node a) (node b))
@@ -56,10 +61,15 @@ def test_nor_do_rows_that_fit_but_whose_copies_would_not(cluster):
 
 def test_the_index_does_not_count_as_a_runs_memory(cluster):
     cluster.start_coordinator("--coordinator-threads", 1)
-    cluster.worker()
+    worker, peer = cluster.worker(), cluster.peer()
     cluster.submit(WORKLOADS / "hanoi.gta", "-D", "n=14")
-    run = cluster.await_run(1, lambda run: run["graphs"] > 500_000, "an index of over 13 MB")
-    assert run["progress"]["memory"] < 13_000_000
+
+    def await_progress(condition, what):
+        wait_for(lambda: any(condition(run["progress"]) for run in peer.ask("status")["runs"]), what)
+
+    await_progress(lambda progress: progress["graphs"] > 100_000, "a large index")
+    worker.terminate()  # so that the run's writes no longer wait in memory
+    await_progress(lambda progress: progress["memory"] < 16 * progress["graphs"], "less than the certificates take")
 
 
 def test_a_small_run_gets_its_turn_beside_a_slow_match(cluster):
