@@ -44,7 +44,7 @@ def test_a_run_past_its_share_of_memory_stops_alone(cluster):
 @UNSANITIZED
 @pytest.mark.parametrize("form", ["(count (history (-> (newgrape) (->n* 7 add) (->n* 4 join))))", GROWING])
 def test_a_huge_history_or_grape_does_not_end_a_coordinator_with_little_memory(cluster, form):
-    start_with_little_memory(cluster, limit=600_000_000)
+    start_with_little_memory(cluster)
     cluster.worker()
     assert_stopped_for_memory(cluster.submit(JOINS + form))
     assert cluster.submit().finish() == undisturbed()
