@@ -41,8 +41,7 @@ Forms read_matching(Handles *h, Definition *d, Forms forms) {
 
 void find_parts(Handles *h, Forms forms, const char *const *heads, size_t count, size_t single, const char *known,
                 const Form **parts) {
-  for (uint32_t place = 0; place < forms.count; place++) {
-    const Form *form = &forms.items[place];
+  for (const Form *form = forms.items; form && form < forms.items + forms.count; form++) {
     size_t part = 0;
     while (part < count && !form_has_head(form, heads[part])) part++;
     if (part < single && parts[part]) {
