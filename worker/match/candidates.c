@@ -73,15 +73,18 @@ static void narrow_edges(Candidates *candidates, Search *search, const Move *mov
   *candidates = edges;
 }
 
-void candidates_narrow(Candidates *candidates, Search *search, const Move *move) {
+bool candidates_narrow(Candidates *candidates, Search *search, const Move *move) {
   const Demand *node = move->shortcut_is_far ? &move->far : &move->node;
-  if (!move->shortcut.probe || !lookup_pays(lookup_for(search, node, move->shortcut.key))) return;
+  const Term *probe = move->shortcut.probe;
+  if (!probe) return true;
+  if (!lookup_pays(lookup_for(search, node, move->shortcut.key), probe->op != EXPR_LITERAL)) return false;
   Candidates nodes = {.host = search->host};
-  if (!join_nodes(&nodes, search, node, move->shortcut)) return;
+  if (!join_nodes(&nodes, search, node, move->shortcut)) return true;
   if (!move_binds_edge(move))
     *candidates = nodes;
   else if (nodes.count <= MOST_LISTS)
     narrow_edges(candidates, search, move, &nodes);
+  return true;
 }
 
 static uint32_t copy_items(const ItemList *list, uint32_t least, uint32_t *batch, uint32_t room) {

@@ -19,8 +19,8 @@ static inline bool move_has_candidates(const Move *move) { return move->kind <= 
 
 // These depend on the move, the bindings and the graph alone.
 void candidates_open(Candidates *candidates, Search *search, const Move *move);
-// Leaves out some that the move's shortcut shows to fail, if that pays.
-void candidates_narrow(Candidates *candidates, Search *search, const Move *move);
+// Leaves out some that the move's shortcut shows to fail, if that pays. False if it does not yet, but soon will.
+bool candidates_narrow(Candidates *candidates, Search *search, const Move *move);
 
 // Gives the first few that are not below `least`, and their number, which is 0 only if there are none.
 uint32_t candidates_fill(const Candidates *candidates, uint32_t least, uint32_t batch[CANDIDATE_BATCH]);

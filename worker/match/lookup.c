@@ -2,12 +2,12 @@
 
 #include <stdlib.h>
 
-enum { SEARCHES_FOR_A_LOOKUP = 8, MOST_BYTES_A_NODE = 256, SPARE_BYTES = 1 << 16 };
+enum { LOOKUP_COST = 8, MOST_BYTES_A_NODE = 256, SPARE_BYTES = 1 << 16 };
 
 struct Lookup {
   Follower follower;
   Symbol label, key;
-  uint32_t searches;
+  uint32_t spent; // by searches that went without it
   bool made;
   IdMap entries; // by digest + 1: 0 for no node, 2 * node + 1 for one, or 2 * (1 + a place in `lists`)
   VECTOR(ItemList) lists;
@@ -53,7 +53,9 @@ Lookup *lookup_of(Logbook *logbook, Symbol label, Symbol key) {
   return lookup;
 }
 
-bool lookup_pays(Lookup *lookup) { return lookup->made || ++lookup->searches >= SEARCHES_FOR_A_LOOKUP; }
+bool lookup_pays(Lookup *lookup, bool spares_evaluation) {
+  return lookup->made || (lookup->spent += spares_evaluation ? LOOKUP_COST / 2 : 1) >= LOOKUP_COST;
+}
 
 static ItemList *list_at(const Lookup *lookup, uint64_t entry) { return &lookup->lists.items[entry / 2 - 1]; }
 

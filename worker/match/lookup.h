@@ -10,7 +10,7 @@ typedef struct Lookup Lookup;
 // and costs nothing until it is asked for nodes.
 Lookup *lookup_of(Logbook *logbook, Symbol label, Symbol key);
 // Counts a search that the lookup would spare. True once they have cost about as much as making it does.
-bool lookup_pays(Lookup *lookup);
+bool lookup_pays(Lookup *lookup, bool spares_evaluation);
 // The nodes whose value has this digest, until the next call. The list may borrow `only`.
 ItemList lookup_nodes(Lookup *lookup, const Host *host, uint32_t digest, uint32_t *only);
 

@@ -67,9 +67,9 @@ static Flow try_the_unknown(Search *search, const Move *move, const Candidates *
 Flow scan_move(Search *search, const Move *move) {
   Candidates candidates;
   candidates_open(&candidates, search, move);
-  if (candidates.count >= search->long_list) candidates_narrow(&candidates, search, move);
-  bool memorable = candidates.count >= search->long_list && move->is_memorable && candidates.list_count <= 1 &&
-                   search->recall_name && !search->from;
+  bool settled = candidates.count >= search->long_list && candidates_narrow(&candidates, search, move);
+  bool memorable = settled && candidates.count >= search->long_list && move->is_memorable &&
+                   candidates.list_count <= 1 && search->recall_name && !search->from;
   if (memorable) {
     if (!search->recall) {
       search_logbook(search);

@@ -136,7 +136,19 @@ static bool all_deleted(const Search *search, const ItemList *edges) {
   return true;
 }
 
+INLINE Value attribute_of(const Search *search, const Term *term) {
+  const Host *host = search->host;
+  uint32_t item = search->bindings[term->handle];
+  if (item == NO_ITEM) return value_null();
+  KindId kind = term->is_edge ? host->graph.edges[item].kind : host->graph.nodes[item];
+  return kind_attribute(kinds_get(host->kinds, kind), term->key);
+}
+
 static bool is_true(const Search *search, const Term *term) {
+  // The commonest condition by far cannot fail, and needs no evaluator.
+  const Term *sides = term->operands;
+  if (term->op == EXPR_EQUAL && sides[0].op == EXPR_ATTRIBUTE && sides[1].op == EXPR_ATTRIBUTE)
+    return interned_equal(attribute_of(search, &sides[0]), attribute_of(search, &sides[1]));
   Runtime *runtime = search->valuation.runtime;
   if (runtime_stopped(runtime)) return false;
   runtime_release_strings(runtime);

@@ -9,16 +9,16 @@
 // A node with more edges than this is worth a look at whether the label has fewer.
 enum { HUB_DEGREE = 16 };
 
+// As value_equal, for values whose strings are interned.
+INLINE bool interned_equal(Value a, Value b) {
+  if (a.type == VALUE_STRING && b.type == VALUE_STRING) return a.string == b.string;
+  return a.type == VALUE_INTEGER && b.type == VALUE_INTEGER ? a.integer == b.integer : value_equal(a, b);
+}
+
 INLINE bool has_fixed(const Search *search, const Demand *demand, KindId id) {
   const Kind *kind = kinds_get(search->host->kinds, id);
-  for (uint32_t i = 0; i < demand->fixed_count; i++) {
-    Value held = kind_attribute(kind, demand->fixed[i].key), wanted = demand->fixed[i].value;
-    // Both strings are interned.
-    if (held.type == VALUE_STRING && wanted.type == VALUE_STRING     ? held.string != wanted.string
-        : held.type == VALUE_INTEGER && wanted.type == VALUE_INTEGER ? held.integer != wanted.integer
-                                                                     : !value_equal(held, wanted))
-      return false;
-  }
+  for (uint32_t i = 0; i < demand->fixed_count; i++)
+    if (!interned_equal(kind_attribute(kind, demand->fixed[i].key), demand->fixed[i].value)) return false;
   return true;
 }
 
