@@ -13,7 +13,7 @@ def benchmark(binary, directory, *sections):
 @pytest.mark.skipif(SANITIZED, reason="the benchmark is for optimised builds")
 def test_small_sizes_give_the_right_counts(tmp_path):
     done = benchmark(BINARY, tmp_path, "growth", "ferryman", "scaling", "wire", "reach",
-                     "memory", "symmetry", "levels", "runs")
+                     "memory", "symmetry", "levels", "loops", "spaces", "runs")
     assert done.returncode == 0, done.stdout + done.stderr
     assert "bytes on the wire" in done.stdout
     assert not list(tmp_path.iterdir())
