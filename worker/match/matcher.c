@@ -10,7 +10,7 @@ typedef struct {
   Symbol label;
   bool is_edge;
   bool required; // with none of these there is no match
-} Tally;
+} Headcount;
 
 typedef struct Plan {
   const uint8_t *census;
@@ -29,21 +29,22 @@ struct Matcher {
   Chooser *chooser; // if there are levels
   bool extended;    // there are levels, groups or paths
   Arena *arena;     // the compilation's
-  uint32_t tally_count;
-  Tally *tallies;
-  uint32_t *tally_of;           // by slot
-  uint8_t *census, *magnitudes; // scratch, by tally and by slot
+  uint32_t headcount_count;
+  Headcount *headcounts;
+  uint32_t *headcount_of;       // by slot
+  uint8_t *census, *magnitudes; // scratch, by headcount and by slot
   const Plan *latest, *distinct, *buckets[PLAN_BUCKETS];
 };
 
-static void list_tallies(Matcher *matcher) {
+static void list_headcounts(Matcher *matcher) {
   for (uint32_t handle = 0; handle < matcher->shapes.slot_count; handle++) {
     const Slot *slot = &matcher->shapes.slots[handle];
-    Tally *tally = matcher->tallies, *end = tally + matcher->tally_count;
-    while (tally < end && (tally->label != slot->label || tally->is_edge != slot->is_edge)) tally++;
-    if (tally == end) matcher->tallies[matcher->tally_count++] = (Tally){slot->label, slot->is_edge, false};
-    if (slot->shape == matcher->shapes.top && !slot->optional) tally->required = true;
-    matcher->tally_of[handle] = (uint32_t)(tally - matcher->tallies);
+    Headcount *headcount = matcher->headcounts, *end = headcount + matcher->headcount_count;
+    while (headcount < end && (headcount->label != slot->label || headcount->is_edge != slot->is_edge)) headcount++;
+    if (headcount == end)
+      matcher->headcounts[matcher->headcount_count++] = (Headcount){slot->label, slot->is_edge, false};
+    if (slot->shape == matcher->shapes.top && !slot->optional) headcount->required = true;
+    matcher->headcount_of[handle] = (uint32_t)(headcount - matcher->headcounts);
   }
 }
 
@@ -54,11 +55,11 @@ Matcher *matcher_new(const Compilation *compilation) {
   matcher->arena = arena;
   matcher->shapes = shapes_compile(compilation);
   uint32_t slots = matcher->shapes.slot_count;
-  matcher->tallies = arena_new(arena, slots, sizeof(Tally));
-  matcher->tally_of = arena_new(arena, slots, sizeof(uint32_t));
+  matcher->headcounts = arena_new(arena, slots, sizeof(Headcount));
+  matcher->headcount_of = arena_new(arena, slots, sizeof(uint32_t));
   matcher->census = arena_new(arena, slots, 1);
   matcher->magnitudes = arena_new(arena, slots, 1);
-  list_tallies(matcher);
+  list_headcounts(matcher);
   uint32_t *bindings = arena_new(arena, slots, sizeof *bindings);
   matcher->search = (Search){.valuation = {.runtime = compilation->runtime,
                                            .bindings = bindings,
@@ -89,19 +90,19 @@ uint64_t matcher_effort(const Matcher *matcher) { return matcher->search.effort;
 const Shapes *matcher_shapes(const Matcher *matcher) { return &matcher->shapes; }
 const Columns *matcher_columns(const Matcher *matcher) { return &matcher->columns; }
 
-static inline uint32_t count_items(const Host *host, Tally tally) {
-  if (tally.label == ANY_LABEL) return tally.is_edge ? host->graph.edge_count : host->graph.node_count;
-  const Labelled *labelled = host_labelled(host, tally.label);
-  return tally.is_edge ? labelled->edges.count : labelled->nodes.count;
+static inline uint32_t count_items(const Host *host, Headcount headcount) {
+  if (headcount.label == ANY_LABEL) return headcount.is_edge ? host->graph.edge_count : host->graph.node_count;
+  const Labelled *labelled = host_labelled(host, headcount.label);
+  return headcount.is_edge ? labelled->edges.count : labelled->nodes.count;
 }
 
 static const Plan *find_plan(Matcher *matcher) {
-  Slice census = {matcher->census, matcher->tally_count};
+  Slice census = {matcher->census, matcher->headcount_count};
   const Plan **bucket = &matcher->buckets[hash64(census) % PLAN_BUCKETS];
   for (const Plan *plan = *bucket; plan; plan = plan->next)
     if (slice_equal((Slice){plan->census, census.size}, census)) return plan;
   for (uint32_t handle = 0; handle < matcher->shapes.slot_count; handle++)
-    matcher->magnitudes[handle] = matcher->census[matcher->tally_of[handle]];
+    matcher->magnitudes[handle] = matcher->census[matcher->headcount_of[handle]];
   Plans plans = plan_make(&matcher->shapes, matcher->magnitudes, matcher->arena);
   // What a recall knows is tied to the moves, and should outlast a change in the census that leaves them as they are.
   const Plan *alike = matcher->distinct;
@@ -117,9 +118,9 @@ static const Plan *find_plan(Matcher *matcher) {
 static inline __attribute__((always_inline)) bool start(Matcher *matcher, const Host *host, bool may_refuse) {
   bool known = matcher->latest != NULL;
   const uint8_t *latest = known ? matcher->latest->census : matcher->census;
-  for (uint32_t i = 0; i < matcher->tally_count; i++) {
-    uint32_t count = count_items(host, matcher->tallies[i]);
-    if (count == 0 && matcher->tallies[i].required && may_refuse) return false;
+  for (uint32_t i = 0; i < matcher->headcount_count; i++) {
+    uint32_t count = count_items(host, matcher->headcounts[i]);
+    if (count == 0 && matcher->headcounts[i].required && may_refuse) return false;
     matcher->census[i] = census_magnitude(count);
     known &= matcher->census[i] == latest[i];
   }
