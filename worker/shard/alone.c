@@ -15,8 +15,10 @@ enum { MOST_OFFERED = MOST_SIGHTINGS - ANSWER_BYTES / sizeof(OfferRecord) };
 
 // A loop that cannot pause is left to the coordinator after so long, where it shows its progress and is journalled.
 #define PATIENT_SECONDS 1.0
-// A pause costs the next shard as much loading as this one had.
+// A pause costs the next shard as much loading as this one had. It also loses the index and all that the matchers have
+// learnt, which take time for each item to come by again. A stint lasts several times as long as both.
 #define LOADINGS_A_STINT 8
+#define STINT_SECONDS_AN_ITEM 4e-6
 
 // A routine at work on one member.
 typedef struct {
@@ -92,6 +94,10 @@ static bool is_overdue(const Pass *pass, double seconds) {
   return pass->full && clock_lately() - pass->start > 1e-6 * (double)pass->shard->max_microseconds + seconds;
 }
 
+static double least_seconds(const Stint *stint) {
+  return LOADINGS_A_STINT * stint->pass->loading + STINT_SECONDS_AN_ITEM * (double)stint->items;
+}
+
 static bool next_round(void *owner, const Routine *loop, uint64_t rounds, VineId *grape) {
   Stint *stint = owner;
   Pass *pass = stint->pass;
@@ -102,7 +108,7 @@ static bool next_round(void *owner, const Routine *loop, uint64_t rounds, VineId
   if (stage->distinct || stint->interpreter.probing) return true;
   bool outermost = loop == stint->current && !pass->prepared->looks_back;
   if (!outermost || garden_vine(stint->garden, *grape).count > 1)
-    return !(outermost && stage->whole_grape) && !is_overdue(pass, PATIENT_SECONDS + LOADINGS_A_STINT * pass->loading);
+    return !(outermost && stage->whole_grape) && !is_overdue(pass, PATIENT_SECONDS + least_seconds(stint));
 
   Milestone here = {(uint64_t)(loop - pass->prepared->routines), rounds};
   bool advanced = here.part != stint->milestone.part || here.rounds != stint->milestone.rounds;
@@ -112,9 +118,9 @@ static bool next_round(void *owner, const Routine *loop, uint64_t rounds, VineId
   if (garden_bytes(stint->garden) >= RIPE_BYTES + RIPE_BYTES_AN_ITEM * stint->items) move_on(stint);
   *grape = stint->grape;
   size_t extra = RIPE_BYTES_AN_ITEM * stint->items;
-  stint->paused = advanced && (pass_answer_bytes(pass) >= ANSWER_BYTES + extra ||
-                               pass->report->bytes.size >= REPORT_BYTES + extra ||
-                               is_overdue(pass, LOADINGS_A_STINT * pass->loading));
+  stint->paused =
+      advanced && (pass_answer_bytes(pass) >= ANSWER_BYTES + extra ||
+                   pass->report->bytes.size >= REPORT_BYTES + extra || is_overdue(pass, least_seconds(stint)));
   return !stint->paused;
 }
 
