@@ -90,28 +90,29 @@ static uint8_t *staying(Model *model, uint8_t *within, uint8_t *exits) {
   return exits;
 }
 
-static uint8_t *states_of(Model *m, const Property *property) {
-  const uint8_t *f = property->operand_count > 0 ? property->operands[0].states : NULL;
-  const uint8_t *g = property->operand_count > 1 ? property->operands[1].states : NULL;
-  switch (property->kind) {
-  case PROPERTY_TEST: return passing_states(m, property->passing);
+static const uint8_t *first_of(const Property *property) { return property->operands[0].states; }
+static const uint8_t *second_of(const Property *property) { return property->operands[1].states; }
+
+static uint8_t *states_of(Model *m, const Property *p) {
+  switch (p->kind) {
+  case PROPERTY_TEST: return passing_states(m, p->passing);
   case PROPERTY_TRUE: return negated(m, set_new(m));
   case PROPERTY_FALSE: return set_new(m);
   case PROPERTY_DEADLOCK: return deadlocks(m);
-  case PROPERTY_NOT: return set_complement(m, f);
-  case PROPERTY_AND: return negated(m, any_of(m, property, property->operand_count));
-  case PROPERTY_OR: return any_of(m, property, 0);
-  case PROPERTY_IMPLIES: return any_of(m, property, 1);
-  case PROPERTY_EX: return preceding(m, copy_of(m, f));
-  case PROPERTY_AX: return negated(m, preceding(m, set_complement(m, f)));
-  case PROPERTY_EF: return reaching(m, NULL, copy_of(m, f));
-  case PROPERTY_AG: return negated(m, reaching(m, NULL, set_complement(m, f)));
-  case PROPERTY_EG: return staying(m, copy_of(m, f), set_new(m));
-  case PROPERTY_AF: return negated(m, staying(m, set_complement(m, f), set_new(m)));
-  case PROPERTY_EU: return reaching(m, f, copy_of(m, g));
+  case PROPERTY_NOT: return set_complement(m, first_of(p));
+  case PROPERTY_AND: return negated(m, any_of(m, p, p->operand_count));
+  case PROPERTY_OR: return any_of(m, p, 0);
+  case PROPERTY_IMPLIES: return any_of(m, p, 1);
+  case PROPERTY_EX: return preceding(m, copy_of(m, first_of(p)));
+  case PROPERTY_AX: return negated(m, preceding(m, set_complement(m, first_of(p))));
+  case PROPERTY_EF: return reaching(m, NULL, copy_of(m, first_of(p)));
+  case PROPERTY_AG: return negated(m, reaching(m, NULL, set_complement(m, first_of(p))));
+  case PROPERTY_EG: return staying(m, copy_of(m, first_of(p)), set_new(m));
+  case PROPERTY_AF: return negated(m, staying(m, set_complement(m, first_of(p)), set_new(m)));
+  case PROPERTY_EU: return reaching(m, first_of(p), copy_of(m, second_of(p)));
   case PROPERTY_AU: break;
   }
-  return negated(m, staying(m, set_complement(m, g), negated(m, any_of(m, property, 0))));
+  return negated(m, staying(m, set_complement(m, second_of(p)), negated(m, any_of(m, p, 0))));
 }
 
 void property_decide(Model *model, Property *property) {

@@ -12,11 +12,11 @@ static bool find_call(void *context, CallId id, Call *call, Error *error) {
     return true;
   }
   Buffer bytes = {0};
-  bool found, ok = store_get(model->store, (RecordKey){TABLE_CALLS, .number = id}, &bytes, &found, error) &&
-                   ((found && call_decode(slice_copy(&model->arena, buffer_slice(&bytes)), &model->arena, call)) ||
-                    space_damaged(model->grape->space, error));
+  bool found, read = store_get(model->store, (RecordKey){TABLE_CALLS, .number = id}, &bytes, &found, error);
+  bool sound = read && found && call_decode(slice_copy(&model->arena, buffer_slice(&bytes)), &model->arena, call);
   buffer_free(&bytes);
-  if (!ok) return false;
+  if (read && !sound) space_damaged(model->grape->space, error);
+  if (!sound) return false;
   *id_map_insert(&model->call_places, id) = model->calls.count;
   vector_push(&model->calls, *call);
   return true;

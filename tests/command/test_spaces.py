@@ -85,6 +85,18 @@ def test_a_state_with_very_many_transitions(pergola):
     assert (space["states"], space["transitions"], space["deadlocks"]) == (2, 300**2 + 301**2, 0)
 
 
+def test_a_state_that_workers_give_up_on(pergola):
+    space, answer, failed = pergola.run(RING + """(rule add [] (create (node :V)))
+        (rule look [] (read (node c:C {:n 2}) (node a:V) (node b:V) (node d:V) (node e:V) (node f:V) (node g:V)))
+        (rule fail [] (read (node c:C)) (set c {:n "c.n + 1 + 0 / (3 - c.n)"}))
+        (def g (-> (newgrape) start (->n* 10 add) cut (->n* 3 (tick 5)) all))
+        (explore g (|| (try look) (tick 5))) (holds _ (AG (EF (applies look)))) (explore g (try fail))""", status=1)
+    assert (space["states"], space["transitions"], answer["value"]) == (5, 10**6 + 5, True)
+    assert "division by zero" in failed["error"]
+    # Only the coordinator's own rounds store every successor.
+    assert pergola.json("status")[0]["store"]["graphs"] > 10**6
+
+
 @pytest.mark.parametrize("flags", [[], ["--memory", "1M", "--workers", 3]], ids=["roomy", "spilled"])
 def test_kanban_has_the_published_counts(pergola, flags):
     # A search of it, depth first, goes tens of thousands of states deep.
