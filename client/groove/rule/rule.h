@@ -11,6 +11,7 @@ typedef struct RuleScope {
   Quantity quantity;
   const struct RuleNode *node; // of a quantifier
   const char *name;            // of its group, once it is written
+  bool out_of_reach;           // its group would have to be written before the one in hand, and is not
 } RuleScope;
 
 typedef enum { NODE_PLAIN, NODE_VALUE, NODE_PRODUCT, NODE_QUANTIFIER, NODE_REMARK } RuleNodeKind;

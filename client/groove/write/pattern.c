@@ -112,8 +112,10 @@ static void add_groups(Clauses *c) {
     if (level->outer != c->scope || !scope_is_universal(level)) continue;
     if (level->quantity == QUANTITY_FORALL_SOME)
       clauses_require(c, import_text(import, "count(%s) > 0", scribe_group(c->scribe, level)), NULL);
+    level->out_of_reach = true;
     if (level->name) import_push(import, &groups, group_form(import, level->name, write_pattern(c->scribe, level)));
   }
+  FOR_EACH (RuleScope, level, rule->scopes) level->out_of_reach &= level->outer != c->scope;
   while (groups.count) import_push(import, &c->items, groups.items[--groups.count]);
 }
 

@@ -42,6 +42,9 @@ const char *wildcard_handle(const Scribe *scribe, const RuleEdge *edge) {
 }
 
 const char *scribe_group(Scribe *scribe, RuleScope *level) {
+  if (level->out_of_reach)
+    import_refuse(scribe->import, level->node->position,
+                  "what this quantifier counts or folds decides its own matches, or those of an earlier one beside it");
   if (!level->name)
     level->name = namer_give(scribe->import, &scribe->namer, level->node->name ? level->node->name : "all");
   return level->name;
