@@ -71,6 +71,8 @@ Properties properties_parse(Import *import, const char *file, Slice bytes) {
     property.value = read_until(&s, "\r\n");
     import_push(import, &properties, property);
   } while (skip_line_end(&s));
+  if (!properties.count)
+    import_warn(import, (Position){.file = file}, "this file sets nothing, so all is as by default");
   return properties;
 }
 

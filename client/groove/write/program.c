@@ -54,22 +54,23 @@ static const char *add_start(Author *a) {
   const Grammar *grammar = a->grammar;
   Graph graph = start_graph_build(import, &grammar->start, &grammar->alphabet, import->names);
   Namer namer = {.of_handles = true};
-  Texts handles = {0}, items = {0}, parts = {0};
+  const char **handles = arena_new(&import->arena, graph.node_count, sizeof *handles);
+  Texts items = {0}, parts = {0};
   for (uint32_t i = 0; i < graph.node_count; i++) {
     StartNode node = grammar->start.nodes.items[i];
     const Kind *kind = kinds_get(import->names, graph.nodes[i]);
-    import_push(import, &handles, namer_give(import, &namer, node.name ? node.name : node.id));
+    handles[i] = namer_give(import, &namer, node.name ? node.name : node.id);
     import_push(import, &items,
                 import_text(import, "(node %s%s)",
-                            gta_handle(import, handles.items[i], kinds_text(import->names, kind->label)),
+                            gta_handle(import, handles[i], kinds_text(import->names, kind->label)),
                             kind_map(import, kind)));
   }
   for (const Edge *edge = graph.edges; edge < graph.edges + graph.edge_count; edge++) {
     const Kind *kind = kinds_get(import->names, edge->kind);
     import_push(import, &items,
                 import_text(import, "(edge %s %s %s%s)",
-                            gta_handle(import, NULL, kinds_text(import->names, kind->label)),
-                            handles.items[edge->source], handles.items[edge->target], kind_map(import, kind)));
+                            gta_handle(import, NULL, kinds_text(import->names, kind->label)), handles[edge->source],
+                            handles[edge->target], kind_map(import, kind)));
   }
   if (items.count) import_push(import, &parts, gta_filled(import, "create", items));
   const char *name = namer_give(import, &a->namer, "start");

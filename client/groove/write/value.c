@@ -54,6 +54,13 @@ static bool sign_shows(Use use, const Operation *operation, uint32_t place) {
   return result == VALUE_STRING || (result == VALUE_FLOAT && use.sign_counts && !(adds && place));
 }
 
+static bool may_be_zero(const Phrase *integer) {
+  const Value *constant = integer->kind == PHRASE_LITERAL    ? &integer->value
+                          : integer->kind == PHRASE_VARIABLE ? value_constant(integer->node)
+                                                             : NULL;
+  return !constant || constant->integer == 0;
+}
+
 static Written use_call(Use use, const Phrase *call) {
   Import *import = use.scribe->import;
   const Operation *operation = call->operation;
@@ -66,11 +73,8 @@ static Written use_call(Use use, const Phrase *call) {
   }
   if (call->level && result.guards.count)
     caption_refuse(import, use.caption, "a division that may be by zero cannot be translated inside a set operator");
-  if (operation->traits & OPERATION_DIVIDES) {
-    const char *divisor = operands[1].text;
-    if (same_text(divisor, "0") || divisor[strspn(divisor, "-0123456789")])
-      import_push(import, &result.guards, fill(import, "$1 <> 0", operands, NULL));
-  }
+  if ((operation->traits & OPERATION_DIVIDES) && may_be_zero(call->operands[1]))
+    import_push(import, &result.guards, fill(import, "$1 <> 0", operands, NULL));
   const char *group = call->level ? scribe_group(use.scribe, call->level) : NULL;
   result.text = fill(import, operation->text, operands, group);
   if (operation->negative_zero && use.sign_counts && use.scribe->alphabet->has_negative_reals) {
