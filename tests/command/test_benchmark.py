@@ -26,3 +26,11 @@ def test_a_wrong_count_fails_it(tmp_path):
     done = benchmark(liar, tmp_path, "long")
     assert done.returncode == 2
     assert "simple-graphs 8, total: found 3, expected 12346" in done.stdout
+
+
+def test_grammars_are_held_to_their_table(tmp_path):
+    table = tmp_path / "counts.tsv"
+    table.write_text("grammar\tstart\tstates\nmerge.gps\tstart\t2\nsharp.gps\t\t5\nrecipe.gps\t\t2\n")
+    done = benchmark(BINARY, tmp_path, "groove", "--counts", table)
+    assert done.returncode == 2
+    assert "1 agree, 1 are refused, 1 differ" in done.stdout and "sharp.gps: found {'states': 1}" in done.stdout
