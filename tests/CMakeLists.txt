@@ -18,5 +18,6 @@ foreach(folder proto store worker coordinator client)
     add_test(NAME ${folder}_${name} COMMAND ${folder}_${name} WORKING_DIRECTORY ${PROJECT_SOURCE_DIR})
   endforeach()
 endforeach()
+target_link_libraries(coordinator_pass_test PRIVATE store_helpers)
 
 add_subdirectory(fuzz)
