@@ -1,7 +1,7 @@
 """One member's long search, shared by several threads, gives what one thread gives."""
 import pytest
 
-from cluster import undisturbed
+from cluster import Withhold, is_offer, is_second_answer, undisturbed
 
 RULES = """
 (rule start [] (create (node :Counter {:i 0})))
@@ -64,3 +64,41 @@ def test_a_member_with_a_successor_in_any_part_is_not_dropped(cluster):
                             (condition "a.k + b.k + c.k + d.k = 0")) (delete n))
         (-> numbers (|| skip (add "X")) (->* once))""")
     assert client.finish()[0]["graphs"] == 2 and "dropped" not in client.log()
+
+
+def stalled_in_a_window(cluster, form, moment):
+    """A run whose only worker owes the chosen kind of answer for a part of a search, and holds other parts."""
+    windows = set()
+
+    def hurry(message):
+        """Searches are divided at their first successor, however quick they are."""
+        if "until" in message:
+            windows.add(message["ticket"])
+        return [message | {"max_outputs": 1} if "divides" in message and "resume" not in message else message]
+
+    cluster.start_coordinator()
+    stall = Withhold(2, lambda answer: answer["ticket"] in windows and moment(answer))
+    relay = cluster.relay(up=stall, down=hurry)
+    worker = cluster.worker(4, relay.endpoint)
+    program = cluster.pergola.write("program.gta", RULES + FORMS[form])
+    client = cluster.submit(program, "--shard-size", 3)
+    stall.wait()
+    return relay, worker, lambda: client.finish() == undisturbed(program)
+
+
+@pytest.mark.parametrize("form, moment", [("dist", is_offer), ("dist", is_second_answer), ("query", bool)])
+def test_the_parts_of_a_lost_worker_are_done_again(cluster, form, moment):
+    relay, worker, ends_as_undisturbed = stalled_in_a_window(cluster, form, moment)
+    worker.kill()
+    relay.close()
+    cluster.coordinator.await_log("lost")
+    cluster.worker(2)
+    assert ends_as_undisturbed()
+
+
+@pytest.mark.parametrize("moment", [is_offer, is_second_answer])
+def test_the_parts_of_a_slow_worker_go_to_another(cluster, moment):
+    _, _, ends_as_undisturbed = stalled_in_a_window(cluster, "dist", moment)
+    cluster.worker(4)
+    assert ends_as_undisturbed()
+    assert "is slow" in cluster.coordinator.log() and "lost" not in cluster.coordinator.log()
