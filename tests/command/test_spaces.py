@@ -97,7 +97,8 @@ def test_a_state_that_workers_give_up_on(pergola):
     assert pergola.json("status")[0]["store"]["graphs"] > 10**6
 
 
-@pytest.mark.parametrize("flags", [[], ["--memory", "1M", "--workers", 3]], ids=["roomy", "spilled"])
+@pytest.mark.parametrize("flags", [[], ["--memory", "1M", "--workers", 3, "--coordinator-threads", 3]],
+                         ids=["roomy", "spilled"])
 def test_kanban_has_the_published_counts(pergola, flags):
     # A search of it, depth first, goes tens of thousands of states deep.
     space, endless = pergola.run(KANBAN.read_text() + "(where _ (EG true) :fair [fire])", "-D", "n=3", "--temp", *flags)

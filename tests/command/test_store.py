@@ -210,9 +210,10 @@ def test_a_coordinator_reuses_the_space_that_gc_frees(pergola):
     assert pergola.json("verify", "--store", "copy")[0]["graphs"] == 0
 
 
-def test_an_index_that_spills_gives_the_same_result(pergola):
+@pytest.mark.parametrize("threads", [1, 4])
+def test_an_index_that_spills_gives_the_same_result(pergola, threads):
     puzzle = ("run", WORKLOADS / "philosophers.gta", "-D", "n=8", "--graphs")
-    assert pergola.json(*puzzle, "--memory", "1K") == pergola.json(*puzzle)
+    assert pergola.json(*puzzle, "--memory", "1K", "--coordinator-threads", threads) == pergola.json(*puzzle)
     assert sorted(os.listdir(pergola.directory / ".pergola")) == ["data.mdb", "lock.mdb", "writer"]
 
 

@@ -4,6 +4,7 @@
 
 #include <dirent.h>
 #include <pthread.h>
+#include <sys/resource.h>
 
 typedef Hash (*Spread)(uint64_t number);
 
@@ -236,6 +237,34 @@ static void spilling_keeps_to_the_limit_and_leaves_no_file(void **state) {
   index_destroy(index);
 }
 
+// A limit on the size of files stands in for a full disk.
+static void a_shelf_that_cannot_spill_fails_the_batch(void **state) {
+  enum { COUNT = 100000 };
+  Store *store = reopen(*state, true);
+  uint64_t bytes = store_bytes(store);
+  Hash *certificates = memory_new(COUNT, sizeof(Hash));
+  uint8_t fresh[COUNT / 8] = {0};
+  for (size_t i = 0; i < COUNT; i++) certificates[i] = certificate_of(i);
+  struct rlimit before;
+  getrlimit(RLIMIT_FSIZE, &before);
+  // In the first run, and in a merge.
+  for (rlim_t limit = 50000; limit <= 400000; limit *= 8) {
+    IndexBudget budget = {0};
+    Index *index = index_new(store, &budget, MOST_SHELVES);
+    index_push(index);
+    Error error;
+    setrlimit(RLIMIT_FSIZE, &(struct rlimit){limit, before.rlim_max});
+    bool added = index_add(index, (Slice){(const uint8_t *)certificates, COUNT * sizeof(Hash)}, fresh, &error);
+    setrlimit(RLIMIT_FSIZE, &before);
+    require(!added);
+    assert_unavailable(&error, "full");
+    index_destroy(index);
+    assert_int_equal(budget.used, 0);
+    assert_int_equal(store_bytes(store), bytes);
+  }
+  free(certificates);
+}
+
 int main(void) {
   const struct CMUnitTest tests[] = {
       store_test(in_memory),
@@ -245,6 +274,7 @@ int main(void) {
       store_test(certificates_are_numbered_as_they_first_come),
       store_test(an_index_that_spilled_grows_once_memory_is_free),
       store_test(spilling_keeps_to_the_limit_and_leaves_no_file),
+      store_test(a_shelf_that_cannot_spill_fails_the_batch),
   };
   return cmocka_run_group_tests(tests, NULL, NULL);
 }
