@@ -39,12 +39,13 @@ static bool index_add_numbered(Index *index, Slice certificates, uint8_t *fresh,
   if (!index_begin(index, lots, COUNT_OF(lots), error)) return false;
   pthread_t threads[MOST_SHELVES];
   Turn turns[MOST_SHELVES];
-  for (unsigned i = 1; i < index_shelves(index); i++) {
+  unsigned shelves = index_shelves(index);
+  for (unsigned i = 1; i < shelves; i++) {
     turns[i] = (Turn){index, i};
     require(pthread_create(&threads[i], NULL, add_shelf, &turns[i]) == 0);
   }
   index_add_shelf(index, 0);
-  for (unsigned i = 1; i < index_shelves(index); i++) pthread_join(threads[i], NULL);
+  for (unsigned i = 1; i < shelves; i++) pthread_join(threads[i], NULL);
   return index_end(index, error);
 }
 
