@@ -94,15 +94,14 @@ static void watch(Recall *recall, Reading reading, uint32_t scan, uint32_t candi
     vector_reserve(&board->chains, board->chains.count);
     memset(board->chains.items + known, 0, (board->chains.count - known) * sizeof(uint32_t));
   }
+  vector_reserve(&recall->watches, recall->watches.count + 1);
   uint32_t *chain = &board->chains.items[reading.item], link = recall->spare_watches;
   const Watch *latest = *chain ? &recall->watches.items[*chain - 1] : NULL;
   if (latest && latest->scan == scan && latest->candidate == candidate) return;
-  if (link) {
+  if (link)
     recall->spare_watches = recall->watches.items[link - 1].next;
-  } else {
-    vector_push(&recall->watches, (Watch){0});
-    link = (uint32_t)recall->watches.count;
-  }
+  else
+    link = (uint32_t)++recall->watches.count;
   recall->watches.items[link - 1] = (Watch){scan, candidate, *chain};
   *chain = link;
   recall->credit--;

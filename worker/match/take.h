@@ -50,8 +50,8 @@ INLINE const ItemList *edge_candidates(const Search *search, const Move *move, M
   const Host *host = search->host;
   if (kind == MOVE_EDGE) return &host_labelled(host, move->edge.label)->edges;
   const Incidence *incidence = host->incidence.items;
-  const ItemList *out = has_source(kind) ? &incidence[search->bindings[move->source]].out : NULL;
-  const ItemList *in = has_target(kind) ? &incidence[search->bindings[move->target]].in : NULL;
+  const ItemList *out = kind != MOVE_IN ? &incidence[search->bindings[move->source]].out : NULL;
+  const ItemList *in = kind != MOVE_OUT ? &incidence[search->bindings[move->target]].in : NULL;
   const ItemList *list = kind == MOVE_IN || (kind == MOVE_BETWEEN && in->count < out->count) ? in : out;
   if (list->count <= HUB_DEGREE || move->edge.label == ANY_LABEL) return list;
   const ItemList *labelled = &host_labelled(host, move->edge.label)->edges;
