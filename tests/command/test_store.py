@@ -87,6 +87,23 @@ def test_the_samples_unfinished_run_is_resumed(sample):
     sample("verify")
 
 
+def test_the_sample_of_format_2(pergola):
+    install(pergola, (SAMPLE.with_name("store-2") / "data.mdb").read_bytes())
+    pergola("verify")
+    assert pergola.json("resume")[0]["steps"] == [1] * 102
+    chain, wired, room, verdict = pergola.run("""
+        (rule wire [] (create (node hub:Hub)) (forall (read (node l:Lamp)) (create (link :wire hub l))))
+        (grape "chain") (-> (grape "wired") wire) (grape "room") (holds _ (AG (EF deadlock)))""", "--graphs")
+    graph, = chain["last"]
+    index = {node["id"]: node["attrs"].get("index") for node in graph["nodes"]}
+    links = [(index[edge["src"]], index[edge["tar"]]) for edge in graph["edges"] if edge["label"] == "next"]
+    assert sorted(links) == [(i, i + 1) for i in range(1500)]
+    assert wired["steps"] == [1, 1, 1, 1, 1, 0]  # the schema forbids a second hub
+    assert (room["states"], room["transitions"], room["deadlocks"], verdict["value"]) == (10, 30, 1, True)
+    assert len(pergola.json("trace", "chain")[0]["steps"]) == 1501
+    assert [step["rule"] for step in pergola.json("trace", "wired")[0]["steps"]] == 3 * ["lamp"] + ["wire"]
+
+
 @pytest.mark.parametrize("harm, said", [
     (lambda data: b"", "empty"),
     (lambda data: data[:100], "truncated"),
