@@ -5,7 +5,7 @@ import statistics
 from contextlib import ExitStack
 from pathlib import Path
 
-from . import programs
+from . import programs, spaces
 from .cluster import Hosts, median_run
 from .processes import Process, run
 from .programs import Program
@@ -71,6 +71,7 @@ def measure_gains(runner: Runner, report: Report) -> None:
     slow.gain(report, programs.puzzle(2, runner.size(5, 3)), threads, 7)
     slow.gain(report, programs.ring_tokens(runner.size(400, 20)), threads, 12)
     slow.gain(report, programs.long_search(runner.size(70, 12)), threads, 10)
+    slow.gain(report, spaces.kanban(runner.size(4, 2)), threads, None)
     slow.gain(report, programs.philosophers(runner.size(12, 5)), runner.size(128, 2), 40, cluster=True)
     for count in runner.size((2, 8, 32), (2,)):
         slow.gain(report, programs.hanoi(runner.size(11, 4)), count, 1)
