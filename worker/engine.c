@@ -2,7 +2,7 @@
 
 #include "proto/base/system.h"
 #include "worker/certify/label/nauty_order.h"
-#include "worker/shard/pass.h"
+#include "worker/shard/sweep.h"
 
 #include <stdlib.h>
 
@@ -18,7 +18,7 @@ struct Engine {
 
   // What the latest answer points to.
   Output output;
-  Report report;
+  Roster roster;
   Transitions transitions;
   Buffer data, resume, conflict;
 };
@@ -37,7 +37,7 @@ void engine_destroy(Engine *engine) {
   buffer_free(&engine->data);
   buffer_free(&engine->resume);
   buffer_free(&engine->conflict);
-  buffer_free(&engine->report.bytes);
+  buffer_free(&engine->roster.bytes);
   transitions_free(&engine->transitions);
   free(engine);
 }
@@ -53,7 +53,7 @@ void engine_leave_thread(void) { nauty_release(); }
 static void start_answer(Engine *engine, const Workspace *workspace, Origin origin) {
   if (engine->output.bytes.capacity + engine->output.plain.capacity > BYTES_KEPT) output_free(&engine->output);
   output_start(&engine->output, workspace->runtime.kinds, origin);
-  report_finish(&engine->report);
+  roster_finish(&engine->roster);
   engine->data.size = engine->resume.size = engine->conflict.size = 0;
 }
 
@@ -79,23 +79,23 @@ static Origin origin_of(const Shard *shard, const Loader *loader) {
 
 static void deliver_graphs(Engine *engine, Answer *answer) {
   output_finish(&engine->output, answer);
-  answer->report = report_finish(&engine->report);
-  if (answer->report.size) answer->floor = engine->output.origin.floor;
+  answer->roster = roster_finish(&engine->roster);
+  if (answer->roster.size) answer->floor = engine->output.origin.floor;
 }
 
-// Points the answer at what a pass without a failure has made.
-static void deliver(Engine *engine, Pass *pass) {
-  Answer *answer = pass->answer;
-  const Sightings *sightings = &pass->workspace->sightings;
+// Points the answer at what a sweep without a failure has made.
+static void deliver(Engine *engine, Sweep *sweep) {
+  Answer *answer = sweep->answer;
+  const Sightings *sightings = &sweep->workspace->sightings;
   answer->resume = buffer_slice(&engine->resume);
   answer->conflict = buffer_slice(&engine->conflict);
-  if (pass->transitions) {
-    answer->transitions = buffer_slice(&pass->transitions->bytes);
-    answer->labels = buffer_slice(&pass->transitions->labels);
+  if (sweep->transitions) {
+    answer->transitions = buffer_slice(&sweep->transitions->bytes);
+    answer->labels = buffer_slice(&sweep->transitions->labels);
   }
-  if (pass->offer)
+  if (sweep->offer)
     answer->certificates = (Slice){(const uint8_t *)sightings->list.items, sightings->list.count * sizeof(Hash)};
-  else if (pass->prepared->stage.kind == STAGE_CERTIFY)
+  else if (sweep->prepared->stage.kind == STAGE_CERTIFY)
     answer->certificates = buffer_slice(&engine->data);
   else
     answer->data = buffer_slice(&engine->data);
@@ -103,24 +103,24 @@ static void deliver(Engine *engine, Pass *pass) {
   answer->tallies = tallies_packed(&engine->output.tallies);
 }
 
-static void run_stage(Engine *engine, Pass *pass, Prepared *prepared) {
-  Workspace *workspace = pass->workspace;
-  loader_begin(&workspace->loader, pass->shard);
-  Origin origin = origin_of(pass->shard, &workspace->loader);
+static void run_stage(Engine *engine, Sweep *sweep, Prepared *prepared) {
+  Workspace *workspace = sweep->workspace;
+  loader_begin(&workspace->loader, sweep->shard);
+  Origin origin = origin_of(sweep->shard, &workspace->loader);
   start_answer(engine, workspace, origin);
-  pass->prepared = prepared;
-  pass->stopwatch =
+  sweep->prepared = prepared;
+  sweep->stopwatch =
       (Stopwatch){&engine->output.tallies, .precise_laps = prepared->shards++ < PRECISE_SHARDS ? PRECISE_LAPS : 0};
   if (prepared->stage.distinct) {
-    pass->offer = offer_new(workspace, prepared, pass->shard->ticket, origin);
+    sweep->offer = offer_new(workspace, prepared, sweep->shard->ticket, origin);
     sightings_start(&workspace->sightings);
   }
-  if (prepared->stage.transitions) transitions_start(pass->transitions = &engine->transitions);
-  pass_run(pass);
+  if (prepared->stage.transitions) transitions_start(sweep->transitions = &engine->transitions);
+  sweep_run(sweep);
   if (workspace->loader.missed)
-    *pass->answer = (Answer){.ticket = pass->shard->ticket, .missed = true};
+    *sweep->answer = (Answer){.ticket = sweep->shard->ticket, .missed = true};
   else if (!workspace->runtime.failed)
-    deliver(engine, pass);
+    deliver(engine, sweep);
   loader_end(&workspace->loader);
   workspace_tidy(workspace);
 }
@@ -129,32 +129,32 @@ bool engine_answer(Engine *engine, const Shard *shard, Answer *answer, Offer **o
   if (workspace_worn(engine->workspace)) engine_forget(engine);
   Workspace *workspace = engine->workspace;
   *answer = (Answer){.ticket = shard->ticket};
-  Pass pass = {.shard = shard,
-               .answer = answer,
-               .workspace = workspace,
-               .output = &engine->output,
-               .report = &engine->report,
-               .data = &engine->data,
-               .conflict = &engine->conflict,
-               .resume = &engine->resume,
-               .start = clock_now()};
+  Sweep sweep = {.shard = shard,
+                 .answer = answer,
+                 .workspace = workspace,
+                 .output = &engine->output,
+                 .roster = &engine->roster,
+                 .data = &engine->data,
+                 .conflict = &engine->conflict,
+                 .resume = &engine->resume,
+                 .start = clock_now()};
   Prepared *prepared = prepared_find(&workspace->stages, &workspace->runtime, shard->stage);
   if (prepared)
-    run_stage(engine, &pass, prepared);
+    run_stage(engine, &sweep, prepared);
   else
     runtime_fail(&workspace->runtime, STATUS_INVALID, (Position){0}, "malformed shard: its stage cannot be read");
 
-  *offer = answer->certificates.size ? pass.offer : NULL;
-  if (pass.offer && !*offer) engine_drop(pass.offer);
-  answer->microseconds = microseconds_since(pass.start);
-  return report(&workspace->runtime, pass.member, pass.failed_on_successor, answer);
+  *offer = answer->certificates.size ? sweep.offer : NULL;
+  if (sweep.offer && !*offer) engine_drop(sweep.offer);
+  answer->microseconds = microseconds_since(sweep.start);
+  return report(&workspace->runtime, sweep.member, sweep.failed_on_successor, answer);
 }
 
 bool engine_finish(Engine *engine, Offer *offer, Slice verdict, Answer *answer) {
   double start = clock_now();
   *answer = (Answer){.ticket = offer->ticket};
   start_answer(engine, offer->workspace, offer->origin);
-  if (offer_build(offer, verdict, &engine->output, &engine->report, &answer->goal)) deliver_graphs(engine, answer);
+  if (offer_build(offer, verdict, &engine->output, &engine->roster, &answer->goal)) deliver_graphs(engine, answer);
   answer->second_tallies = tallies_packed(&engine->output.tallies);
   bool answered = report(&offer->workspace->runtime, 0, false, answer);
   engine_drop(offer);

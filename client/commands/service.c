@@ -1,6 +1,6 @@
 // coordinator, worker and keygen.
 #include "client/commands/commands.h"
-#include "client/link/host.h"
+#include "client/link/local.h"
 #include "client/system/cores.h"
 #include "client/system/open_files.h"
 #include "client/system/streams.h"
@@ -48,12 +48,12 @@ static bool coordinate(const Arguments *arguments, const Address *address, Signa
                                 .worker_timeout = arguments->worker_timeout,
                                 .service = true};
   signals_ignore_hangups(signals);
-  Host *host = host_start(&options, 0, error);
-  if (!host) return false;
-  log_event("listening on %s", host_endpoint(host));
-  while (host_check(host, error) && !told_to_end(signals))
-    if (signals_take_hangup(signals)) host_reload(host);
-  return host_stop(host, error);
+  Local *local = local_start(&options, 0, error);
+  if (!local) return false;
+  log_event("listening on %s", local_endpoint(local));
+  while (local_check(local, error) && !told_to_end(signals))
+    if (signals_take_hangup(signals)) local_reload(local);
+  return local_stop(local, error);
 }
 
 // Short of files, ZeroMQ aborts, or keeps trying to connect without a word.

@@ -1,6 +1,6 @@
 #include "client/link/link.h"
 
-#include "client/link/host.h"
+#include "client/link/local.h"
 #include "client/system/directory.h"
 #include "client/system/streams.h"
 #include "proto/base/limits.h"
@@ -34,7 +34,7 @@ struct Link {
   Address address;
   char role[40];
   char *temporary;
-  Host *host;
+  Local *local;
   Connection *connection;
 
   Draft draft;
@@ -60,8 +60,8 @@ static bool start_here(Link *link, Error *error) {
                                               .max_bytes = options->max_store},
                                     .threads = options->coordinator_threads,
                                     .memory = options->memory};
-  link->host = host_start(&coordinator, options->workers, error);
-  return link->host != NULL;
+  link->local = local_start(&coordinator, options->workers, error);
+  return link->local != NULL;
 }
 
 static bool aim_elsewhere(Link *link, Error *error) {
@@ -92,7 +92,7 @@ bool link_close(Link *link, bool ok, Error *error) {
   signals_clear(link->signals); // winding up is what it asked for
   if (link->connection) connection_destroy(link->connection);
   Error later;
-  if (link->host && !host_stop(link->host, ok ? error : &later)) ok = false;
+  if (link->local && !local_stop(link->local, ok ? error : &later)) ok = false;
   if (link->address.context) zmq_ctx_term(link->address.context);
   if (link->temporary) {
     directory_remove(link->temporary);
@@ -187,7 +187,7 @@ static Message *exchange_messages(Link *link, Error *error) {
     if (!queued) queued = connection_send(link->connection, bytes);
     Message *message = connection_receive(link->connection, SIGNAL_CHECK_MILLISECONDS);
     if (!message) {
-      if (link->host ? host_check(link->host, error) : bear_silence(link, &exchange, error)) continue;
+      if (link->local ? local_check(link->local, error) : bear_silence(link, &exchange, error)) continue;
       return NULL;
     }
     // An error has no id if the coordinator could not make the request out.
@@ -228,7 +228,7 @@ Message *link_ask(Link *link, Error *error) {
 }
 
 bool link_contact(Link *link, Error *error) {
-  if (link->host || link->answered) return true;
+  if (link->local || link->answered) return true;
   draft_flag(link_request(link, "status"), "brief", true);
   Message *reply = link_ask(link, error);
   bool answered = reply != NULL;

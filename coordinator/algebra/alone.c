@@ -78,9 +78,9 @@ static bool next_wave(const AloneJob *job, Portions *portions, size_t first, Err
     vector_push(&milestones, portions->items[i].milestone);
   }
   Portions wave = {0};
-  bool ok = (milestones.count == paused->size || report_malformed(error)) &&
+  bool ok = (milestones.count == paused->size || roster_malformed(error)) &&
             derive_portions(job->workshop, job->step->deriver, paused, milestones.items, &wave, job->news, error) &&
-            (wave.count == paused->size || report_malformed(error));
+            (wave.count == paused->size || roster_malformed(error));
   for (size_t i = first, next = 0; ok && i < portions->count; i++) {
     Portion earlier = portions->items[i];
     if (earlier.end != ENTRY_PAUSED) continue;
@@ -109,7 +109,7 @@ static bool add_by_workers(const AloneJob *job, const Element *members, Error *e
     if (portion->end == ENTRY_DONE)
       add_members(job->all, portion->graphs);
     else if (portion->end == ENTRY_CUT || !can_go_on(job->step, portion))
-      ok = report_malformed(error);
+      ok = roster_malformed(error);
     else if (portion->end == ENTRY_STUCK)
       ok = add_by_operators(job, portion->graphs, portion->milestone, error);
     if (portion->end != ENTRY_PAUSED)

@@ -14,7 +14,7 @@ static bool follow(const Portions *portions, const Step *loop, Sprint *sprint, G
       *grape = longer;
     } else if (portion->end != ENTRY_CUT) {
       if (portion->milestone.rounds < sprint->rounds || portion->milestone.rounds >= loop->count)
-        return report_malformed(error);
+        return roster_malformed(error);
       sprint->rounds = portion->milestone.rounds;
       sprint->finished = false;
       *stuck = portion->end == ENTRY_STUCK;

@@ -58,7 +58,7 @@ void portions_free(Portions *portions) {
   *portions = (Portions){0};
 }
 
-bool report_malformed(Error *error) { return FAIL(error, STATUS_UNAVAILABLE, "a worker sent a malformed report"); }
+bool roster_malformed(Error *error) { return FAIL(error, STATUS_UNAVAILABLE, "a worker sent a malformed roster"); }
 
 static bool store_blocks(Workshop *workshop, const Outcome *outcome, const Hash *certificates, Element *element,
                          Error *error) {
@@ -70,7 +70,7 @@ static bool store_blocks(Workshop *workshop, const Outcome *outcome, const Hash 
   return true;
 }
 
-static void close_group(Element *element, ReportEntry entry, Portions *portions) {
+static void close_group(Element *element, RosterEntry entry, Portions *portions) {
   Element *graphs = element_new();
   graphs->size = element->size;
   graphs->spans = element->spans;
@@ -79,38 +79,38 @@ static void close_group(Element *element, ReportEntry entry, Portions *portions)
 }
 
 // `stored` has the graphs of the answer's blocks, whose ids are consecutive.
-static bool read_report(Workshop *workshop, const Outcome *outcome, const Element *stored, Element *element,
+static bool read_roster(Workshop *workshop, const Outcome *outcome, const Element *stored, Element *element,
                         Portions *portions, Error *error) {
   const Answer *answer = outcome->answer;
-  Cursor in = cursor_over(answer->report);
+  Cursor in = cursor_over(answer->roster);
   uint64_t certified = 0;
-  for (ReportEntry entry; report_read(&in, &entry);) {
+  for (RosterEntry entry; roster_read(&in, &entry);) {
     if (entry.kind != ENTRY_GRAPHS) {
-      if (outcome->distinct) return report_malformed(error);
+      if (outcome->distinct) return roster_malformed(error);
       close_group(element, entry, portions);
       continue;
     }
     if (entry.first >= answer->floor) {
-      if (!stored->size || entry.first - answer->floor + entry.count > stored->size) return report_malformed(error);
+      if (!stored->size || entry.first - answer->floor + entry.count > stored->size) return roster_malformed(error);
       entry.first += stored->spans.items[0].first - answer->floor;
     }
     element_add(element, entry.first, entry.count, outcome->schema);
     if (!outcome->distinct) continue;
-    if (entry.count > outcome->kept - certified) return report_malformed(error);
+    if (entry.count > outcome->kept - certified) return roster_malformed(error);
     if (!store_write_certificates(workshop->store, entry.first, entry.count, outcome->certificates + certified, error))
       return false;
     certified += entry.count;
   }
-  return (!in.failed && (!outcome->distinct || certified == outcome->kept)) || report_malformed(error);
+  return (!in.failed && (!outcome->distinct || certified == outcome->kept)) || roster_malformed(error);
 }
 
 bool workshop_store_outcome(Workshop *workshop, const Outcome *outcome, Element *element, Portions *portions,
                             Error *error) {
   const Answer *answer = outcome->answer;
-  if (answer->report.size) {
+  if (answer->roster.size) {
     Element *stored = element_new();
     bool ok = store_blocks(workshop, outcome, NULL, stored, error) &&
-              read_report(workshop, outcome, stored, element, portions, error);
+              read_roster(workshop, outcome, stored, element, portions, error);
     element_release(stored);
     if (!ok) return false;
   } else if (!store_blocks(workshop, outcome, outcome->certificates, element, error)) {

@@ -37,7 +37,7 @@ bool workshop_pass(Workshop *workshop, Stage stage, PassPlan plan, Error *error)
 bool workshop_store(Workshop *workshop, Slice block, const Hash *certificates, SchemaId schema, Element *element,
                     Error *error);
 
-// A group of graphs in a report, and the entry that closed it.
+// A group of graphs in a roster, and the entry that closed it.
 typedef struct {
   Element *graphs;
   EntryKind end;
@@ -48,10 +48,10 @@ typedef struct {
 typedef VECTOR(Portion) Portions;
 
 void portions_free(Portions *portions);
-// Fails, for a report that makes no sense.
-bool report_malformed(Error *error);
+// Fails, for a roster that makes no sense.
+bool roster_malformed(Error *error);
 
-// Stores all the blocks of an outcome, counts its successors, and adds them to the element. Wherever a routine's report
+// Stores all the blocks of an outcome, counts its successors, and adds them to the element. Wherever a routine's roster
 // closes a group, the element's members move to a new portion. A distinct stage closes none, and needs no `portions`.
 bool workshop_store_outcome(Workshop *workshop, const Outcome *outcome, Element *element, Portions *portions,
                             Error *error);

@@ -14,23 +14,23 @@ static uint64_t answer_graphs(const Answer *answer) {
 }
 
 static bool first_answer_fits(const Piece *piece, const Answer *answer) {
-  const PassPlan *plan = piece->row->plan;
+  const PassPlan *plan = piece->lineup->plan;
   uint64_t touched = answer->finished + (answer->resume.size > 0) + answer->stuck;
   bool is_routine = plan->kind == STAGE_ROUTINE;
-  if (is_routine ? answer->resume.size > 0 : answer->stuck || answer->report.size) return false;
-  if (piece->until && (answer->finished || resume_mark(answer->resume) >= piece->until)) return false;
+  if (is_routine ? answer->resume.size > 0 : answer->stuck || answer->roster.size) return false;
+  if (piece->until && (answer->finished || resume_spot(answer->resume) >= piece->until)) return false;
   if (piece->until) touched = 1;
   if (plan->kind == STAGE_FIND && answer->goal == GOAL_FOUND) return answer->resume.size == 0;
   if (answer->finished > piece->count || touched > piece->count || touched == 0) return false;
   if (answer->finished == 0 && !answer->stuck && slice_equal(answer->resume, buffer_slice(&piece->resume)))
     return false;
   if (plan->index)
-    return answer->block_count == 0 && !answer->report.size &&
+    return answer->block_count == 0 && !answer->roster.size &&
            answer->certificates.size / sizeof(Hash) <= answer->passed;
   switch (plan->kind) {
   case STAGE_DERIVE: return answer_graphs(answer) == answer->passed;
   case STAGE_ROUTINE:
-    return !answer->stuck && (answer->report.size ? answer_graphs(answer) < UINT64_MAX : !answer->block_count);
+    return !answer->stuck && (answer->roster.size ? answer_graphs(answer) < UINT64_MAX : !answer->block_count);
   case STAGE_FILTER: return answer->data.size >= (answer->finished + 7) / 8;
   case STAGE_CERTIFY: return answer->certificates.size == answer->finished * sizeof(Hash);
   default: return true;
@@ -39,8 +39,8 @@ static bool first_answer_fits(const Piece *piece, const Answer *answer) {
 
 static bool second_answer_fits(const Piece *piece, const Answer *answer) {
   uint64_t graphs = answer_graphs(answer);
-  if (piece->row->plan->kind == STAGE_ROUTINE) return answer->report.size && graphs < UINT64_MAX;
-  return !answer->report.size && graphs == piece->fresh;
+  if (piece->lineup->plan->kind == STAGE_ROUTINE) return answer->roster.size && graphs < UINT64_MAX;
+  return !answer->roster.size && graphs == piece->fresh;
 }
 
 // Puts a new waiting piece after it that goes on inside its last member, where its answer stopped.
@@ -58,10 +58,10 @@ static void go_on_inside(Piece *piece) {
 static void settle(Piece *piece, bool revoke) {
   for (size_t i = 0; i < 2; i++) sending_end(piece, &piece->sendings[i], revoke);
   piece_set_state(piece, PIECE_ANSWERED);
-  piece->row->failed |= piece->answer.failed;
+  piece->lineup->failed |= piece->answer.failed;
   // Only now, because a retry need not stop at the same match.
   if (!piece->answer.failed && piece->answer.resume.size) go_on_inside(piece);
-  task_wake(piece->row->share->task);
+  task_wake(piece->lineup->share->task);
 }
 
 void piece_fail(Piece *piece, const Error *error) {
@@ -76,29 +76,29 @@ static void learn_cost(Cost *cost, const Answer *answer) {
 }
 
 static void learn_position_cost(const Piece *piece, const Answer *answer) {
-  Mark start = resume_mark(buffer_slice(&piece->resume)),
-       end = answer->horizon ? resume_mark(answer->resume) : piece->until;
+  Spot start = resume_spot(buffer_slice(&piece->resume)),
+       end = answer->horizon ? resume_spot(answer->resume) : piece->until;
   if (!answer->horizon && (!piece->until || answer->resume.size)) return;
   uint64_t positions = end >> 32 == start >> 32 ? end - start : (uint32_t)end;
   double seen = ((double)answer->microseconds + 1) * 1e-6 / (positions ? (double)positions : 0.5);
-  piece->row->position_seconds = piece->until ? (piece->row->position_seconds + seen) / 2 : seen;
+  piece->lineup->position_seconds = piece->until ? (piece->lineup->position_seconds + seen) / 2 : seen;
 }
 
 static void take_first_answer(Piece *piece, Message *message, const Answer *answer) {
   piece->offering.message = message;
   piece->answer = *answer;
   if (!answer->failed) {
-    learn_cost(piece->row->cost, answer);
+    learn_cost(piece->lineup->cost, answer);
     learn_position_cost(piece, answer);
     piece_split(piece, answer->finished + (answer->resume.size > 0) + answer->stuck);
   }
-  if (answer->failed || !piece->row->plan->index || answer->certificates.size == 0) {
+  if (answer->failed || !piece->lineup->plan->index || answer->certificates.size == 0) {
     settle(piece, false);
     return;
   }
   sending_set_computing(&piece->sendings[0], false);
   piece_set_state(piece, PIECE_OFFERED);
-  task_wake(piece->row->share->task);
+  task_wake(piece->lineup->share->task);
 }
 
 bool piece_take_answer(Piece *piece, Sending *sending, Message *message, const Answer *answer, Error *error) {
@@ -117,7 +117,7 @@ bool piece_take_answer(Piece *piece, Sending *sending, Message *message, const A
   piece->second = message;
   piece->answer.block_count = answer->block_count;
   piece->answer.blocks = answer->blocks;
-  piece->answer.report = answer->report;
+  piece->answer.roster = answer->roster;
   piece->answer.floor = answer->floor;
   piece->answer.goal = answer->goal;
   piece->answer.second_tallies = answer->second_tallies;
@@ -139,7 +139,7 @@ Lot piece_submit(Piece *piece) {
   piece->verdict.size = 0;
   buffer_zeros(&piece->verdict, (offered(piece) + 63) / 64 * sizeof(uint64_t));
   piece_set_state(piece, PIECE_JUDGING);
-  if (piece->row->plan->numbering) piece->offering.firsts = memory_resize(NULL, offered(piece), sizeof(Ordinal));
+  if (piece->lineup->plan->numbering) piece->offering.firsts = memory_resize(NULL, offered(piece), sizeof(Ordinal));
   return (Lot){piece->answer.certificates, piece->verdict.data, piece->offering.firsts};
 }
 

@@ -26,10 +26,10 @@ void send_shard(Dispatcher *dispatcher, Piece *piece, Sending *sending, Seat *se
                  .max_outputs = MAX_OUTPUTS,
                  .max_microseconds = (uint64_t)(1e6 * allowed_seconds(piece, seat, is_shared(dispatcher))),
                  .divides = worth_dividing(piece, seat),
-                 .max_graphs = piece->row->plan->max_graphs,
+                 .max_graphs = piece->lineup->plan->max_graphs,
                  .compress = dispatcher->pool->threads >= COMPRESSING_THREADS ||
                              store_bytes(dispatcher->store) >= COMPRESSED_STORE_BYTES,
-                 .run = piece->row->share->number};
+                 .run = piece->lineup->share->number};
   Error error;
   bool ok = pack_shard(&dispatcher->packing, dispatcher->store, piece, &shard, &error);
   if (ok) shard_write(draft, &shard);
@@ -76,8 +76,8 @@ static Seat *best_seat(const Dispatcher *dispatcher, double now) {
 }
 
 // A squad starts one more thread for a run that has none there, so slow matches cannot shut another run out.
-static Seat *seat_beside_others(const Pool *pool, const Row *row, double now) {
-  for (const Piece *piece = row->first; piece; piece = piece->next)
+static Seat *seat_beside_others(const Pool *pool, const Lineup *lineup, double now) {
+  for (const Piece *piece = lineup->first; piece; piece = piece->next)
     if (piece->sendings[0].seat && piece->sendings[0].computing) return NULL;
   for (size_t i = 0; i < pool->seats.count; i++)
     if (is_usable(pool->seats.items[i]) && seat_is_stuck(pool->seats.items[i], now)) return pool->seats.items[i];
@@ -102,8 +102,8 @@ static void guard_suspects(Dispatcher *dispatcher) {
   for (size_t i = 0; i < dispatcher->pool->processes.count; i++)
     dispatcher->pool->processes.items[i]->reserved = dispatcher->pool->processes.items[i]->wary = false;
   for (size_t i = 0; i < dispatcher->passes.count; i++) {
-    const Row *row = &dispatcher->passes.items[i]->row;
-    for (const Piece *piece = row->troubled ? row->first : NULL; piece; piece = piece->next) {
+    const Lineup *lineup = &dispatcher->passes.items[i]->lineup;
+    for (const Piece *piece = lineup->troubled ? lineup->first : NULL; piece; piece = piece->next) {
       const Sending *sending = &piece->sendings[0];
       if (!sending->seat || !sending->computing) continue;
       sending->seat->process->wary |= piece->suspect;
@@ -115,7 +115,7 @@ static void guard_suspects(Dispatcher *dispatcher) {
 // A backup is only a hope, so it gives way to work that nobody has.
 static bool revoke_a_backup(Dispatcher *dispatcher, double now) {
   for (size_t i = 0; i < dispatcher->passes.count; i++)
-    for (Piece *piece = dispatcher->passes.items[i]->row.first; piece; piece = piece->next)
+    for (Piece *piece = dispatcher->passes.items[i]->lineup.first; piece; piece = piece->next)
       if (piece->sendings[0].seat && piece->sendings[1].seat && piece->sendings[1].since + BACKUP_SECONDS < now) {
         sending_end(piece, &piece->sendings[1], true);
         return true;
@@ -125,15 +125,15 @@ static bool revoke_a_backup(Dispatcher *dispatcher, double now) {
 
 // Sends the waiting piece, or a new one if that is NULL. False if the pass can be given nothing now.
 static bool dispatch_one(Dispatcher *dispatcher, Pass *pass, Piece *piece, double now) {
-  Row *row = &pass->row;
+  Lineup *lineup = &pass->lineup;
   bool shared = is_shared(dispatcher), suspect = piece && piece->suspect, alone = piece && needs_whole_process(piece);
   Seat *seat = alone ? seat_on_empty_process(dispatcher->pool) : best_seat(dispatcher, now);
   if (seat && suspect && !has_free_thread(seat)) return false;
   if (!seat && shared && revoke_a_backup(dispatcher, now)) return true;
-  if (!seat && shared && !alone) seat = seat_beside_others(dispatcher->pool, row, now);
+  if (!seat && shared && !alone) seat = seat_beside_others(dispatcher->pool, lineup, now);
   if (!seat) return false;
 
-  uint64_t unsent = row->plan->members->size - pass->place + (piece ? piece->count : 0);
+  uint64_t unsent = lineup->plan->members->size - pass->place + (piece ? piece->count : 0);
   uint64_t size = suspect ? 1 : piece_size(pass, seat, unsent, shared);
   if (!piece)
     piece = pass_cut_piece(pass, size);
@@ -141,7 +141,7 @@ static bool dispatch_one(Dispatcher *dispatcher, Pass *pass, Piece *piece, doubl
     piece_split(piece, size);
   else if (piece_positions(piece) && dispatcher->pool->threads > 1)
     piece_divide(piece, window_size(piece, seat, shared));
-  row->share->used += (double)piece->count * row->cost->seconds + LEAST_CHARGE_SECONDS;
+  lineup->share->used += (double)piece->count * lineup->cost->seconds + LEAST_CHARGE_SECONDS;
   seat->process->wary |= suspect;
   send_shard(dispatcher, piece, &piece->sendings[0], seat);
   return true;
@@ -160,7 +160,7 @@ void dispatch(Dispatcher *dispatcher) {
     Pass *next = NULL;
     for (size_t i = 0; i < dispatcher->passes.count; i++) {
       Pass *pass = dispatcher->passes.items[i];
-      if (!pass->passed_over && (!next || pass->row.share->used < next->row.share->used)) next = pass;
+      if (!pass->passed_over && (!next || pass->lineup.share->used < next->lineup.share->used)) next = pass;
     }
     if (!next) return;
     Piece *waiting;
@@ -209,6 +209,6 @@ static void relieve(Dispatcher *dispatcher, Piece *piece, double now) {
 
 void relieve_slow_seats(Dispatcher *dispatcher, double now) {
   for (size_t i = 0; i < dispatcher->passes.count; i++)
-    for (Piece *piece = dispatcher->passes.items[i]->row.first; piece; piece = piece->next)
+    for (Piece *piece = dispatcher->passes.items[i]->lineup.first; piece; piece = piece->next)
       relieve(dispatcher, piece, now);
 }

@@ -72,12 +72,12 @@ bool pack_shard(Packing *packing, Store *store, Piece *piece, Shard *shard, Erro
   for (size_t i = 0; i < packing->blocks.count; bytes += packing->blocks.items[i++].bytes.size)
     packing->blocks.items[i].bytes.data = bytes;
   if (packing->blocks.count > 1) qsort(packing->blocks.items, packing->blocks.count, sizeof(Block), compare_blocks);
-  shard->stage = stage_for(piece->row->plan, piece->schema);
+  shard->stage = stage_for(piece->lineup->plan, piece->schema);
   shard->range_count = piece->ranges.count;
   shard->ranges = piece->ranges.items;
   shard->block_count = packing->blocks.count;
   shard->blocks = packing->blocks.items;
-  if (piece->row->plan->milestones) shard->milestones = piece->row->plan->milestones + piece->place;
+  if (piece->lineup->plan->milestones) shard->milestones = piece->lineup->plan->milestones + piece->place;
   shard->until = piece->until;
   shard->resume = buffer_slice(&piece->resume);
   return true;

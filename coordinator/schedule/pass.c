@@ -18,7 +18,7 @@ static Cost *cost_of(Share *share, Slice stage) {
 }
 
 void pass_open(Pass *pass, Team *team, Share *share, const PassPlan *plan) {
-  *pass = (Pass){.row = {plan, share, .cost = cost_of(share, plan->stages[0].bytes)},
+  *pass = (Pass){.lineup = {plan, share, .cost = cost_of(share, plan->stages[0].bytes)},
                  .judge = {team, share->task, .index = plan->index}};
   share->members = plan->members->size;
   share->done = 0;
@@ -26,17 +26,17 @@ void pass_open(Pass *pass, Team *team, Share *share, const PassPlan *plan) {
 
 void pass_close(Pass *pass) {
   judge_close(&pass->judge);
-  while (pass->row.first) row_drop_first(&pass->row);
+  while (pass->lineup.first) lineup_drop_first(&pass->lineup);
   free(pass->fresh.items);
 }
 
-static bool has_uncut(const Pass *pass) { return pass->place < pass->row.plan->members->size; }
+static bool has_uncut(const Pass *pass) { return pass->place < pass->lineup.plan->members->size; }
 
 bool pass_has_work(const Pass *pass, size_t window, Piece **waiting) {
-  const Row *row = &pass->row;
+  const Lineup *lineup = &pass->lineup;
   *waiting = NULL;
-  if (!row->waiting) return !row->failed && row->count < window && has_uncut(pass);
-  Piece *piece = row->first;
+  if (!lineup->waiting) return !lineup->failed && lineup->count < window && has_uncut(pass);
+  Piece *piece = lineup->first;
   for (size_t ahead = 1; piece->state != PIECE_WAITING; piece = piece->next, ahead++)
     if (ahead >= window || piece_has_failed(piece)) return false;
   *waiting = piece;
@@ -44,8 +44,8 @@ bool pass_has_work(const Pass *pass, size_t window, Piece **waiting) {
 }
 
 Piece *pass_cut_piece(Pass *pass, uint64_t size) {
-  const Element *members = pass->row.plan->members;
-  Piece *piece = piece_insert(&pass->row, pass->row.last, pass->place, members->spans.items[pass->span].schema);
+  const Element *members = pass->lineup.plan->members;
+  Piece *piece = piece_insert(&pass->lineup, pass->lineup.last, pass->place, members->spans.items[pass->span].schema);
   while (piece->count < size && pass->span < members->spans.count) {
     Span span = members->spans.items[pass->span];
     if (span.schema != piece->schema) break;
@@ -60,7 +60,7 @@ Piece *pass_cut_piece(Pass *pass, uint64_t size) {
 
 // Gives the judge all the offers that may be judged now, since every successor before them has been.
 static bool submit_offers(Pass *pass, Error *error) {
-  for (Piece *piece = pass->row.first; piece && piece->state >= PIECE_OFFERED; piece = piece->next) {
+  for (Piece *piece = pass->lineup.first; piece && piece->state >= PIECE_OFFERED; piece = piece->next) {
     if (piece->state == PIECE_OFFERED) vector_push(&pass->judge.lots, piece_submit(piece));
     if (piece_has_failed(piece) || piece->answer.stuck || (piece->state < PIECE_ANSWERED && piece->answer.resume.size))
       break;
@@ -71,7 +71,7 @@ static bool submit_offers(Pass *pass, Error *error) {
 static bool deliver_verdicts(Pass *pass, Error *error) {
   size_t left = pass->judge.lots.count;
   if (!judge_end(&pass->judge, error)) return false;
-  for (Piece *piece = pass->row.first; left; piece = piece->next) {
+  for (Piece *piece = pass->lineup.first; left; piece = piece->next) {
     if (piece->state != PIECE_JUDGING) continue;
     piece_take_verdict(piece);
     left--;
@@ -80,16 +80,16 @@ static bool deliver_verdicts(Pass *pass, Error *error) {
 }
 
 static bool merge(Pass *pass, Piece *piece, Error *error) {
-  const PassPlan *plan = pass->row.plan;
+  const PassPlan *plan = pass->lineup.plan;
   const Answer *answer = &piece->answer;
   if (answer->failed) {
     *error = answer->error;
     return false;
   }
   // Only now is it known whether a member that took several pieces had a successor in any.
-  bool earlier = piece->resume.size && pass->row.fruitful;
+  bool earlier = piece->resume.size && pass->lineup.fruitful;
   if (earlier) piece->answer.barren = 0;
-  pass->row.fruitful = earlier || answer->fruitful;
+  pass->lineup.fruitful = earlier || answer->fruitful;
   if (plan->index) piece_list_fresh(piece, &pass->fresh);
   Outcome outcome = {piece->place,
                      piece->ranges.count,
@@ -100,22 +100,22 @@ static bool merge(Pass *pass, Piece *piece, Error *error) {
                      plan->index ? piece->fresh : answer->passed,
                      plan->index != NULL,
                      &piece->offering};
-  pass->row.share->done = piece->place + answer->finished;
+  pass->lineup.share->done = piece->place + answer->finished;
   return plan->take(plan->user, &outcome, error);
 }
 
 bool pass_follow(Pass *pass, Error *error) {
-  Row *row = &pass->row;
-  Task *task = row->share->task;
-  while (row->first || has_uncut(pass)) {
-    if (row->plan->index && !pass->judge.sitting && !submit_offers(pass, error)) return false;
+  Lineup *lineup = &pass->lineup;
+  Task *task = lineup->share->task;
+  while (lineup->first || has_uncut(pass)) {
+    if (lineup->plan->index && !pass->judge.sitting && !submit_offers(pass, error)) return false;
     if (judge_ready(&pass->judge)) {
       if (!deliver_verdicts(pass, error)) return false;
-    } else if (row->first && row->first->state == PIECE_ANSWERED) {
-      if (!merge(pass, row->first, error)) return false;
-      const Answer *answer = &row->first->answer;
-      if (answer->stuck || (row->plan->kind == STAGE_FIND && answer->goal == GOAL_FOUND)) return true;
-      row_drop_first(row);
+    } else if (lineup->first && lineup->first->state == PIECE_ANSWERED) {
+      if (!merge(pass, lineup->first, error)) return false;
+      const Answer *answer = &lineup->first->answer;
+      if (answer->stuck || (lineup->plan->kind == STAGE_FIND && answer->goal == GOAL_FOUND)) return true;
+      lineup_drop_first(lineup);
     } else if (!task_sleep(task, INFINITY, error)) {
       return false;
     }

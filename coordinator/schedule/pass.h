@@ -6,7 +6,7 @@
 #include "coordinator/schedule/judge.h"
 
 typedef struct {
-  Row row;
+  Lineup lineup;
   Judge judge;
   Hashes fresh;     // of the piece being merged
   bool passed_over; // in this round of dispatching

@@ -7,29 +7,29 @@
 #define SLOW_SECONDS 3.0
 enum { SENDINGS_A_TIMING = 7 }; // odd, so that both shards and verdicts are timed
 
-Piece *piece_insert(Row *row, Piece *before, uint64_t place, SchemaId schema) {
-  Piece *piece = memory_new(1, sizeof *piece), **link = before ? &before->next : &row->first;
-  piece->row = row;
+Piece *piece_insert(Lineup *lineup, Piece *before, uint64_t place, SchemaId schema) {
+  Piece *piece = memory_new(1, sizeof *piece), **link = before ? &before->next : &lineup->first;
+  piece->lineup = lineup;
   piece->next = *link;
   piece->place = place;
   piece->schema = schema;
   piece->patience = SLOW_SECONDS;
-  if (!piece->next) row->last = piece;
-  row->count++;
-  row->waiting++;
+  if (!piece->next) lineup->last = piece;
+  lineup->count++;
+  lineup->waiting++;
   return *link = piece;
 }
 
 void piece_set_state(Piece *piece, PieceState state) {
-  piece->row->waiting += (size_t)(state == PIECE_WAITING) - (piece->state == PIECE_WAITING);
+  piece->lineup->waiting += (size_t)(state == PIECE_WAITING) - (piece->state == PIECE_WAITING);
   piece->state = state;
 }
 
-void row_drop_first(Row *row) {
-  Piece *piece = row->first;
+void lineup_drop_first(Lineup *lineup) {
+  Piece *piece = lineup->first;
   piece_set_state(piece, PIECE_ANSWERED);
-  if (!(row->first = piece->next)) row->last = NULL;
-  row->count--;
+  if (!(lineup->first = piece->next)) lineup->last = NULL;
+  lineup->count--;
   for (size_t i = 0; i < 2; i++) sending_end(piece, &piece->sendings[i], true);
   offering_free(&piece->offering);
   message_destroy(piece->second);
@@ -46,7 +46,7 @@ void piece_add_members(Piece *piece, GraphId first, uint64_t count) {
 }
 
 Piece *piece_insert_heir(Piece *piece, uint64_t place) {
-  Piece *heir = piece_insert(piece->row, piece, place, piece->schema);
+  Piece *heir = piece_insert(piece->lineup, piece, place, piece->schema);
   heir->suspect = piece->suspect;
   heir->losses = piece->losses;
   heir->debt = debt_retain(piece->debt);
@@ -70,8 +70,8 @@ void piece_split(Piece *piece, uint64_t count) {
 }
 
 uint64_t piece_positions(const Piece *piece) {
-  Mark start = resume_mark(buffer_slice(&piece->resume));
-  Mark end = piece->until && piece->until < piece->horizon ? piece->until : piece->horizon;
+  Spot start = resume_spot(buffer_slice(&piece->resume));
+  Spot end = piece->until && piece->until < piece->horizon ? piece->until : piece->horizon;
   return end >> 32 == start >> 32 && end > start ? end - start : 0;
 }
 
@@ -81,7 +81,7 @@ void piece_divide(Piece *piece, uint64_t count) {
   piece_add_members(rest, piece->ranges.items[0].first, 1);
   rest->horizon = piece->horizon;
   rest->until = piece->until;
-  piece->until = resume_mark(buffer_slice(&piece->resume)) + count;
+  piece->until = resume_spot(buffer_slice(&piece->resume)) + count;
   buffer_fixed64(&rest->resume, piece->until);
 }
 

@@ -33,16 +33,16 @@ typedef struct {
   bool fruitful;           // the member that is merged in part has had a successor
   bool failed;             // one has, so those after it are not needed
   bool troubled;           // a worker has died holding one
-} Row;
+} Lineup;
 
 struct Piece {
-  Row *row;
+  Lineup *lineup;
   Piece *next;
   uint64_t place, count;
   VECTOR(IdRange) ranges;
   SchemaId schema;
   Buffer resume;
-  Mark until, horizon; // as in a shard, and as in the answer that gave `resume`
+  Spot until, horizon; // as in a shard, and as in the answer that gave `resume`
 
   PieceState state;
   Sending sendings[2]; // the second is a backup for a slow first; whichever answers first is kept
@@ -62,11 +62,11 @@ struct Piece {
 };
 
 // Links in a new waiting piece with no members, after `before` or, if that is NULL, as the only one.
-Piece *piece_insert(Row *row, Piece *before, uint64_t place, SchemaId schema);
+Piece *piece_insert(Lineup *lineup, Piece *before, uint64_t place, SchemaId schema);
 // The same after a piece whose work it takes over in part, with all that has befallen that.
 Piece *piece_insert_heir(Piece *piece, uint64_t place);
 // Withdraws the first piece from its workers, and frees it.
-void row_drop_first(Row *row);
+void lineup_drop_first(Lineup *lineup);
 void piece_add_members(Piece *piece, GraphId first, uint64_t count);
 // Leaves it its first `count` members, and gives any others to a new waiting piece just after it.
 void piece_split(Piece *piece, uint64_t count);

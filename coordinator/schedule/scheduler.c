@@ -22,7 +22,7 @@ struct Scheduler {
 
 // The workers may as well have been taken away, as spot machines are, so the run only stops.
 static void blame(Piece *piece, const Seat *seat, bool alone) {
-  piece->row->troubled = true;
+  piece->lineup->troubled = true;
   piece->losses++;
   piece->suspect |= piece->losses > 1 || (double)piece->count * seat->round_trip < AFFORDABLE_SEARCH_SECONDS;
   if (piece->count > 1 || !alone || piece->death_count == FATAL_DEATHS) return;
@@ -55,7 +55,7 @@ static void seat_lost(Seat *seat, Fate fate) {
 static void process_alive(void *context, uint64_t process) {
   Scheduler *scheduler = context;
   for (size_t i = 0; i < scheduler->dispatcher.passes.count; i++)
-    for (Piece *piece = scheduler->dispatcher.passes.items[i]->row.first; piece; piece = piece->next)
+    for (Piece *piece = scheduler->dispatcher.passes.items[i]->lineup.first; piece; piece = piece->next)
       for (unsigned j = 0; j < piece->death_count; j++)
         if (piece->deaths[j] == process) piece->deaths[j] = piece->deaths[--piece->death_count];
 }
@@ -145,7 +145,7 @@ bool scheduler_pass(Scheduler *scheduler, Share *share, const PassPlan *plan, Er
   // Neither a newcomer nor a run that had the workers to itself starts far from the others.
   double least = INFINITY;
   for (size_t i = 0; i < scheduler->dispatcher.passes.count; i++)
-    least = fmin(least, scheduler->dispatcher.passes.items[i]->row.share->used);
+    least = fmin(least, scheduler->dispatcher.passes.items[i]->lineup.share->used);
   if (scheduler->dispatcher.passes.count)
     share->used = fmin(fmax(share->used, least - MOST_SAVED_SECONDS), least + MOST_SAVED_SECONDS);
 

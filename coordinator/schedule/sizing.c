@@ -40,9 +40,10 @@ static double piece_seconds(double whole, double unsent, double threads, double 
 }
 
 uint64_t piece_size(const Pass *pass, const Seat *seat, uint64_t unsent, bool shared) {
-  if (pass->row.share->shard_size) return pass->row.share->shard_size;
-  double members = (double)pass->row.plan->members->size, left = (double)unsent, threads = (double)seat->pool->threads;
-  Cost cost = *pass->row.cost;
+  if (pass->lineup.share->shard_size) return pass->lineup.share->shard_size;
+  double members = (double)pass->lineup.plan->members->size, left = (double)unsent,
+         threads = (double)seat->pool->threads;
+  Cost cost = *pass->lineup.cost;
   if (cost.seconds == 0) return (uint64_t)fmin(FIRST_SHARD_MEMBERS, ceil(members / threads));
   double seconds = piece_seconds(members * cost.seconds, left * cost.seconds, threads, seat->round_trip);
   double size = fmin(fmin(seconds, shard_seconds(seat, shared)) / cost.seconds, MAX_OUTPUTS / 2.0 / (cost.outputs + 1));
@@ -50,16 +51,16 @@ uint64_t piece_size(const Pass *pass, const Seat *seat, uint64_t unsent, bool sh
 }
 
 uint64_t window_size(const Piece *piece, const Seat *seat, bool shared) {
-  if (piece->row->share->shard_size) return piece->row->share->shard_size;
-  double each = piece->row->position_seconds, left = (double)piece_positions(piece) * each;
+  if (piece->lineup->share->shard_size) return piece->lineup->share->shard_size;
+  double each = piece->lineup->position_seconds, left = (double)piece_positions(piece) * each;
   double seconds = piece_seconds(left, left, (double)seat->pool->threads, seat->round_trip);
   return (uint64_t)ceil(fmax(fmin(seconds, shard_seconds(seat, shared)), DIVIDED_SECONDS / 2) / each);
 }
 
 bool worth_dividing(const Piece *piece, const Seat *seat) {
-  const Row *row = piece->row;
-  bool searches = row->plan->kind == STAGE_DERIVE || row->plan->kind == STAGE_QUERY;
-  return searches && piece->count == 1 && row->plan->members->size - piece->place < seat->pool->threads;
+  const Lineup *lineup = piece->lineup;
+  bool searches = lineup->plan->kind == STAGE_DERIVE || lineup->plan->kind == STAGE_QUERY;
+  return searches && piece->count == 1 && lineup->plan->members->size - piece->place < seat->pool->threads;
 }
 
 double allowed_seconds(const Piece *piece, const Seat *seat, bool shared) {

@@ -85,7 +85,7 @@ void answer_write(Draft *draft, const Answer *answer) {
   bytes_unless_empty(draft, "conflict", answer->conflict);
   bytes_unless_empty(draft, "transitions", answer->transitions);
   bytes_unless_empty(draft, "labels", answer->labels);
-  bytes_unless_empty(draft, "report", answer->report);
+  bytes_unless_empty(draft, "roster", answer->roster);
   number_unless_zero(draft, "floor", answer->floor);
   number_unless_zero(draft, "goal", answer->goal);
   bytes_unless_empty(draft, "resume", answer->resume);
@@ -115,7 +115,7 @@ bool answer_read(Message *message, Answer *answer, Error *error) {
                      .conflict = message_bytes(message, "conflict"),
                      .transitions = message_bytes(message, "transitions"),
                      .labels = message_bytes(message, "labels"),
-                     .report = message_bytes(message, "report"),
+                     .roster = message_bytes(message, "roster"),
                      .floor = message_number(message, "floor"),
                      .certificates = message_bytes(message, "certificates"),
                      .data = message_bytes(message, "data"),

@@ -6,7 +6,7 @@
 
 #include "proto/graph/packed.h"
 #include "proto/wire/message.h"
-#include "proto/wire/report.h"
+#include "proto/wire/roster.h"
 #include "proto/wire/tally.h"
 
 // Raised whenever shards, stages or answers change. A worker must have the coordinator's.
@@ -19,9 +19,9 @@ typedef struct {
 
 // A place in the work on one member: a branch of the stage in the high half, and in the low half a position of its
 // search, as worker/match/window.h has them. A `resume` starts with one as a fixed64, and may be nothing more.
-typedef uint64_t Mark;
+typedef uint64_t Spot;
 
-static inline Mark resume_mark(Slice resume) {
+static inline Spot resume_spot(Slice resume) {
   Cursor in = cursor_over(resume);
   return cursor_fixed64(&in);
 }
@@ -40,7 +40,7 @@ typedef struct {
 
   // Where to go on inside the first member: an earlier answer's `resume`, or nothing.
   Slice resume;
-  Mark until;   // where to end in the only member; 0 at its end
+  Spot until;   // where to end in the only member; 0 at its end
   bool divides; // other workers would share that member, so the answer may stop between two positions
   // Of a STAGE_ROUTINE: where to go on for each member, whose results are then a group of their own; or NULL.
   const Milestone *milestones;
@@ -66,7 +66,7 @@ typedef struct {
   // Not in a second answer.
   uint64_t finished; // members, from the first
   Slice resume;      // if the next member is partly done; any worker can go on from it
-  Mark horizon;      // the end of that branch, if what lies between may be divided; else 0
+  Spot horizon;      // the end of that branch, if what lies between may be divided; else 0
   bool fruitful;     // that member is not `barren` so far
   uint64_t derived;  // rule applications
   uint64_t passed;   // successors that passed every test, duplicates among them
@@ -89,12 +89,12 @@ typedef struct {
   // {handle: item} for the named handles: an item as graph_node_json or graph_edge_json gives it, or null.
   Slice data;
 
-  // STAGE_DERIVE: the kept successors, in order, packed. STAGE_ROUTINE: the graphs that `report` names, with those
-  // that they came from; if it is distinct, the report has just the successors that are new.
+  // STAGE_DERIVE: the kept successors, in order, packed. STAGE_ROUTINE: the graphs that `roster` names, with those
+  // that they came from; if it is distinct, the roster has just the successors that are new.
   size_t block_count;
   const Slice *blocks;
-  Slice report;
-  GraphId floor; // what the report calls the first graph of the blocks
+  Slice roster;
+  GraphId floor; // what the roster calls the first graph of the blocks
 
   // STAGE_FIND: GOAL_FOUND if a member passes, which ends the shard. STAGE_DERIVE: the same of `goal` and the kept
   // successors, or GOAL_UNKNOWN if trying it failed before one passed.

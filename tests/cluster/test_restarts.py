@@ -47,7 +47,7 @@ def test_a_long_loop_in_a_worker_goes_on_where_it_paused(cluster, loop):
         (rule down [] (read (node c:C) (condition "c.n > 0")) (set c {{:n "c.n - 1"}}))
         (-> (newgrape) start {loop})""")
     cluster.start_coordinator()
-    stall = Withhold(3 if "each" in loop else 2, lambda answer: "report" in answer)
+    stall = Withhold(3 if "each" in loop else 2, lambda answer: "roster" in answer)
     worker = cluster.worker(endpoint=cluster.relay(up=stall).endpoint)
     client = cluster.submit(program, "--shard-size", 1)
     stall.wait()

@@ -15,7 +15,7 @@ LOOPS = """(rule make [k] (create (node :K {:k "&k"})))
 
 
 @pytest.mark.parametrize("text, moment, nth", [
-    (SEARCH, is_offer, 12), (SEARCH, is_second_answer, 12), (LOOPS, lambda answer: "report" in answer, 5)],
+    (SEARCH, is_offer, 12), (SEARCH, is_second_answer, 12), (LOOPS, lambda answer: "roster" in answer, 5)],
     ids=["offer", "verdict", "pause"])
 def test_a_worker_is_lost(cluster, text, moment, nth):
     program = cluster.pergola.write("routine.gta", text)

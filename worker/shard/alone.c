@@ -3,11 +3,11 @@
 // A loop that lies in no other step can pause between two rounds, if it has just one graph then and nothing looks back
 // over its earlier elements. There, too, what has been made is written out now and then, and the garden starts anew.
 #include "proto/base/system.h"
-#include "worker/shard/pass.h"
+#include "worker/shard/sweep.h"
 
 // Beside these, a garden and an answer may take so many bytes for each item of a large graph.
 enum { GARDEN_BYTES = 16 << 20, GARDEN_BYTES_AN_ITEM = 128, RIPE_BYTES = 128 << 10, RIPE_BYTES_AN_ITEM = 16 };
-// The coordinator makes an element of every few bytes of a loop's report, in one turn and past its limit of memory.
+// The coordinator makes an element of every few bytes of a loop's roster, in one turn and past its limit of memory.
 enum { REPORT_BYTES = 128 << 10 };
 
 // Of one member. The shard's sightings must hold these, beside those of the members before it.
@@ -22,7 +22,7 @@ enum { MOST_OFFERED = MOST_SIGHTINGS - ANSWER_BYTES / sizeof(OfferRecord) };
 
 // A routine at work on one member.
 typedef struct {
-  Pass *pass;
+  Sweep *sweep;
   Garden *garden;
   Interpreter interpreter;
   size_t items;           // of the garden's root
@@ -38,14 +38,14 @@ typedef struct {
   bool moved;  // the garden's root is no longer the member
 } Stint;
 
-static const Stage *stage_of(const Stint *stint) { return &stint->pass->prepared->stage; }
+static const Stage *stage_of(const Stint *stint) { return &stint->sweep->prepared->stage; }
 
 static void start_garden(Stint *stint, GraphId id) {
-  garden_start(stint->garden, stint->pass->host, id, stage_of(stint)->whole_grape);
-  stint->items = graph_items(&stint->pass->host->graph);
+  garden_start(stint->garden, stint->sweep->host, id, stage_of(stint)->whole_grape);
+  stint->items = graph_items(&stint->sweep->host->graph);
   stint->interpreter.most_bytes = GARDEN_BYTES + GARDEN_BYTES_AN_ITEM * stint->items;
-  const Output *output = stint->pass->output;
-  uint64_t limit = stint->pass->shard->max_graphs;
+  const Output *output = stint->sweep->output;
+  uint64_t limit = stint->sweep->shard->max_graphs;
   stint->interpreter.most_sprouts = limit ? limit - (output->next - output->origin.floor) : UINT64_MAX;
   stint->grape = FIRST_VINE;
 }
@@ -54,63 +54,63 @@ static void keep_members(Garden *garden, Vine vine) {
   for (uint32_t i = 0; i < vine.count; i++) tree_keep(&garden->tree, garden_member(garden, vine, i));
 }
 
-static void report_members(Report *report, const Garden *garden, Vine vine) {
+static void list_members(Roster *roster, const Garden *garden, Vine vine) {
   for (uint32_t i = 0; i < vine.count; i++)
-    report_add_graph(report, garden->tree.sprouts.items[garden_member(garden, vine, i)].id);
+    roster_add_graph(roster, garden->tree.sprouts.items[garden_member(garden, vine, i)].id);
 }
 
 // Writes the grape's last element with its ancestors; of a `whole_grape` stage, all its new ones, and reports them.
 static void write_grape(Stint *stint, VineId grape) {
   Garden *garden = stint->garden;
-  Report *report = stint->pass->report;
+  Roster *roster = stint->sweep->roster;
   garden->gathered.count = 0;
   keep_members(garden, garden_vine(garden, grape));
   for (; stage_of(stint)->whole_grape && grape != FIRST_VINE; grape = garden_vine(garden, grape).earlier) {
     if (grape == NO_VINE) {
-      report_close_group(report, ENTRY_CUT, (Milestone){0});
+      roster_close_group(roster, ENTRY_CUT, (Milestone){0});
       break;
     }
     keep_members(garden, garden_vine(garden, grape));
     garden_gather(garden, grape);
   }
-  output_add_tree(stint->pass->output, &garden->tree);
+  output_add_tree(stint->sweep->output, &garden->tree);
   while (garden->gathered.count) {
-    report_members(report, garden, garden_vine(garden, garden->gathered.items[--garden->gathered.count]));
-    report_close_group(report, ENTRY_DONE, (Milestone){0});
+    list_members(roster, garden, garden_vine(garden, garden->gathered.items[--garden->gathered.count]));
+    roster_close_group(roster, ENTRY_DONE, (Milestone){0});
   }
 }
 
 static void move_on(Stint *stint) {
   Tree *tree = &stint->garden->tree;
   SproutId graph = garden_member(stint->garden, garden_vine(stint->garden, stint->grape), 0);
-  stint->pass->output->origin.compress = true; // a long chain's patches are much alike
+  stint->sweep->output->origin.compress = true; // a long chain's patches are much alike
   write_grape(stint, stint->grape);
   tree_go(tree, graph);
   start_garden(stint, tree->sprouts.items[graph].id);
   stint->moved = true;
 }
 
-static bool is_overdue(const Pass *pass, double seconds) {
-  return pass->full && clock_lately() - pass->start > 1e-6 * (double)pass->shard->max_microseconds + seconds;
+static bool is_overdue(const Sweep *sweep, double seconds) {
+  return sweep->full && clock_lately() - sweep->start > 1e-6 * (double)sweep->shard->max_microseconds + seconds;
 }
 
 static double least_seconds(const Stint *stint) {
-  return LOADINGS_A_STINT * stint->pass->loading + STINT_SECONDS_AN_ITEM * (double)stint->items;
+  return LOADINGS_A_STINT * stint->sweep->loading + STINT_SECONDS_AN_ITEM * (double)stint->items;
 }
 
 static bool next_round(void *owner, const Routine *loop, uint64_t rounds, VineId *grape) {
   Stint *stint = owner;
-  Pass *pass = stint->pass;
+  Sweep *sweep = stint->sweep;
   const Stage *stage = stage_of(stint);
-  pass_worked(pass);
+  sweep_worked(sweep);
   // Whether these give up must not depend on the clock: the one's offer may be made again, and the other may stop
   // short of a failure.
   if (stage->distinct || stint->interpreter.probing) return true;
-  bool outermost = loop == stint->current && !pass->prepared->looks_back;
+  bool outermost = loop == stint->current && !sweep->prepared->looks_back;
   if (!outermost || garden_vine(stint->garden, *grape).count > 1)
-    return !(outermost && stage->whole_grape) && !is_overdue(pass, PATIENT_SECONDS + least_seconds(stint));
+    return !(outermost && stage->whole_grape) && !is_overdue(sweep, PATIENT_SECONDS + least_seconds(stint));
 
-  Milestone here = {(uint64_t)(loop - pass->prepared->routines), rounds};
+  Milestone here = {(uint64_t)(loop - sweep->prepared->routines), rounds};
   bool advanced = here.part != stint->milestone.part || here.rounds != stint->milestone.rounds;
   stint->milestone = here;
   stint->grape = *grape;
@@ -119,52 +119,52 @@ static bool next_round(void *owner, const Routine *loop, uint64_t rounds, VineId
   *grape = stint->grape;
   size_t extra = RIPE_BYTES_AN_ITEM * stint->items;
   stint->paused =
-      advanced && (pass_answer_bytes(pass) >= ANSWER_BYTES + extra ||
-                   pass->report->bytes.size >= REPORT_BYTES + extra || is_overdue(pass, least_seconds(stint)));
+      advanced && (sweep_answer_bytes(sweep) >= ANSWER_BYTES + extra ||
+                   sweep->roster->bytes.size >= REPORT_BYTES + extra || is_overdue(sweep, least_seconds(stint)));
   return !stint->paused;
 }
 
 static bool run_steps(Stint *stint) {
-  const Prepared *prepared = stint->pass->prepared;
+  const Prepared *prepared = stint->sweep->prepared;
   VineId grape = FIRST_VINE;
   for (Milestone next = stint->milestone; next.part < prepared->stage.step_count;
        next = (Milestone){next.part + 1, 0}) {
     stint->current = &prepared->routines[next.part];
     if (!routine_run(&stint->interpreter, stint->current, next.rounds, &grape)) return false;
-    if (!stint->pass->offer || next.part == 0) stint->barren = !garden_vine(stint->garden, grape).count;
+    if (!stint->sweep->offer || next.part == 0) stint->barren = !garden_vine(stint->garden, grape).count;
   }
   // Only the coordinator's own round can tell which step is to blame that no graph is left.
   if (prepared->stage.whole_grape && !garden_vine(stint->garden, grape).count) return false;
-  if (stint->pass->offer && garden_vine(stint->garden, grape).count > MOST_OFFERED) return false;
+  if (stint->sweep->offer && garden_vine(stint->garden, grape).count > MOST_OFFERED) return false;
   stint->grape = grape;
   stint->derived = stint->interpreter.derived;
   return true;
 }
 
-static void report_stint(Stint *stint, bool finished) {
-  Pass *pass = stint->pass;
+static void list_stint(Stint *stint, bool finished) {
+  Sweep *sweep = stint->sweep;
   write_grape(stint, stint->grape);
   if (!stage_of(stint)->whole_grape) {
-    if (!finished && !pass->shard->milestones) report_close_group(pass->report, ENTRY_DONE, (Milestone){0});
-    report_members(pass->report, stint->garden, garden_vine(stint->garden, stint->grape));
-    if (finished && pass->shard->milestones) report_close_group(pass->report, ENTRY_DONE, (Milestone){0});
+    if (!finished && !sweep->shard->milestones) roster_close_group(sweep->roster, ENTRY_DONE, (Milestone){0});
+    list_members(sweep->roster, stint->garden, garden_vine(stint->garden, stint->grape));
+    if (finished && sweep->shard->milestones) roster_close_group(sweep->roster, ENTRY_DONE, (Milestone){0});
   }
-  if (!finished) report_close_group(pass->report, stint->paused ? ENTRY_PAUSED : ENTRY_STUCK, stint->milestone);
+  if (!finished) roster_close_group(sweep->roster, stint->paused ? ENTRY_PAUSED : ENTRY_STUCK, stint->milestone);
 }
 
-static uint32_t label_of(Pass *pass, const Tree *tree, SproutId sprout) {
-  CallIds *calls = &pass->workspace->calls;
+static uint32_t label_of(Sweep *sweep, const Tree *tree, SproutId sprout) {
+  CallIds *calls = &sweep->workspace->calls;
   uint32_t depth = tree->sprouts.items[sprout].depth;
   vector_reserve(calls, depth);
   for (uint32_t i = depth; i--; sprout = tree->sprouts.items[sprout].parent)
     calls->items[i] = tree->sprouts.items[sprout].call;
-  return transitions_label(pass->transitions, calls->items, depth);
+  return transitions_label(sweep->transitions, calls->items, depth);
 }
 
 static void offer_results(Stint *stint) {
-  Pass *pass = stint->pass;
+  Sweep *sweep = stint->sweep;
   Garden *garden = stint->garden;
-  Sightings *sightings = &pass->workspace->sightings;
+  Sightings *sightings = &sweep->workspace->sightings;
   Vine results = garden_vine(garden, stint->grape);
   for (uint32_t i = 0; i < results.count; i++) {
     SproutId result = garden_member(garden, results, i);
@@ -172,52 +172,52 @@ static void offer_results(Stint *stint) {
     if (!garden_certify(garden, result, &certificate)) return;
     size_t known = sightings->list.count, target = sightings_add(sightings, certificate);
     if (target == known) garden_gather(garden, result);
-    if (pass->transitions) transitions_add(pass->transitions, label_of(pass, &garden->tree, result), target);
+    if (sweep->transitions) transitions_add(sweep->transitions, label_of(sweep, &garden->tree, result), target);
   }
-  offer_add_sprouts(pass->offer, &garden->tree, garden->gathered.items, garden->gathered.count);
-  if (pass->transitions) transitions_end_member(pass->transitions);
+  offer_add_sprouts(sweep->offer, &garden->tree, garden->gathered.items, garden->gathered.count);
+  if (sweep->transitions) transitions_end_member(sweep->transitions);
 }
 
 // Gives the loader its member back, unless the way there is forgotten.
 static void leave_garden(Stint *stint) {
-  Loader *loader = &stint->pass->workspace->loader;
+  Loader *loader = &stint->sweep->workspace->loader;
   Tree *tree = &stint->garden->tree;
   if (!stint->moved) tree_go(tree, ROOT);
-  loader->certified = tree->follower ? loader->seat : NULL;
+  loader->certified = tree->follower ? loader->berth : NULL;
   if (stint->moved) loader_forget_member(loader);
 }
 
-Flow routine_member(Pass *pass) {
-  Workspace *workspace = pass->workspace;
+Flow routine_member(Sweep *sweep) {
+  Workspace *workspace = sweep->workspace;
   Runtime *runtime = &workspace->runtime;
-  Answer *answer = pass->answer;
+  Answer *answer = sweep->answer;
   Garden *garden = &workspace->garden;
-  Stint stint = {pass, garden,
-                 .interpreter = {garden, &workspace->change, &workspace->matches, pass->conflict, &pass->stopwatch,
-                                 pass->prepared->schema, .narrow = pass->prepared->stage.whole_grape,
+  Stint stint = {sweep, garden,
+                 .interpreter = {garden, &workspace->change, &workspace->matches, sweep->conflict, &sweep->stopwatch,
+                                 sweep->prepared->schema, .narrow = sweep->prepared->stage.whole_grape,
                                  .next_round = next_round, .owner = &stint}};
-  if (pass->shard->milestones) stint.milestone = pass->shard->milestones[answer->finished];
-  if (pass->offer) offer_add_member(pass->offer);
+  if (sweep->shard->milestones) stint.milestone = sweep->shard->milestones[answer->finished];
+  if (sweep->offer) offer_add_member(sweep->offer);
   garden->tree.follower =
-      pass->offer && workspace->loader.certified == workspace->loader.seat ? garden->certifier : NULL;
-  start_garden(&stint, pass->member);
+      sweep->offer && workspace->loader.certified == workspace->loader.berth ? garden->certifier : NULL;
+  start_garden(&stint, sweep->member);
 
-  stopwatch_start(&pass->stopwatch);
+  stopwatch_start(&sweep->stopwatch);
   bool finished = run_steps(&stint);
   if (runtime->failed && runtime->error.status != STATUS_STOPPED) runtime_recover(runtime);
-  if (!runtime->failed && !pass->offer)
-    report_stint(&stint, finished);
+  if (!runtime->failed && !sweep->offer)
+    list_stint(&stint, finished);
   else if (!runtime->failed && finished)
     offer_results(&stint);
   leave_garden(&stint);
   if (runtime->failed) return FLOW_FAILED;
 
-  answer->stuck = pass->offer && !finished;
+  answer->stuck = sweep->offer && !finished;
   uint32_t results = finished ? garden_vine(garden, stint.grape).count : 0;
   answer->derived += stint.derived;
   answer->passed += results;
   answer->barren += finished && stint.barren;
-  pass->outputs += results;
-  pass->full |= pass->outputs >= pass->shard->max_outputs || pass_answer_bytes(pass) >= ANSWER_BYTES;
+  sweep->outputs += results;
+  sweep->full |= sweep->outputs >= sweep->shard->max_outputs || sweep_answer_bytes(sweep) >= ANSWER_BYTES;
   return answer->stuck ? FLOW_DONE : FLOW_ON;
 }

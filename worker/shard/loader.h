@@ -21,7 +21,7 @@ typedef struct {
   Buffer unpacked;    // what it reads, unless that came plain
   GraphId block_end;  // the reader is at the graph after `id`, if that is below this
   uint64_t last_used; // the loader's clock
-} Seat;
+} Berth;
 
 // All zeros but for the first two fields is ready for use.
 typedef struct {
@@ -29,9 +29,9 @@ typedef struct {
   Certifier *certifier;
 
   const Shard *shard;
-  VECTOR(Seat *) seats;
-  Seat *seat;      // of the latest member
-  Seat *certified; // whose graph is the certifier's parent, or NULL
+  VECTOR(Berth *) berths;
+  Berth *berth;     // of the latest member
+  Berth *certified; // whose graph is the certifier's parent, or NULL
   uint64_t clock, shard_start;
   Packer packer;
   Patch patch;
@@ -46,7 +46,7 @@ void loader_free(Loader *loader);
 void loader_begin(Loader *loader, const Shard *shard);
 void loader_end(Loader *loader);
 
-// Leaves the graph in loader->seat, perhaps not indexed. False if the runtime failed, or else with `missed` set.
+// Leaves the graph in loader->berth, perhaps not indexed. False if the runtime failed, or else with `missed` set.
 bool loader_load(Loader *loader, GraphId id);
 
 // For a user that has changed the latest member for good.
@@ -54,9 +54,9 @@ void loader_forget_member(Loader *loader);
 
 // The certifier, with the latest member as its parent and no successors seen before this member was loaded.
 static inline Certifier *loader_certifier(Loader *loader) {
-  if (loader->certified != loader->seat)
-    certifier_set_parent(loader->certifier, &loader->seat->host.graph, loader->runtime->kinds);
-  loader->certified = loader->seat;
+  if (loader->certified != loader->berth)
+    certifier_set_parent(loader->certifier, &loader->berth->host.graph, loader->runtime->kinds);
+  loader->certified = loader->berth;
   return loader->certifier;
 }
 

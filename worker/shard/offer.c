@@ -27,7 +27,7 @@ void offer_destroy(Offer *offer) {
   }
   free(offer->pages.items);
   free(offer->results.items);
-  if (offer->seat) offer->seat->pins--;
+  if (offer->berth) offer->berth->pins--;
   offer->prepared->pins--;
   workspace_release(offer->workspace);
   free(offer);
@@ -68,15 +68,15 @@ static inline uint32_t *record(Offer *offer, uint64_t name, const Patch *patch, 
 
 void offer_add_member(Offer *offer) {
   Loader *loader = &offer->workspace->loader;
-  Seat *seat = loader->seat;
-  if (offer->origin.only_member && graph_items(&seat->host.graph) >= LARGE_GRAPH_ITEMS) {
-    offer->seat = seat;
-    seat->pins++;
-    record(offer, seat->id, &(Patch){0}, ROOT, NO_ITEM);
+  Berth *berth = loader->berth;
+  if (offer->origin.only_member && graph_items(&berth->host.graph) >= LARGE_GRAPH_ITEMS) {
+    offer->berth = berth;
+    berth->pins++;
+    record(offer, berth->id, &(Patch){0}, ROOT, NO_ITEM);
     return;
   }
-  if (!loader->stepped) patch_between(&loader->patch, &(Graph){0}, &seat->host.graph);
-  record(offer, seat->id, &loader->patch, ROOT, NO_ITEM);
+  if (!loader->stepped) patch_between(&loader->patch, &(Graph){0}, &berth->host.graph);
+  record(offer, berth->id, &loader->patch, ROOT, NO_ITEM);
 }
 
 static inline void record_derived(Offer *offer, const Patch *change, SproutId parent, const Derivation *derivation) {
@@ -117,7 +117,7 @@ typedef struct {
   Goal goal;
 
   // Of a routine.
-  Report *report;
+  Roster *roster;
   Tree *tree; // of the member
   size_t next_result;
 } Building;
@@ -133,7 +133,7 @@ static void build_sprouts(Building *building) {
   output_add_tree(building->output, tree);
   for (size_t i = 0; i < count; i++)
     if (bit_get(building->verdict.data, first + i))
-      report_add_graph(building->report, tree->sprouts.items[results[i]].id);
+      roster_add_graph(building->roster, tree->sprouts.items[results[i]].id);
   building->successors += count;
   building->next_result += count + 1;
 }
@@ -159,7 +159,7 @@ static inline uint8_t *read_record(Building *building, OfferRecord *entry) {
   if (entry->binding_count == NO_ITEM) {
     if (building->tree) build_sprouts(building);
     building->member = name;
-    if (!building->offer->seat) host_apply(building->host, &patch);
+    if (!building->offer->berth) host_apply(building->host, &patch);
     if (building->tree) tree_start(building->tree, building->host, name);
     return (uint8_t *)bindings;
   }
@@ -171,7 +171,7 @@ static inline uint8_t *read_record(Building *building, OfferRecord *entry) {
   return (uint8_t *)(bindings + entry->binding_count);
 }
 
-bool offer_build(Offer *offer, Slice verdict, Output *output, Report *report, Goal *goal) {
+bool offer_build(Offer *offer, Slice verdict, Output *output, Roster *roster, Goal *goal) {
   Workspace *workspace = offer->workspace;
   Runtime *runtime = &workspace->runtime;
   if (verdict.size < (offer->successors + 7) / 8)
@@ -180,8 +180,8 @@ bool offer_build(Offer *offer, Slice verdict, Output *output, Report *report, Go
   Building building = {offer,
                        verdict,
                        output,
-                       offer->seat ? &offer->seat->host : &workspace->builder,
-                       .report = report,
+                       offer->berth ? &offer->berth->host : &workspace->builder,
+                       .roster = roster,
                        .tree = offer->prepared->stage.kind == STAGE_ROUTINE ? &workspace->garden.tree : NULL};
   for (size_t i = 0; i < offer->pages.count; i++) {
     Buffer page = offer->pages.items[i];

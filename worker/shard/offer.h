@@ -17,7 +17,7 @@ struct Offer {
   Prepared *prepared;
   uint64_t ticket;
   Origin origin;
-  Seat *seat; // holds the only member, if that is large; its record then has no patch
+  Berth *berth; // holds the only member, if that is large; its record then has no patch
   size_t successors, bytes;
   Pages pages;
   // Of a routine, whose records have the graphs between members and successors too. For each member, a count and
@@ -39,4 +39,4 @@ void offer_add_sprouts(Offer *offer, Tree *tree, const SproutId *successors, siz
 
 // Writes the successors whose bits are set, and looks for the goal among them or, of a routine, reports them. False if
 // the runtime failed.
-bool offer_build(Offer *offer, Slice verdict, Output *output, Report *report, Goal *goal);
+bool offer_build(Offer *offer, Slice verdict, Output *output, Roster *roster, Goal *goal);

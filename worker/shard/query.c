@@ -1,5 +1,5 @@
 // STAGE_QUERY: the matches in one member, as rows of JSON.
-#include "worker/shard/pass.h"
+#include "worker/shard/sweep.h"
 
 static json_t *cell_json(const Valuation *match, Value value) {
   const Kinds *kinds = match->runtime->kinds;
@@ -17,24 +17,24 @@ static json_t *row_json(const Columns *columns, const Valuation *match) {
 }
 
 static Flow add_row(void *context, const Valuation *match) {
-  Pass *pass = context;
-  const Definition *query = pass->prepared->stage.query.definition;
-  if (pass->full) return pass_pause(pass, (Bookmark){.bindings = match->bindings}, query->pattern.item_count);
+  Sweep *sweep = context;
+  const Definition *query = sweep->prepared->stage.query.definition;
+  if (sweep->full) return sweep_pause(sweep, (Bookmark){.bindings = match->bindings}, query->pattern.item_count);
   if (runtime_stopped(match->runtime)) return FLOW_FAILED;
   Buffer *text = &match->runtime->text;
-  json_t *row = row_json(matcher_columns(pass->prepared->query), match);
+  json_t *row = row_json(matcher_columns(sweep->prepared->query), match);
   text->size = 0;
   json_text(text, row);
   json_decref(row);
   if (match->runtime->failed) return FLOW_FAILED;
-  buffer_varint(pass->data, pass->answer->finished);
-  buffer_sized(pass->data, buffer_slice(text));
-  pass_gave(pass, pass->data->size);
-  pass_worked(pass);
+  buffer_varint(sweep->data, sweep->answer->finished);
+  buffer_sized(sweep->data, buffer_slice(text));
+  sweep_gave(sweep, sweep->data->size);
+  sweep_worked(sweep);
   return FLOW_ON;
 }
 
-Flow query_member(Pass *pass) {
-  Flow flow = pass_search(pass, pass->prepared->query, pass->from, true, add_row, pass);
-  return flow == FLOW_ON && pass_ends_inside(pass, 0) ? FLOW_DONE : flow;
+Flow query_member(Sweep *sweep) {
+  Flow flow = sweep_search(sweep, sweep->prepared->query, sweep->from, true, add_row, sweep);
+  return flow == FLOW_ON && sweep_ends_inside(sweep, 0) ? FLOW_DONE : flow;
 }

@@ -1,6 +1,6 @@
 #include "client/notebook/jupyter/wire.h"
 
-#include "client/link/host.h"
+#include "client/link/local.h"
 #include "client/run/fields.h"
 #include "proto/base/system.h"
 #include "proto/graph/value.h"

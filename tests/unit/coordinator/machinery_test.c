@@ -38,21 +38,21 @@ static void a_split_piece_keeps_its_members_in_order(void **state) {
   (void)state;
   for (uint64_t round = 0, seed = 2; round < 500; round++) {
     Element *element = random_element(&seed);
-    Row row = {0};
-    Piece *pieces = piece_insert(&row, NULL, 0, 0);
+    Lineup lineup = {0};
+    Piece *pieces = piece_insert(&lineup, NULL, 0, 0);
     for (size_t i = 0; i < element->spans.count; i++)
       piece_add_members(pieces, element->spans.items[i].first, element->spans.items[i].count);
     for (Piece *piece = pieces; piece; piece = piece->next) piece_split(piece, random_below(&seed, 9));
 
     uint64_t place = 0;
-    for (Piece *piece = row.first; piece; piece = row.first) {
+    for (Piece *piece = lineup.first; piece; piece = lineup.first) {
       assert_int_equal(piece->place, place);
       Walk walk = walk_outcome(&(Outcome){.range_count = piece->ranges.count, .ranges = piece->ranges.items});
       for (uint64_t i = 0; i < piece->count; i++) assert_int_equal(walk_next(&walk), element_graph(element, place++));
-      row_drop_first(&row);
+      lineup_drop_first(&lineup);
     }
     assert_int_equal(place, element->size);
-    assert_true(row.count == 0 && row.waiting == 0);
+    assert_true(lineup.count == 0 && lineup.waiting == 0);
     element_release(element);
   }
 }

@@ -11,7 +11,7 @@ enum { MEMBERS = 6, POSITIONS = 8, SUCCESSORS = 1200, ALL = MEMBERS * POSITIONS 
 typedef struct {
   uint64_t seed;
   Hash successors[ALL];
-  Buffer marks, block; // each position as a `resume`; a block of one graph
+  Buffer spots, block; // each position as a `resume`; a block of one graph
   Slice blocks[ALL];
   Pool pool;
   Process process;
@@ -23,13 +23,13 @@ typedef struct {
 } Scene;
 
 static Answer offer_for(Scene *scene, const Piece *piece) {
-  uint64_t origin = piece->place * POSITIONS, start = origin + resume_mark(buffer_slice(&piece->resume));
+  uint64_t origin = piece->place * POSITIONS, start = origin + resume_spot(buffer_slice(&piece->resume));
   uint64_t limit = origin + (piece->until ? piece->until : piece->count * POSITIONS);
   uint64_t end = limit - random_below(&scene->seed, 2) * random_below(&scene->seed, (uint32_t)(limit - start));
   Answer answer = {.finished = end / POSITIONS - piece->place, .passed = (end - start) * SUCCESSORS};
   answer.certificates = (Slice){(const uint8_t *)&scene->successors[start * SUCCESSORS], answer.passed * sizeof(Hash)};
   if (end < limit && end % POSITIONS) {
-    answer.resume = (Slice){scene->marks.data + end % POSITIONS * sizeof(Mark), sizeof(Mark)};
+    answer.resume = (Slice){scene->spots.data + end % POSITIONS * sizeof(Spot), sizeof(Spot)};
     answer.horizon = POSITIONS;
   }
   return answer;
@@ -83,7 +83,7 @@ static void play(Scene *scene, Team *team, Index *index, bool stop) {
   for (scene->ended = false; !scene->ended; tasks_turn(&tasks)) {
     if (stop && pass->judge.sitting) break;
     if (pass->place < MEMBERS) pass_cut_piece(pass, 1 + random_below(&scene->seed, 3));
-    for (Piece *piece = pass->row.first; piece; piece = piece->next)
+    for (Piece *piece = pass->lineup.first; piece; piece = piece->next)
       if (random_below(&scene->seed, 2)) meddle(scene, piece);
     if (pass->judge.sitting && random_below(&scene->seed, 2)) team_await(team, &pass->judge.chore);
   }
@@ -107,7 +107,7 @@ static void expect_first_comers(const Scene *scene) {
 static Scene *scene_new(void) {
   Scene *scene = memory_new(1, sizeof *scene);
   scene->seat = (Seat){&scene->pool, &scene->process, .threads = 1, .broken = true}; // so nothing is sent
-  for (Mark mark = 0; mark < POSITIONS; mark++) buffer_fixed64(&scene->marks, mark);
+  for (Spot spot = 0; spot < POSITIONS; spot++) buffer_fixed64(&scene->spots, spot);
   block_write_header(&scene->block, (BlockHeader){.count = 1});
   for (size_t i = 0; i < ALL; i++) {
     scene->successors[i] = (Hash){random_below(&scene->seed, DIFFERENT), 1};
@@ -117,7 +117,7 @@ static Scene *scene_new(void) {
 }
 
 static void scene_destroy(Scene *scene) {
-  buffer_free(&scene->marks);
+  buffer_free(&scene->spots);
   buffer_free(&scene->block);
   buffer_free(&scene->pool.draft.bytes);
   free(scene->seat.pieces.items);

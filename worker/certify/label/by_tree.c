@@ -23,7 +23,7 @@ static void record_automorphism(void *context, const uint32_t *images) {
   }
 }
 
-static bool rank_by_tree(Core *core, Tree *tree, Symmetry *symmetry) {
+static bool rank_by_tree(Core *core, SearchTree *tree, Symmetry *symmetry) {
   Hash *keys = core->layout->key.items;
   uint32_t count = (uint32_t)core->firsts.count, *nodes = memory_new(count, sizeof *nodes);
   for (uint32_t i = 0; i < count; i++) {
@@ -42,7 +42,7 @@ static bool rank_by_tree(Core *core, Tree *tree, Symmetry *symmetry) {
   return true;
 }
 
-bool order_core_by_tree(Layout *layout, Interval span, Tree *tree, Symmetry *symmetry) {
+bool order_core_by_tree(Layout *layout, Interval span, SearchTree *tree, Symmetry *symmetry) {
   Core core = {.layout = layout, .span = span};
   bool finished = core_fold(&core) && rank_by_tree(&core, tree, symmetry);
   core_free(&core);

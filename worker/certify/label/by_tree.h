@@ -6,4 +6,4 @@
 
 // Sets the keys of the span's nodes canonically, so that refining by them makes the span fall into parts. Automorphisms
 // go to `symmetry`, unless it is NULL. False if stopped.
-bool order_core_by_tree(Layout *layout, Interval span, Tree *tree, Symmetry *symmetry);
+bool order_core_by_tree(Layout *layout, Interval span, SearchTree *tree, Symmetry *symmetry);

@@ -16,7 +16,7 @@ struct Labeller {
   Refiner refiner;
   Splitter splitter;
   CoreMethod method;
-  Tree *tree; // made when first needed, since it has a labeller of its own
+  SearchTree *tree; // made when first needed, since it has a labeller of its own
   Symmetry *symmetry;
   uint32_t max_hubs;
   Spans parts; // a stack: those of each span that is being labelled

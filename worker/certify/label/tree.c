@@ -20,7 +20,7 @@ typedef struct {
   uint32_t tried, count;
 } Fork;
 
-struct Tree {
+struct SearchTree {
   Layout layout;
   Interval all;
   Refiner refiner;
@@ -45,14 +45,14 @@ struct Tree {
   Symmetry loose_symmetry;
 };
 
-Tree *tree_new(const atomic_bool *stop) {
-  Tree *tree = memory_new(1, sizeof *tree);
+SearchTree *tree_new(const atomic_bool *stop) {
+  SearchTree *tree = memory_new(1, sizeof *tree);
   tree->layout.stop = stop;
   tree->labeller = labeller_new(stop, CORES_BY_TREE);
   return tree;
 }
 
-void tree_destroy(Tree *tree) {
+void tree_destroy(SearchTree *tree) {
   if (!tree) return;
   layout_free(&tree->layout);
   refiner_free(&tree->refiner);
@@ -71,13 +71,13 @@ void tree_destroy(Tree *tree) {
 }
 
 // Remembers the stop, since the flag may be lowered again.
-static bool give_up(Tree *tree) {
+static bool give_up(SearchTree *tree) {
   tree->stopped = true;
   return false;
 }
 
 // False if the path has lost.
-static bool extend_trail(Tree *tree, uint64_t number) {
+static bool extend_trail(SearchTree *tree, uint64_t number) {
   size_t at = tree->trail_length++;
   if (at < tree->trail.count && number <= tree->trail.items[at]) return number == tree->trail.items[at];
   if (tree->probing) return false;
@@ -88,7 +88,7 @@ static bool extend_trail(Tree *tree, uint64_t number) {
 }
 
 // More cells win. A node near something rare, such as a short cycle, thus leads, and the others lose early.
-static bool follow_refinement(Tree *tree) {
+static bool follow_refinement(SearchTree *tree) {
   Refiner *refiner = &tree->refiner;
   while (!refiner_done(refiner, tree->all)) {
     if (!refiner_step(refiner, &tree->layout, tree->all)) return give_up(tree);
@@ -97,7 +97,7 @@ static bool follow_refinement(Tree *tree) {
   return true;
 }
 
-static void learn_loose_orbits(Tree *tree) {
+static void learn_loose_orbits(SearchTree *tree) {
   const uint32_t *loose = tree->loose.items, *orbits = tree->loose_symmetry.orbits.items;
   for (size_t i = 0; i < tree->loose.count; i++) orbits_link(&tree->orbits, loose[i], loose[orbits[i]]);
   orbits_end_group(&tree->orbits);
@@ -105,7 +105,7 @@ static void learn_loose_orbits(Tree *tree) {
 
 // Gives each node of a loose part a cell of its own. That tells nothing about other nodes, so nothing is left to
 // refine.
-static bool settle_loose_parts(Tree *tree) {
+static bool settle_loose_parts(SearchTree *tree) {
   Layout *layout = &tree->layout;
   Numbers *loose = &tree->loose;
   if (refiner_all_differ(&tree->refiner, tree->all)) return true;
@@ -126,7 +126,7 @@ static bool settle_loose_parts(Tree *tree) {
   return extend_trail(tree, layout_form(labelled, (Interval){0, (uint32_t)loose->count}).low);
 }
 
-static Interval largest_cell(const Tree *tree) {
+static Interval largest_cell(const SearchTree *tree) {
   Interval largest = {0};
   for (uint32_t start = 0, size; start < tree->all.end; start += size) {
     size = tree->refiner.cells.items[start].size;
@@ -136,13 +136,13 @@ static Interval largest_cell(const Tree *tree) {
 }
 
 // Choices are drawn at random, so that no numbering makes each one a little better than the last.
-static uint32_t draw(Tree *tree, uint32_t bound) {
+static uint32_t draw(SearchTree *tree, uint32_t bound) {
   return (uint32_t)((number_key(tree->draws++).low >> 32) * bound >> 32);
 }
 
-static Fork *last_fork(const Tree *tree) { return &tree->path.items[tree->path.count - 1]; }
+static Fork *last_fork(const SearchTree *tree) { return &tree->path.items[tree->path.count - 1]; }
 
-static void add_fork(Tree *tree) {
+static void add_fork(SearchTree *tree) {
   Interval cell = largest_cell(tree);
   Fork fork = {.cell = cell,
                .chosen = tree->layout.row.items[cell.start + draw(tree, span_size(cell))],
@@ -153,7 +153,7 @@ static void add_fork(Tree *tree) {
 }
 
 // Goes back to the last fork, and makes its next choice if there is one.
-static bool choose_again(Tree *tree, bool prune) {
+static bool choose_again(SearchTree *tree, bool prune) {
   Fork *fork = last_fork(tree);
   refiner_undo(&tree->refiner, &tree->layout, fork->split_count);
   tree->trail_length = fork->trail_length;
@@ -176,7 +176,7 @@ static bool choose_again(Tree *tree, bool prune) {
 }
 
 // False if no fork has a choice left. `learnt` tells whether orbits may have grown since the last fork's latest choice.
-static bool backtrack(Tree *tree, bool learnt) {
+static bool backtrack(SearchTree *tree, bool learnt) {
   for (; tree->path.count > 0; tree->path.count--, learnt = true) {
     if (layout_stopped(&tree->layout)) return give_up(tree);
     if (choose_again(tree, learnt)) return true;
@@ -184,7 +184,7 @@ static bool backtrack(Tree *tree, bool learnt) {
   return false;
 }
 
-static void keep_leaf(Tree *tree) {
+static void keep_leaf(SearchTree *tree) {
   tree->leading = false;
   memcpy(tree->best_row.items, tree->layout.row.items, tree->all.end * sizeof(uint32_t));
   tree->best_path.count = 0;
@@ -192,12 +192,12 @@ static void keep_leaf(Tree *tree) {
 }
 
 // The node that has the same place in the best leaf.
-static uint32_t image_of(const Tree *tree, uint32_t node) {
+static uint32_t image_of(const SearchTree *tree, uint32_t node) {
   return tree->best_row.items[tree->layout.place.items[node]];
 }
 
 // Whether the leaf has the best one's form, at the cost of the nodes in which they differ.
-static bool is_image_of_best(const Tree *tree) {
+static bool is_image_of_best(const SearchTree *tree) {
   const Layout *layout = &tree->layout;
   for (uint32_t node = 0; node < tree->all.end; node++) {
     uint32_t image = image_of(tree, node);
@@ -213,7 +213,7 @@ static bool is_image_of_best(const Tree *tree) {
 }
 
 // The leaf is an image of the best one. So is all that lies below the fork where their paths part, which is skipped.
-static void learn_automorphism(Tree *tree, const TreeInput *input) {
+static void learn_automorphism(SearchTree *tree, const TreeInput *input) {
   uint32_t *images = tree->by_node.items;
   for (uint32_t node = 0; node < tree->all.end; node++) {
     images[node] = image_of(tree, node);
@@ -226,19 +226,19 @@ static void learn_automorphism(Tree *tree, const TreeInput *input) {
   tree->path.count = shared + 1;
 }
 
-static bool follow_leaf(Tree *tree) {
+static bool follow_leaf(SearchTree *tree) {
   Hash form = layout_form(&tree->layout, tree->all);
   return extend_trail(tree, form.high) && extend_trail(tree, form.low);
 }
 
-static void single_out(Tree *tree, uint32_t node) {
+static void single_out(SearchTree *tree, uint32_t node) {
   refiner_touch(&tree->refiner, &tree->layout, node, (Hash){0});
   refiner_split_touched(&tree->refiner, &tree->layout);
 }
 
 // A path that has kept up with the best is most often its image. This runs straight down to a leaf on that guess,
 // taking from the best path what would cost a pass over the graph at each fork. If the guess fails, all is as before.
-static bool probe(Tree *tree) {
+static bool probe(SearchTree *tree) {
   size_t split_count = tree->refiner.splits.count, trail_length = tree->trail_length;
   tree->probing = true;
   bool alike = settle_loose_parts(tree);
@@ -259,7 +259,7 @@ static bool probe(Tree *tree) {
 
 typedef enum { PATH_LOST, PATH_FORKS, PATH_IS_BEST, PATH_IS_IMAGE } Outcome;
 
-static Outcome follow_choice(Tree *tree) {
+static Outcome follow_choice(SearchTree *tree) {
   if (!follow_refinement(tree)) return PATH_LOST;
   if (!tree->leading && tree->path.count < tree->best_path.count && probe(tree)) return PATH_IS_IMAGE;
   if (tree->stopped || !settle_loose_parts(tree)) return PATH_LOST;
@@ -269,7 +269,7 @@ static Outcome follow_choice(Tree *tree) {
 }
 
 // A loop, since a path may be nearly as long as the graph is large.
-static bool walk(Tree *tree, const TreeInput *input) {
+static bool walk(SearchTree *tree, const TreeInput *input) {
   for (;;) {
     Outcome outcome = follow_choice(tree);
     if (tree->stopped) return false;
@@ -283,7 +283,7 @@ static bool walk(Tree *tree, const TreeInput *input) {
   }
 }
 
-const uint32_t *tree_rank(Tree *tree, const TreeInput *input) {
+const uint32_t *tree_rank(SearchTree *tree, const TreeInput *input) {
   uint32_t count = input->node_count;
   tree->all = (Interval){0, count};
   tree->path.count = tree->trail.count = tree->trail_length = tree->draws = 0;

@@ -10,7 +10,7 @@
 
 #include "worker/certify/label/layout.h"
 
-typedef struct Tree Tree;
+typedef struct SearchTree SearchTree;
 
 // The subgraph that some nodes of a layout induce, with the layout's keys as their colours.
 typedef struct {
@@ -22,10 +22,10 @@ typedef struct {
   void *context;
 } TreeInput;
 
-Tree *tree_new(const atomic_bool *stop);
-void tree_destroy(Tree *tree);
+SearchTree *tree_new(const atomic_bool *stop);
+void tree_destroy(SearchTree *tree);
 
 // Ranks the nodes canonically, by index and until the next call; NULL if stopped. The choices on the best path get
 // ranks of their own and the rest get 0, which leaves parts of at most half the size. If no choice was needed, all
 // differ.
-const uint32_t *tree_rank(Tree *tree, const TreeInput *input);
+const uint32_t *tree_rank(SearchTree *tree, const TreeInput *input);

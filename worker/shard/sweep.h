@@ -1,4 +1,4 @@
-// One pass over a shard's members: how far it has come, and whether it should stop early.
+// One sweep over a shard's members: how far it has come, and whether it should stop early.
 #pragma once
 
 #include "worker/shard/offer.h"
@@ -23,7 +23,7 @@ typedef struct {
   Output *output;           // of a stage that derives
   Offer *offer;             // of a distinct one, instead
   Transitions *transitions; // if it wants them
-  Report *report;           // of a STAGE_ROUTINE
+  Roster *roster;           // of a STAGE_ROUTINE
   Buffer *data;             // what the other stages answer
   Buffer *resume, *conflict;
   Stopwatch stopwatch;
@@ -40,39 +40,39 @@ typedef struct {
   uint64_t next_look_at_clock, stride; // in work
   double start, looked;
   double loading; // seconds that the first member took to load, if that is needed
-  bool full;      // once set, the pass ends before the next member or match
-} Pass;
+  bool full;      // once set, the sweep ends before the next member or match
+} Sweep;
 
 // Goes through the members and fills the answer's counts. It ends at a failure of the runtime, or a miss of the loader.
-void pass_run(Pass *pass);
+void sweep_run(Sweep *sweep);
 
-void pass_look_at_clock(Pass *pass);
+void sweep_look_at_clock(Sweep *sweep);
 // Counts a member or match as done.
-static inline void pass_worked(Pass *pass) {
-  if (++pass->work >= pass->next_look_at_clock) pass_look_at_clock(pass);
+static inline void sweep_worked(Sweep *sweep) {
+  if (++sweep->work >= sweep->next_look_at_clock) sweep_look_at_clock(sweep);
 }
 // Of the answer of a stage that derives, so far.
-static inline size_t pass_answer_bytes(const Pass *pass) {
-  if (pass->offer) return pass->offer->bytes + (pass->transitions ? pass->transitions->bytes.size : 0);
-  return output_size(pass->output) + pass->report->bytes.size;
+static inline size_t sweep_answer_bytes(const Sweep *sweep) {
+  if (sweep->offer) return sweep->offer->bytes + (sweep->transitions ? sweep->transitions->bytes.size : 0);
+  return output_size(sweep->output) + sweep->roster->bytes.size;
 }
 // Counts a successor or row, with which the answer now holds so many bytes.
-static inline void pass_gave(Pass *pass, size_t bytes) {
-  if (++pass->outputs >= pass->shard->max_outputs || bytes >= ANSWER_BYTES) pass->full = true;
+static inline void sweep_gave(Sweep *sweep, size_t bytes) {
+  if (++sweep->outputs >= sweep->shard->max_outputs || bytes >= ANSWER_BYTES) sweep->full = true;
 }
 
-// Ends the pass inside the member, before the match that the bookmark names. Gives FLOW_DONE.
-Flow pass_pause(Pass *pass, Bookmark bookmark, uint32_t handle_count);
+// Ends the sweep inside the member, before the match that the bookmark names. Gives FLOW_DONE.
+Flow sweep_pause(Sweep *sweep, Bookmark bookmark, uint32_t handle_count);
 
 // Visits the matches of one branch from a bookmark on. One that is `divisible` may pause between two positions, and
 // ends where the shard does. FLOW_DONE, too, means that the visitor or either of those has ended it.
-Flow pass_search(Pass *pass, Matcher *matcher, Bookmark from, bool divisible, MatchVisitor visit, void *context);
+Flow sweep_search(Sweep *sweep, Matcher *matcher, Bookmark from, bool divisible, MatchVisitor visit, void *context);
 // Whether the work on the member has ended early.
-static inline bool pass_ends_inside(const Pass *pass, uint32_t branch) {
-  return pass->resume->size || (pass->shard->until && pass->shard->until >> 32 <= branch);
+static inline bool sweep_ends_inside(const Sweep *sweep, uint32_t branch) {
+  return sweep->resume->size || (sweep->shard->until && sweep->shard->until >> 32 <= branch);
 }
 
-// Each does the pass's member. FLOW_DONE means that it paused.
-Flow derive_member(Pass *pass);
-Flow query_member(Pass *pass);
-Flow routine_member(Pass *pass);
+// Each does the sweep's member. FLOW_DONE means that it paused.
+Flow derive_member(Sweep *sweep);
+Flow query_member(Sweep *sweep);
+Flow routine_member(Sweep *sweep);

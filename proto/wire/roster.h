@@ -1,4 +1,4 @@
-// A report: what a routine made of a shard's members, as a row of entries. Graphs stand in groups, and every entry that
+// A roster: what a routine made of a shard's members, as a row of entries. Graphs stand in groups, and every entry that
 // is not ENTRY_GRAPHS closes the group before it.
 #pragma once
 
@@ -22,19 +22,19 @@ typedef struct {
   GraphId first;
   uint64_t count;
   Milestone milestone;
-} ReportEntry;
+} RosterEntry;
 
 // All zeros is empty.
 typedef struct {
   Buffer bytes;
   GraphId first; // of the graphs that are not yet in the bytes
   uint64_t count;
-} Report;
+} Roster;
 
-void report_add_graph(Report *report, GraphId graph);
-void report_close_group(Report *report, EntryKind kind, Milestone milestone);
-// The bytes, which hold until the report next changes. It is then empty.
-Slice report_finish(Report *report);
+void roster_add_graph(Roster *roster, GraphId graph);
+void roster_close_group(Roster *roster, EntryKind kind, Milestone milestone);
+// The bytes, which hold until the roster next changes. It is then empty.
+Slice roster_finish(Roster *roster);
 
 // False at the end, and if the cursor fails.
-bool report_read(Cursor *in, ReportEntry *entry);
+bool roster_read(Cursor *in, RosterEntry *entry);
