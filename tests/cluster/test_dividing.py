@@ -81,7 +81,7 @@ def stalled_in_a_window(cluster, form, moment):
     relay = cluster.relay(up=stall, down=hurry)
     worker = cluster.worker(4, relay.endpoint)
     program = cluster.pergola.write("program.gta", RULES + FORMS[form])
-    client = cluster.submit(program, "--shard-size", 3)
+    client = cluster.submit(program, "--shard-size", 1)
     stall.wait()
     return relay, worker, lambda: client.finish() == undisturbed(program)
 
