@@ -114,15 +114,14 @@ static bool journal_advance(Advance *advance, Error *error) {
 static bool take_transitions(void *user, const Outcome *outcome, Error *error) {
   Advance *advance = user;
   const Answer *answer = outcome->answer;
-  uint64_t touched = answer->finished + (answer->resume.size > 0);
   advance->done = outcome->place + answer->finished;
   if (!workshop_store_outcome(advance->explorer->setup.workshop, outcome, advance->fresh, NULL, error)) return false;
   if (!advance->conflict.size && text_valid(answer->conflict))
     buffer_append(&advance->conflict, answer->conflict.data, answer->conflict.size);
-  if (!touched) return true;
-  Listing listing = {
-      first_waiting(advance->explorer) + outcome->place, touched,           answer->transitions, answer->labels,
-      answer->certificates.size / sizeof(Hash),          *outcome->offering};
+  Listing listing = {first_waiting(advance->explorer) + outcome->place, .transitions = answer->transitions,
+                     answer->labels, answer->certificates.size / sizeof(Hash), *outcome->offering};
+  // A part of a divided search lists transitions of its state, but neither finishes it nor says where to go on.
+  for (size_t i = 0; i < outcome->range_count; i++) listing.state_count += outcome->ranges[i].count;
   *outcome->offering = (Offering){0};
   return recorder_add(&advance->recorder, listing, error);
 }

@@ -16,6 +16,7 @@ RULES = """
         (condition "(a.k + b.k + c.k + d.k + 1) / (case when a.k > 15 then a.k - 20 else 1 end) > 1000")))
 (query sums? [] (node a:Number) (node b:Number) (node c:Number) (node d:Number)
   (condition "a.k * a.k + b.k * b.k + c.k * c.k - 3 * d.k * d.k = 1"))
+(constraint marked! [] (node a) (node b) (edge _ a b))
 (def numbers (-> (newgrape) start (->n* 24 (add "Number")) cut))
 """
 FORMS = {
@@ -23,7 +24,8 @@ FORMS = {
     "dist": '(-> numbers (|| skip (add "Number")) (|| (mark "x" 1) (mark "x" 2)) dist)',
     "query": "(sums? numbers)",
     "large": '(measure (-> numbers (add "Padding") (->n* 16 double*) (mark "x" 1) (select 3)) edges)',
-    "space": '(count (where (explore (-> numbers (schema (edgelabels []))) (mark "x" 1)) deadlock))',
+    "space": '(explore numbers marked!- (|| (mark "x" 1) (mark "y" 2))) (transitions _)',
+    "deadlock": '(count (where (explore (-> numbers (schema (edgelabels []))) (mark "x" 1)) deadlock))',
 }
 
 
@@ -47,7 +49,7 @@ def serve(cluster):
 def test_a_divided_search_is_the_whole_one(cluster, form):
     windows = serve(cluster)
     program = cluster.pergola.write("program.gta", RULES + FORMS[form])
-    flags = ["--shard-size", 3] if form in ("branches", "space") else []
+    flags = ["--shard-size", 3] if form in ("branches", "space", "deadlock") else []
     assert cluster.submit(program, *flags).finish() == undisturbed(program)
     assert windows and (form != "large" or any(not shard["blocks"] for shard in windows))
 
@@ -86,7 +88,8 @@ def stalled_in_a_window(cluster, form, moment):
     return relay, worker, lambda: client.finish() == undisturbed(program)
 
 
-@pytest.mark.parametrize("form, moment", [("dist", is_offer), ("dist", is_second_answer), ("query", bool)])
+@pytest.mark.parametrize("form, moment", [("dist", is_offer), ("dist", is_second_answer), ("query", bool),
+                                          ("space", is_second_answer)])
 def test_the_parts_of_a_lost_worker_are_done_again(cluster, form, moment):
     relay, worker, ends_as_undisturbed = stalled_in_a_window(cluster, form, moment)
     worker.kill()
