@@ -6,6 +6,7 @@
 #include "coordinator/space/ancestry.h"
 #include "coordinator/space/recorder.h"
 #include "proto/base/text.h"
+#include "proto/rule/codec.h"
 
 #include <inttypes.h>
 #include <stdlib.h>
@@ -263,9 +264,12 @@ static bool visit_all(Explorer *explorer, Grape **grape, Error *error) {
   if (!ok) return false;
   Census census = explorer->census;
   states->duplicates = census.transitions - (states->size - starts);
-  become(grape,
-         grape_of_space(states, (StateSpace){element_graph(explorer->anchor, 0), census.bundles, starts,
-                                             census.transitions, states->size - census.movers, census.first_unmoving}));
+  StateSpace space = {
+      element_graph(explorer->anchor, 0),     census.bundles, starts, census.transitions, states->size - census.movers,
+      .first_deadlock = census.first_unmoving};
+  if (explorer->setup.stage)
+    stage_encode(&space.round, &(Stage){STAGE_ROUTINE, .step_count = 1, .steps = explorer->setup.round});
+  become(grape, grape_of_space(states, space));
   return true;
 }
 

@@ -1,7 +1,8 @@
 // Turns a trail through a space into one line of real derivations.
 //
 // A transition leads to a state only up to isomorphism, and the space has that state's first derivation alone. So
-// where a trail leaves those, each label's rules are applied to the graph in hand, until they give the next state.
+// where a trail leaves those, the round is run on the graph in hand. If it is not known, or does not give the next
+// state because it depends on the order of matches, the label's rules are applied in every way until they do.
 #pragma once
 
 #include "coordinator/algebra/workshop.h"

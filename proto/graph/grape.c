@@ -109,6 +109,7 @@ void grape_release(Grape *grape) {
   while (grape && --grape->references == 0) {
     Grape *earlier = grape->earlier;
     element_release(grape->last);
+    if (grape->space) buffer_free(&grape->space->round);
     free(grape->space);
     free(grape);
     grape = earlier;

@@ -36,11 +36,11 @@ Element *element_decode(Cursor *in);
 
 // What a grape of one element remembers if `explore` made it. Its members are the states, the start states first.
 typedef struct {
-  GraphId
-      anchor; // an empty graph that names the bundles of transitions, which the store keeps as long as it keeps that
+  GraphId anchor; // an empty graph that names the bundles of transitions; the store keeps them as long as that
   uint64_t bundles;
   uint64_t starts, transitions, deadlocks;
   uint64_t first_deadlock; // the place of a nearest one, or the number of states if there is none
+  Buffer round;            // a stage that gives one state's successors, if workers can run that. It is never stored
 } StateSpace;
 
 // A list from the last element back to the first, so that a step shares all that it leaves alone.
@@ -54,7 +54,7 @@ typedef struct Grape {
 
 // A new grape with one reference. It retains both arguments; `earlier` may be NULL.
 Grape *grape_new(Grape *earlier, Element *last);
-// The same for a space.
+// The same for a space, whose `round` it takes over.
 Grape *grape_of_space(Element *states, StateSpace space);
 Grape *grape_retain(Grape *grape); // NULL is fine
 void grape_release(Grape *grape);  // NULL is fine

@@ -55,14 +55,30 @@ def test_a_path_that_stays_in_one_graph_says_so(pergola):
 
 
 @pytest.mark.parametrize("step, rules, matches", [("flip*", 2, 3), ("(->n* 3 flip<1)", 6, 1)])
-def test_a_loop_is_made_again_of_what_the_round_did(pergola, step, rules, matches):
-    pergola.run(LAMPS + f"(holds (explore lamps {step}) (AF deadlock))")
+@pytest.mark.parametrize("space", ["_", '(grape "space")'])
+def test_a_loop_is_made_again_of_what_the_round_did(pergola, step, rules, matches, space):
+    pergola.run(LAMPS + f'(def s (explore lamps {step})) (commit s "space") s\n(holds {space} (AF deadlock))')
     [trace] = pergola.json("trace")
     assert [len(step["matches"]) for step in trace["steps"][trace["loop_after"]:]] == [matches] * rules
 
 
+@pytest.mark.parametrize("start, step", [("skip", "(go) (at!- 1) (go)"), ("(schema (at!- 1))", "(go) (go)")])
+def test_a_path_keeps_to_the_tests_inside_a_round(pergola, start, step):
+    # There are two ways from 0 back to 0, and the first is forbidden.
+    ways = " ".join(f"(node :Way {{:from {one} :to {other}}})" for one, other in [(0, 1), (0, 2), (1, 0), (2, 0)])
+    pergola.run(f"""(rule start [] (create (node :C {{:n 0}}) {ways}))
+        (rule go [] (read (node c:C) (node w:Way) (condition "w.from = c.n")) (set c {{:n "w.to"}}))
+        (constraint at! [n] (node :C {{:n "&n"}}))
+        (holds (-> (newgrape) start {start} (explore {step})) (AF deadlock))""")
+    [trace] = pergola.json("trace")
+    assert [step["matches"][0]["w"]["attrs"]["to"] for step in trace["steps"][1:]] == [2, 0]
+
+
 def test_a_path_that_cannot_be_made_again_is_not_passed_off(pergola):
-    printed = pergola("run", pergola.write("p.gta", LAMPS + "(holds (explore lamps (flip*<n 2)) (AF deadlock))")).stdout
+    program = LAMPS + '(def s (explore lamps (flip*<n 2))) (commit s "space" :replace)\n(holds %s (AF deadlock))'
+    assert rules_of(follow_advice(pergola, pergola("run", pergola.write("p.gta", program % "s")).stdout))[3:] == [
+        "flip", "flip"]
+    printed = pergola("run", pergola.write("p.gta", program % '(grape "space")')).stdout
     assert "false" in printed and "cannot be traced" in printed and "pergola trace" not in printed
 
 
