@@ -87,7 +87,7 @@ def test_a_worker_that_lacks_the_parent_of_a_large_graph_fetches_it(cluster):
     cluster.start_coordinator()
     stall, misses = Withhold(400), []
     first = cluster.worker(endpoint=cluster.relay(up=stall).endpoint)
-    client = cluster.submit(WORKLOADS / "chain.gta", "-D", "n=600")
+    client = cluster.submit(WORKLOADS / "chain.gta", "-D", "n=600", "--plain")  # so that each step is a shard
     stall.wait()
     first.terminate()
     cluster.worker(endpoint=cluster.relay(up=lambda m: misses.extend([m] if m.get("missed") else []) or [m]).endpoint)
