@@ -1,5 +1,6 @@
 // The pergola command. client/cli/table.c lists all that it can do.
 #include "client/cli/help.h"
+#include "client/commands/commands.h"
 #include "client/system/address_space.h"
 #include "client/system/open_files.h"
 #include "client/system/streams.h"
@@ -39,13 +40,20 @@ static bool dispatch(int count, char *const *words, Signals *signals, Error *err
 
 static void *allocate_json(size_t size) { return memory_resize(NULL, size, 1); }
 
+// SIGTERM is how a service is meant to end, however soon it comes.
+static SignalPolicy first_policy(const char *word) {
+  const Command *command = command_find(word, &(Error){0});
+  bool serves = command && (command->run == command_coordinator || command->run == command_worker);
+  return serves ? SIGNALS_DEFERRED : SIGNALS_FATAL;
+}
+
 int main(int argc, char **argv) {
   streams_reserve();
   address_space_economise();
   open_files_raise_limit();
   json_set_alloc_funcs(allocate_json, free); // so that JSON is counted, and never silently cut short
   Error error = {0};
-  Signals *signals = signals_new(&error);
+  Signals *signals = signals_new(first_policy(argc > 1 ? argv[1] : ""), &error);
   if (!signals) {
     say_error(&error);
     return (int)error.status;

@@ -21,7 +21,6 @@ static bool serve_as(Role role, Service *service, const char *endpoint, const Ar
                      .keys = arguments->keys ? &keys : NULL,
                      .insecure = arguments->insecure};
   if (!address.context) return false;
-  signals_set_policy(signals, SIGNALS_DEFERRED);
   bool ok = (!arguments->keys || keys_load(arguments->keys, role, &keys, error)) && address_check(&address, error) &&
             service(arguments, &address, signals, error);
   zmq_ctx_term(address.context);

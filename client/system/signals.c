@@ -58,11 +58,12 @@ static void *watch(void *context) {
   }
 }
 
-Signals *signals_new(Error *error) {
+Signals *signals_new(SignalPolicy policy, Error *error) {
   signal(SIGPIPE, SIG_IGN);
   signal(SIGXFSZ, SIG_IGN);
 
   Signals *signals = memory_new(1, sizeof *signals);
+  signals->policy = (int)policy;
   sigemptyset(&signals->watched);
   sigaddset(&signals->watched, SIGINT);
   sigaddset(&signals->watched, SIGTERM);

@@ -8,15 +8,15 @@
 
 typedef struct Signals Signals;
 
-// Call this before any other thread starts. It also turns a closed pipe and a file size limit into failed writes.
-Signals *signals_new(Error *error);
-void signals_destroy(Signals *signals);
-
 typedef enum {
-  SIGNALS_FATAL,    // a signal ends the process at once; so it is at first, while there is nothing to wind up
+  SIGNALS_FATAL,    // a signal ends the process at once, for as long as there is nothing to wind up
   SIGNALS_DEFERRED, // it is left pending, and ends the process only if it is repeated or stays untaken for seconds
   SIGNALS_PATIENT,  // the same, but SIGINT never ends the process
 } SignalPolicy;
+
+// Call this before any other thread starts. It also turns a closed pipe and a file size limit into failed writes.
+Signals *signals_new(SignalPolicy policy, Error *error);
+void signals_destroy(Signals *signals);
 
 void signals_set_policy(Signals *signals, SignalPolicy policy);
 // From now on SIGHUP ends nothing. The second says whether one has come since it was last called.

@@ -2,6 +2,7 @@
 import resource
 import signal
 import subprocess
+import time
 
 import pytest
 
@@ -116,3 +117,11 @@ def test_a_full_disk(pergola):
         assert pergola.json("resume", "--store", "disk/store", "--graphs") == undisturbed(*WIDE)
     finally:
         subprocess.run(["umount", "--lazy", disk], check=True)
+
+
+def test_a_worker_ends_cleanly_however_soon_it_is_told_to(cluster):
+    """Until it watches for the signal, that ends it as it would any process."""
+    for milliseconds in range(20):
+        worker = cluster.worker()
+        time.sleep(milliseconds / 1000)
+        assert worker.end(signal.SIGTERM) in (0, -signal.SIGTERM)

@@ -23,7 +23,7 @@ static void open_link(Rig *rig) {
 
 static int set_up(void **state) {
   Rig *rig = *state = memory_new(1, sizeof *rig);
-  rig->signals = signals_new(&(Error){0});
+  rig->signals = signals_new(SIGNALS_FATAL, &(Error){0});
   rig->store = directory_temporary(&(Error){0});
   open_link(rig);
   return 0;
