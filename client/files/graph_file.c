@@ -155,8 +155,9 @@ static bool print_graph(Writing *writing, Error *error) {
 }
 
 bool graph_file_write(const char *path, const char *ids, GraphSource source, Buffer *notes, Error *error) {
-  Format format = format_of(path ? path : ".json");
-  if (!format.write) return graph_file_writable(path, error);
+  const char *typed = path ? path : ".json";
+  Format format = format_of(typed);
+  if (!format.write) return graph_file_writable(typed, error);
   const char *name = path ? path : "the graph", *mark = file_number_mark(name);
   Writing writing = {
       format, ids, source, {.kinds = source.kinds, .file = name, .pattern = name, .notes = notes}, .end = source.count};

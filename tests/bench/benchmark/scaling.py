@@ -19,7 +19,8 @@ class SlowMotion:
     def __init__(self, runner: Runner) -> None:
         self._runner = runner
         self._library = runner.directory / "slow_motion.so"
-        run(["cc", "-O2", "-shared", "-fPIC", "-o", self._library, ROOT / "tests/bench/slow_motion.c"])
+        run(["cc", "-O2", "-D_GNU_SOURCE", "-shared", "-fPIC", "-o", self._library,
+             ROOT / "tests/bench/slow_motion.c"])
 
     def _start_cluster(self, pergola: list[str | Path], threads: int, stack: ExitStack) -> list[str]:
         """Returns the flags that connect to it."""
