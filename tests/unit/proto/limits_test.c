@@ -51,9 +51,9 @@ static void version_1_is_read_where_a_container_mounts_it(void **state) {
   (void)state;
   GroupLimits limits = limits_with((const char *[]){
       "proc/self/cgroup", "5:cpuset:/\n4:cpu,cpuacct:/box/in\n3:memory:/box\n0::/\n",
-      "proc/self/mountinfo", "2 1 0:2 /box /g/cpu rw - cgroup none rw,cpu,cpuacct\n"
-                             "3 1 0:3 /box /g/memory rw - cgroup none rw,memory\n"
-                             "4 1 0:3 /bo /g/other rw - cgroup none rw,memory\n",
+      "proc/self/mountinfo", ("2 1 0:2 /box /g/cpu rw - cgroup none rw,cpu,cpuacct\n"
+                              "3 1 0:3 /box /g/memory rw - cgroup none rw,memory\n"
+                              "4 1 0:3 /bo /g/other rw - cgroup none rw,memory\n"),
       "g/cpu/cpu.cfs_quota_us", "-1\n",
       "g/cpu/cpu.cfs_period_us", "100000\n",
       "g/cpu/in/cpu.cfs_quota_us", "200000\n",
