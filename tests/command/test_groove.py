@@ -94,6 +94,15 @@ def test_only_part_edges_make_a_cycle_an_error(pergola):
     assert len(states(pergola, grammar(pergola, start + ";a own", rule, "typeGraph=t"))) == 1
 
 
+@pytest.mark.parametrize("label, matched", [("A", 3), ("#A", 1), ("M", 2), ("#M", 0), ("?[^B]", 1), ("?[M]", 2)])
+def test_an_abstract_type_between_two_that_merge(pergola, label, matched):
+    name = grammar(pergola, "a type:A;b type:B;c type:C;a flag:go", f"a del:flag:go;q forall:;n @ q;n type:{label};"
+                   "n new:flag:f", "typeGraph=t", **{
+                       "t.gty": graph("a type:A;m type:M;m abs:;b type:B;c type:C;m sub: a;b sub: m;c sub: b"),
+                       "fuse.gpr": graph("a type:#A;b type:#B;b e a;b new:= a")})
+    assert sum("f" in node["attrs"] for node in states(pergola, name)[1]["nodes"]) == matched
+
+
 def test_start_graphs_are_united_by_their_names(pergola):
     name = grammar(pergola, "a id:hub;a e b", **{"more/other.gst": graph("x id:hub;x flag:f;x e y;v int:3;x n v")})
     [state] = states(pergola, name + "/", "--start", "start+more.other")

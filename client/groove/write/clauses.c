@@ -45,7 +45,7 @@ static void require_type_flags(Clauses *c, const RuleEdge *edge) {
     Texts parts = {0};
     import_push(import, &parts, flag_text(c, edge, type));
     FOR_EACH (const Letter, other, c->scribe->alphabet->letters) {
-      if (other != type && letters_have(other->supertypes, type) && !letters_have(edge->letters, other))
+      if (!other->abstract && letters_have(other->supertypes, type) && !letters_have(edge->letters, other))
         import_push(import, &parts, import_text(import, "%s is null", flag_text(c, edge, other)));
     }
     for (size_t i = 1; i < type->supertypes.count && edge->regex->kind == REGEX_ATOM; i++)
