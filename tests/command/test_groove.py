@@ -103,6 +103,12 @@ def test_an_abstract_type_between_two_that_merge(pergola, label, matched):
     assert sum("f" in node["attrs"] for node in states(pergola, name)[1]["nodes"]) == matched
 
 
+@pytest.mark.parametrize("more, count", [("", 1), ("a e b", 2)])
+def test_an_edge_on_a_path_to_a_value_dangles(pergola, more, count):
+    name = grammar(pergola, "a e b;b let:x=1", "a del:;v int:;a e.x v;" + more, "checkDangling=true")
+    assert len(states(pergola, name)) == count
+
+
 def test_start_graphs_are_united_by_their_names(pergola):
     name = grammar(pergola, "a id:hub;a e b", **{"more/other.gst": graph("x id:hub;x flag:f;x e y;v int:3;x n v")})
     [state] = states(pergola, name + "/", "--start", "start+more.other")

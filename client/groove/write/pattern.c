@@ -18,8 +18,10 @@ void write_absence(Scribe *scribe, const char *wish, Texts inside, Texts *items)
   import_push(import, items, condition_form(import, import_text(import, "count(%s) = 0", name)));
 }
 
+// The step of a path is not, even if it has become an edge.
 static bool is_matched_at(const RuleEdge *edge, const RuleNode *node) {
-  return edge->kind == EDGE_SINGLE && edge->scope == node->scope && (edge->source == node || edge->target == node);
+  return edge->kind == EDGE_SINGLE && !edge->target->inside_path && edge->scope == node->scope &&
+         (edge->source == node || edge->target == node);
 }
 
 static void forbid_other_edges(Scribe *scribe, const RuleNode *node, bool incoming, Texts *items) {
