@@ -109,6 +109,12 @@ def test_an_edge_on_a_path_to_a_value_dangles(pergola, more, count):
     assert len(states(pergola, name)) == count
 
 
+def test_a_test_on_a_forbidden_node_reads_its_own_value(pergola):
+    rule = "a del:flag:go;b not:;a e b;v int:1;b x v;b test:x==2"
+    assert len(states(pergola, grammar(pergola, "a flag:go;a e b;b let:x=1", rule))) == 2
+    assert len(states(pergola, grammar(pergola, "a flag:go;a e b;b let:x=1;b let:x=2", rule))) == 1
+
+
 def test_start_graphs_are_united_by_their_names(pergola):
     name = grammar(pergola, "a id:hub;a e b", **{"more/other.gst": graph("x id:hub;x flag:f;x e y;v int:3;x n v")})
     [state] = states(pergola, name + "/", "--start", "start+more.other")

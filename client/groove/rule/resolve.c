@@ -24,8 +24,7 @@ RuleEdge *field_edge(const Site *site, RuleNode *owner, const char *field, Value
     refuse_name(site, field, "is a field of a node that does not exist yet");
   FOR_EACH (RuleEdge, edge, site->rule->edges) {
     bool shared = edge->duty == DUTY_USE || edge->duty == DUTY_DELETE ||
-                  (site->forbidden && edge->duty == DUTY_FORBID &&
-                   (edge_place >= site->first_own_edge || duty_forbids(owner->duty)));
+                  (edge->duty == DUTY_FORBID && edge_place >= site->first_own_edge);
     if (shared && edge->kind == EDGE_SINGLE && edge->source == owner && edge->target->sort == sort && !edge->negated &&
         edge->regex->kind == REGEX_ATOM && same_text(edge->regex->names.items[0], field) && !edge->caption->level)
       return edge;
