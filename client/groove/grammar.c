@@ -114,7 +114,7 @@ static int64_t priority_of(const Loader *l, const Gxl *gxl) {
 static ActionRole role_of(const Loader *l, const Gxl *gxl, const Action *action) {
   static const char *const roles[] = {"transformer", "condition", "forbidden", "invariant"};
   const char *text = gxl_property(gxl, "actionRole");
-  bool transforms = action->rule->changes || action->rule->has_colour || action->priority;
+  bool transforms = action->rule->changes || action->rule->looks_active || action->priority;
   if (!text) return transforms ? ACTION_TRANSFORMER : ACTION_CONDITION;
   for (size_t role = 0; role < COUNT_OF(roles); role++) {
     if (strcasecmp(text, roles[role]) != 0) continue;

@@ -115,6 +115,12 @@ def test_a_test_on_a_forbidden_node_reads_its_own_value(pergola):
     assert len(states(pergola, grammar(pergola, "a flag:go;a e b;b let:x=1;b let:x=2", rule))) == 1
 
 
+@pytest.mark.parametrize("rule, deadlocks", [("a not:let:x=2", 0), ("a color:red", 0), ("a test:x!=2", 1)])
+def test_which_rules_are_conditions_by_default(pergola, rule, deadlocks):
+    [line] = pergola.json("run", grammar(pergola, "a let:x=1", rule), "--temp")
+    assert line["deadlocks"] == deadlocks
+
+
 def test_start_graphs_are_united_by_their_names(pergola):
     name = grammar(pergola, "a id:hub;a e b", **{"more/other.gst": graph("x id:hub;x flag:f;x e y;v int:3;x n v")})
     [state] = states(pergola, name + "/", "--start", "start+more.other")

@@ -40,7 +40,7 @@ static bool read_loop(const RuleReading *r, const Caption *caption, RuleNode *no
   case ASPECT_ID: set_name(r, caption, node, caption->text); break;
   case ASPECT_PRODUCT: set_kind(r, caption, node, NODE_PRODUCT); break;
   case ASPECT_PARAMETER: r->rule->has_parameters |= *caption->text != '\0'; break;
-  case ASPECT_COLOUR: r->rule->has_colour = true; break;
+  case ASPECT_COLOUR: r->rule->looks_active = true; break;
   case ASPECT_INPUT: caption_refuse(r->import, caption, "an input parameter needs a control program or an oracle");
   default: return false;
   }

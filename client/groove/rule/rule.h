@@ -65,7 +65,8 @@ typedef struct {
   const char *name, *remark;
   Position position;
   Matching matching;
-  bool changes, has_colour, has_parameters;
+  bool changes, has_parameters;
+  bool looks_active; // it has a `color:` or a `let:`, so it is no condition by default even if it changes nothing
   VECTOR(RuleScope *) scopes; // the top level first
   VECTOR(RuleNode *) nodes;
   VECTOR(RuleEdge *) edges;

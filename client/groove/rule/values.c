@@ -63,6 +63,7 @@ static void read_count(const RuleReading *r, const Drawn *drawn) {
 static void read_assignment(const RuleReading *r, const Drawn *drawn) {
   Site site = site_of(r, drawn);
   Duty duty = drawn_duty(r, drawn);
+  r->rule->looks_active = true;
   const char *field;
   Phrase *phrase = phrase_parse_assignment(r->import, drawn->caption, &field);
   ValueType sort = phrase_resolve(&site, phrase, VALUE_NULL, field);
