@@ -69,6 +69,7 @@ def test_probes_that_are_refused(pergola, name, words):
     ("a let:x=1/x", "typePolicy=off", "division by zero"), ("a new:type:T", "", "type of a node that it keeps"),
     ("a let:x=2147483648", "", "out of range"), ("a " + "(" * 600 + "e", "", "limit of 500 parts"),
     ("q forall=q:;a @ q;a new:flag:f;a test:x<q.count", "", "decides its own matches"),
+    ("a type:?t;n new:;n type:?t;n type:T", "", "both a type and a type variable"),
     ("p forall:;q exists:;p in q;q in p", "", "cycle of quantifiers")])
 def test_what_is_not_translated_is_named(pergola, rule, settings, words):
     assert words in pergola("run", grammar(pergola, "a let:x=1", rule, settings), status=2).stderr

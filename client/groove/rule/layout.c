@@ -10,10 +10,10 @@ static bool is_atom(const RuleEdge *edge) { return edge->kind == EDGE_SINGLE && 
 
 // Matched types narrow one another. A created one is exact, unless a variable gives it.
 static void find_types(Import *import, Alphabet *alphabet, const GrooveRule *rule, RuleNode *node) {
-  uint32_t created = 0;
+  uint32_t created = 0, copied = 0;
   FOR_EACH (const RuleEdge, edge, rule->edges) {
     if (edge->source != node || !edge_is_type(edge)) continue;
-    created += duty_creates(edge->duty) && is_atom(edge);
+    if (duty_creates(edge->duty)) ++*(is_atom(edge) ? &created : &copied);
     if (edge->scope != node->scope) continue;
     Letters common = {0};
     FOR_EACH (Letter, type, edge->letters) {
@@ -23,6 +23,8 @@ static void find_types(Import *import, Alphabet *alphabet, const GrooveRule *rul
     node->has_types = true;
   }
   if (created > 1 && alphabet->typed) import_refuse(import, node->position, "this node is created with several types");
+  if (created && copied && !alphabet->typed)
+    import_refuse(import, node->position, "a new node with both a type and a type variable needs a type graph");
   alphabet->types_are_flags |= created > 1;
 }
 
