@@ -122,6 +122,15 @@ def test_which_rules_are_conditions_by_default(pergola, rule, deadlocks):
     assert line["deadlocks"] == deadlocks
 
 
+@pytest.mark.parametrize("edge, rule", [("out=0..1:e", "a new:e b"), ("e", "a let:x=1/x")])
+def test_a_rule_that_removes_states_beside_type_errors(pergola, edge, rule):
+    more = {"t.gty": graph(f"a type:A;a int:x;a {edge}"), "bad.gpr": graph("a flag:f", actionRole="forbidden")}
+    settings = "typeGraph=t\nactionPolicy=bad:remove\n"
+    said = pergola("check", grammar(pergola, "a type:A;a let:x=1", rule, settings, **more), status=2).stderr
+    assert "bad.gpr:1:1: error: this rule's policy `remove`" in said
+    pergola("check", grammar(pergola, "a type:A;a let:x=1", rule, settings + "typePolicy=remove"))
+
+
 def test_start_graphs_are_united_by_their_names(pergola):
     name = grammar(pergola, "a id:hub;a e b", **{"more/other.gst": graph("x id:hub;x flag:f;x e y;v int:3;x n v")})
     [state] = states(pergola, name + "/", "--start", "start+more.other")

@@ -103,12 +103,9 @@ static void add_action(Author *a, const Action *action) {
 static void add_error_check(Author *a, const Letter *field) {
   Import *import = a->import;
   Policy policy = a->grammar->settings.type_policy;
-  bool removes = false;
-  FOR_EACH (const Action, action, a->grammar->actions)
-    removes |= action->role >= ACTION_FORBIDDEN && action->policy == POLICY_REMOVE;
-  if (policy == POLICY_OFF || (policy == POLICY_ERROR && removes))
+  if (policy == POLICY_OFF)
     import_refuse(import, (Position){.file = a->grammar->folder},
-                  "the field `%.100s` may be given a division by zero, which cannot be translated with these policies",
+                  "the field `%.100s` may be given a division by zero, which cannot be translated with typePolicy=off",
                   field->name);
   Texts entry = {0};
   import_push(import, &entry,
@@ -134,9 +131,15 @@ static void add_demands(Author *a) {
     add_form(a, rule->remark, write_rule(a->import, &grammar->alphabet, rule));
     demand(a, grammar->settings.type_policy, rule->name, false);
   }
+  // GROOVE tries no rule in a state with a type error, which may therefore escape being removed.
+  bool has_type_errors = a->to_go_on.count > 0;
   FOR_EACH (const Action, action, grammar->actions) {
-    if (action->role >= ACTION_FORBIDDEN)
-      demand(a, action->policy, action->rule->name, action->role == ACTION_INVARIANT);
+    if (action->role < ACTION_FORBIDDEN) continue;
+    if (has_type_errors && action->policy == POLICY_REMOVE)
+      import_refuse(a->import, action->rule->position,
+                    "this rule's policy `remove` cannot be translated with typePolicy=error, since a state may break "
+                    "a multiplicity or a `part:`, or hold a division by zero");
+    demand(a, action->policy, action->rule->name, action->role == ACTION_INVARIANT);
   }
 }
 
