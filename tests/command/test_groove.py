@@ -88,6 +88,14 @@ def test_a_known_defect_of_groove_gets_a_warning(pergola):
     assert "r.gpr:1: warning: GROOVE can miss matches" in pergola("check", name).stderr
 
 
+@pytest.mark.parametrize("rule, warns", [("a not:test:x==1", True), ("a test:!(x==1)", False),
+                                         ("a not:;a test:x==1", False)])
+def test_a_forbidden_test_gets_a_warning(pergola, rule, warns):
+    name = grammar(pergola, "a let:x=2;a flag:go", "b del:flag:go;" + rule)
+    assert ("warning: this `not:test:`" in pergola("check", name).stderr) == warns
+    assert len(states(pergola, name)) == 2
+
+
 def test_only_part_edges_make_a_cycle_an_error(pergola):
     types = graph("a type:A;b type:B;a flag:f;a part:e b;b e a;a part:own")
     start, rule = "a type:A;b type:B;a e b;b e a", "a type:A;a cnew:flag:f"

@@ -83,6 +83,10 @@ static void read_expression(const RuleReading *r, const Drawn *drawn) {
   if (drawn->caption->duty == DUTY_DELETE || duty_creates(drawn->caption->duty))
     caption_refuse(r->import, drawn->caption, "an expression can only be read or forbidden");
   site.forbidden = duty_forbids(drawn_duty(r, drawn));
+  if (is_test && site.forbidden && !duty_forbids(drawn->source->duty))
+    import_warn(r->import, drawn->caption->position,
+                "this `not:test:` forbids a true expression here, but GROOVE may forbid a false one, and then counts "
+                "otherwise; `test:!(...)` means the same to both");
   Phrase *phrase = phrase_parse(r->import, drawn->caption);
   phrase_resolve(&site, phrase, is_test ? VALUE_BOOLEAN : drawn->caption->sort, NULL);
   add_value(&site, is_test ? NULL : drawn->source, phrase);
