@@ -14,6 +14,10 @@ RULES = """
 (rule spoil []
   (read (node a:Number) (node b:Number) (node c:Number) (node d:Number)
         (condition "(a.k + b.k + c.k + d.k + 1) / (case when a.k > 15 then a.k - 20 else 1 end) > 1000")))
+(rule pair [] (read (node a:Number) (node b:Number) (node c:Number) (node d:Number)
+                     (condition "a.k * a.k + b.k * b.k + c.k * c.k - 3 * d.k * d.k = 1 and a.k > b.k + 15"))
+  (forall (read (node n:Number) (condition "n.k < c.k")) (create (edge :below n a)))
+  (exists (read (node n:Number) (condition "n.k < 3")) (create (edge :chosen n d))))
 (query sums? [] (node a:Number) (node b:Number) (node c:Number) (node d:Number)
   (condition "a.k * a.k + b.k * b.k + c.k * c.k - 3 * d.k * d.k = 1"))
 (constraint marked! [] (node a) (node b) (edge _ a b))
@@ -22,6 +26,7 @@ RULES = """
 FORMS = {
     "branches": '(-> numbers (|| (mark "x" 1) (add "Other") (mark<n 9 "y" 2) (mark "z" 3))) (traces _)',
     "dist": '(-> numbers (|| skip (add "Number")) (|| (mark "x" 1) (mark "x" 2)) dist)',
+    "levels": "(-> numbers pair) (traces _)",
     "query": "(sums? numbers)",
     "large": '(measure (-> numbers (add "Padding") (->n* 16 double*) (mark "x" 1) (select 3)) edges)',
     "space": '(explore numbers marked!- (|| (mark "x" 1) (mark "y" 2))) (transitions _)',
@@ -49,7 +54,7 @@ def serve(cluster):
 def test_a_divided_search_is_the_whole_one(cluster, form):
     windows = serve(cluster)
     program = cluster.pergola.write("program.gta", RULES + FORMS[form])
-    flags = ["--shard-size", 3] if form in ("branches", "space", "deadlock") else []
+    flags = ["--shard-size", 3] if form in ("branches", "levels", "space", "deadlock") else []
     assert cluster.submit(program, *flags).finish() == undisturbed(program)
     assert windows and (form != "large" or any(not shard["blocks"] for shard in windows))
 

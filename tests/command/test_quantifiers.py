@@ -154,3 +154,13 @@ def test_a_rule_picture_has_a_box_for_each_level_and_group_and_one_line_for_a_li
     assert sorted(map(text_of, groups(fire, "cluster"))) == ["exists", "forall 1", "forall 2"]
     assert [text_of(box) for box in groups(query, "cluster")] == ["group near"]
     assert len(groups(query, "edge")) == 3 and find(query, "edge", "on.arc*") is not None
+
+
+def test_a_successor_much_larger_than_its_parent_is_tested_in_mid_search(pergola):
+    [result] = pergola.run("""(rule hub [] (create (node :Hub)))
+        (rule leaf [] (read (node h:Hub)) (create (node l:Leaf) (edge :to h l)))
+        (rule bloom [] (read (node h:Hub) (node l:Leaf) (edge :to h l)) (set l:Chosen)
+          (forall (read (node a:Leaf) (node b:Leaf)) (create (node :Pair))))
+        (constraint hub! [] (node :Hub))
+        (-> (newgrape) hub (->n* 20 leaf) cut bloom hub!)""", "--temp", "--workers", 2)
+    assert result["graphs"] == 20

@@ -16,7 +16,8 @@ const Columns *matcher_columns(const Matcher *matcher);
 // `from`, unless it is NULL, holds the bindings of the pattern's own handles in the match to start at: earlier ones are
 // skipped without being searched for. On a failure the definition is blamed.
 //
-// Of a rule with levels it visits the applications instead. The bindings, and `from`, are then as application.h says.
+// Of a rule with levels it visits the applications instead. The bindings, and `from`, are then as application.h says,
+// and the visitor's trials need no host_reserve.
 Flow matcher_run(Matcher *matcher, const Host *host, const uint32_t *from, MatchVisitor visit, void *context);
 
 // How many positions the search has, as window.h defines them. A search that fails before it divides has one.

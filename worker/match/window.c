@@ -31,6 +31,8 @@ Flow division_run(Division *division, Search *search) {
   Window *window = division->window;
   const Move *move = division->move;
   if (!division->divided) return window->from == 0 && window->to > 0 ? search_run(search, move) : FLOW_ON;
+  // A rule with levels is visited between two calls, and a trial there may have moved the host's lists.
+  candidates_open(&division->candidates, search, move);
   uint32_t batch[CANDIDATE_BATCH];
   bool first = true;
   for (uint32_t count; (count = candidates_fill(&division->candidates, division->item, batch));) {

@@ -72,32 +72,62 @@ static void order_ignores_the_table_and_a_search_goes_on_from_any_match(void **s
   }
 }
 
+typedef VECTOR(uint32_t) Words;
+
 typedef struct {
   uint64_t *seed;
-  uint32_t width;
-  Rows rows;
-  Row bookmark;
+  Host *host; // has nodes added for a while at each visit, unless it is NULL
+  Words found, bookmark;
   bool marked;
-  size_t pauses;
+  size_t matches, pauses;
 } Relay;
+
+enum { MOST_MATCHES = 20000 };
 
 static bool sometimes(void *context) { return random_below(((Relay *)context)->seed, 4) == 0; }
 
+static void add_bindings(Words *words, const Valuation *match) {
+  for (uint32_t i = 0; i < match->binding_count; i++) vector_push(words, match->bindings[i]);
+}
+
+static Flow keep(void *context, const Valuation *match) {
+  Relay *relay = context;
+  add_bindings(&relay->found, match);
+  return ++relay->matches < MOST_MATCHES ? FLOW_ON : FLOW_DONE;
+}
+
+// So many that the index moves.
+static void try_more_nodes(Host *host) {
+  NodeWrite writes[100];
+  const Graph *graph = &host->graph;
+  KindId kind = kinds_intern((Kinds *)host->kinds, NO_LABEL, NULL, 0);
+  for (uint32_t i = 0; i < COUNT_OF(writes); i++) writes[i] = (NodeWrite){graph->node_count + i, kind};
+  Patch undo = {0};
+  host_try(host,
+           &(Patch){graph->node_count + COUNT_OF(writes), graph->edge_count, .nodes = {writes, COUNT_OF(writes), 0}},
+           &undo);
+  host_undo(host, &undo);
+  patch_free(&undo);
+}
+
 static Flow keep_or_mark(void *context, const Valuation *match) {
   Relay *relay = context;
-  relay->bookmark = (Row){0};
-  memcpy(relay->bookmark.bindings, match->bindings, relay->width * sizeof(uint32_t));
+  if (relay->host && relay->matches < 3) try_more_nodes(relay->host);
   relay->marked = sometimes(relay);
-  if (!relay->marked) vector_push(&relay->rows, relay->bookmark);
-  return relay->marked ? FLOW_DONE : FLOW_ON;
+  if (!relay->marked) return keep(relay, match);
+  relay->bookmark.count = 0;
+  add_bindings(&relay->bookmark, match);
+  vector_push(&relay->bookmark, 0); // so that a match of no items has an address too
+  return FLOW_DONE;
 }
 
 static void run_in_stretches(Matcher *matcher, const Host *host, Window window, Relay *relay) {
-  for (relay->marked = false;; window.from = window.reached) {
-    Row from = relay->bookmark;
-    bool resumes = relay->marked;
+  for (;; window.from = window.reached) {
+    uint32_t *from = relay->bookmark.items;
+    relay->bookmark = (Words){0};
     relay->marked = false;
-    Flow flow = matcher_run_window(matcher, host, &window, resumes ? from.bindings : NULL, keep_or_mark, relay);
+    Flow flow = matcher_run_window(matcher, host, &window, from, keep_or_mark, relay);
+    free(from);
     assert_int_equal(flow, window.paused || relay->marked ? FLOW_DONE : FLOW_ON);
     if (flow == FLOW_ON) return;
     assert_in_range(window.reached, window.from + window.paused, window.to - 1);
@@ -105,31 +135,58 @@ static void run_in_stretches(Matcher *matcher, const Host *host, Window window, 
   }
 }
 
+// Turns the rule's NACs into levels, and two of them now and then into the branches of an `either`.
+static void add_levels(uint64_t *seed, Arena *arena, Definition *rule) {
+  Pattern *own = &rule->pattern;
+  if (!own->nac_count) return;
+  bool either = own->nac_count == 2 && random_below(seed, 2);
+  uint32_t count = 1 + either + own->nac_count, first = count - own->nac_count;
+  Level *levels = arena_new(arena, count, sizeof *levels);
+  if (either) levels[1] = (Level){LEVEL_EITHER, .end = count, .first_created = rule->item_count};
+  for (uint32_t i = first; i < count; i++)
+    levels[i] = (Level){either ? LEVEL_EXISTS : (Quantifier)random_below(seed, LEVEL_EITHER), .end = i + 1,
+                        .pattern = own->nacs[i - first], .first_created = rule->item_count};
+  own->nac_count = 0;
+  rule->level_count = count;
+  rule->levels = levels;
+  levels[0] = definition_own_level(rule);
+}
+
 static void windows_with_pauses_and_bookmarks_make_up_the_whole_search(void **state) {
   (void)state;
-  size_t pauses = 0, divided = 0;
-  for (uint64_t round = 0; round < 3000; round++) {
+  size_t pauses[2] = {0}, divided[2] = {0}; // without levels, and with
+  for (uint64_t round = 0; round < 9000; round++) {
     uint64_t seed = round;
     Desk desk;
     desk_open(&desk, round);
     Call call = random_call(&seed, &desk.arena, DEFINITION_RULE);
+    if (round >= 3000) add_levels(&seed, &desk.arena, (Definition *)call.definition);
+    bool has_levels = call.definition->level_count;
     Matcher *matcher = matcher_new(&(Compilation){&desk.runtime, &desk.arena, call});
-    uint32_t size = call.definition->pattern.item_count <= 2 ? 100 : 6;
+    uint32_t size = round < 3000 && call.definition->pattern.item_count <= 2 ? 100 : 6;
     Host host = host_of(&desk, random_graph(&seed, desk.runtime.kinds, size, 2 * size));
-    Relay relay = {&seed, .width = matcher_shapes(matcher)->top->end};
-    uint32_t positions = matcher_positions(matcher, &host);
-    for (uint32_t from = 0, to; from <= positions; from = to) {
-      to = from + 1 + random_below(&seed, size / 2);
-      run_in_stretches(matcher, &host, (Window){from, to, sometimes, .context = &relay}, &relay);
+    Relay whole = {0}, relay = {&seed, .host = has_levels ? &host : NULL};
+    if (matcher_run(matcher, &host, NULL, keep, &whole) == FLOW_ON) {
+      uint32_t positions = matcher_positions(matcher, &host);
+      for (uint32_t from = 0, to; from <= positions; from = to) {
+        to = from + 1 + random_below(&seed, size / 2);
+        run_in_stretches(matcher, &host, (Window){from, to, sometimes, .context = &relay}, &relay);
+      }
+      pauses[has_levels] += relay.pauses;
+      divided[has_levels] += positions > 1 && relay.matches > 1;
+      assert_int_equal(relay.matches, whole.matches);
+      assert_int_equal(relay.found.count, whole.found.count);
+      if (whole.found.count)
+        assert_memory_equal(relay.found.items, whole.found.items, whole.found.count * sizeof(uint32_t));
+    } else {
+      assert_int_equal(whole.matches, MOST_MATCHES);
     }
-    pauses += relay.pauses;
-    divided += positions > 1 && relay.rows.count > 1;
-    assert_same_rows(relay.rows.items, relay.rows.count, planned_matches(matcher, &host, NULL));
-    free(relay.rows.items);
+    free(whole.found.items);
+    free(relay.found.items);
     host_free(&host);
     desk_close(&desk);
   }
-  assert_true(pauses > 1000 && divided > 300);
+  assert_true(pauses[false] > 1000 && divided[false] > 300 && pauses[true] > 100 && divided[true] > 100);
 }
 
 // Only patterns of up to three items, since the plain matcher tries every tuple.
