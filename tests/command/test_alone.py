@@ -34,7 +34,9 @@ ROUNDS = ["colour<1", "number<1", "prune<1", "(|| colour<1 prune<1) first", "(tr
 
 def same_both_ways(pergola, program, *flags):
     fast = pergola.run(program, "--temp", "--graphs", "--workers", 2, *flags)
-    assert fast == pergola.run(program, "--temp", "--graphs", "--workers", 1, "--plain")
+    # A group that nothing uses changes no match, but a rule that has one is searched without a recall.
+    forgetful = program.replace("(read ", "(read (group unused (node :Nothing)) ")
+    assert fast == pergola.run(forgetful, "--temp", "--graphs", "--workers", 1, "--plain")
     return fast
 
 
@@ -58,6 +60,19 @@ def test_several_large_members_are_plain(pergola):
     program = LARGE.replace("SALT", "2") + "(def four (-> tree (|| (colour<n 2) skip prune<1)))"
     program += "".join(f"(-> four {form} (select 7 (- edges))) (traces _)\n" for form in forms)
     same_both_ways(pergola, program, "--shard-size", 3)
+
+
+def test_a_node_in_the_place_of_one_with_edges_can_be_deleted(pergola):
+    [result] = same_both_ways(pergola, """(rule pair [] (create (node x:X {:k 1}) (node y:X {:k 1}) (edge :e x y)))
+        (rule clock [] (create (node :Clock {:t 0})))
+        (rule tied [n] (create (node b:B {:n "&n"}) (edge :f b b) (edge :f b b)))
+        (rule tick [] (read (node c:Clock)) (set c {:t "c.t + 1"}))
+        (rule drop [] (global SPO) (read (node :Clock {:t 7}) (node b:B {:n 2})) (delete b))
+        (rule free [] (read (node :Clock {:t 8})) (create (node :B)))
+        (rule eat [] (read (node b:B) (node x:X) (node y:X) (edge e:e x y) (condition "x.k + y.k > 0")) (delete b e))
+        (measure (-> (newgrape) clock (->n* 100 pair) (tied 1) (tied 2) (->n* 9 tick (try eat<1 drop free skip)))
+                 edges)""")
+    assert result["value"] == [101]
 
 
 def test_a_long_chain_keeps_every_derivation_in_few_bytes(pergola):

@@ -163,8 +163,9 @@ static void review_list(Recall *recall, Board *board, const Alteration *news) {
   if (is) announce(recall, board, new, news->item);
 }
 
+// A node that is gone may come back without edges, and no later alteration would show that.
 static void review_crowding(Recall *recall, Board *board, uint32_t node) {
-  if (node < recall->host->graph.node_count && !node_is_crowded(recall->host, node, board->topic.key))
+  if (node >= recall->host->graph.node_count || !node_is_crowded(recall->host, node, board->topic.key))
     announce(recall, board, node, NO_ITEM);
 }
 

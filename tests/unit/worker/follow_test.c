@@ -159,15 +159,52 @@ static void random_patch(uint64_t *seed, Kinds *kinds, const Graph *graph, uint3
   graph_free(&after);
 }
 
-// Two edges apart, so that the search for one goes on with the other bound.
-static Definition *two_edges(uint64_t *seed, Arena *arena) {
-  const Item items[] = {{0}, {0}, {.is_edge = true, .label.text = "f", .source = 0, .target = 1},
-                        {0}, {0}, {.is_edge = true, .label.text = "e", .source = 3, .target = 4}};
-  Definition *rule = definition_of(arena, DEFINITION_RULE, items, COUNT_OF(items), COUNT_OF(items));
-  Formula condition = formula_of(arena, random_below(seed, 2) ? "$2.v $5.v <" : "$2.v $4.v = $5.v $0.v < and");
+static Definition *with_condition(Arena *arena, Definition *rule, const char *postfix) {
+  Formula condition = formula_of(arena, "%s", postfix);
   rule->pattern.condition_count = 1;
   rule->pattern.conditions = arena_copy(arena, &condition, 1, sizeof condition);
   return rule;
+}
+
+// Two edges apart, so that the search for one goes on with the other bound.
+static Definition *two_edges(Arena *arena, const char *first_label, const char *condition) {
+  const Item items[] = {{.label.text = first_label ? NULL : "B"},
+                        {0},
+                        {.is_edge = true, .label.text = first_label, .source = 0, .target = 1},
+                        {0},
+                        {0},
+                        {.is_edge = true, .label.text = "e", .source = 3, .target = 4}};
+  return with_condition(arena, definition_of(arena, DEFINITION_RULE, items, COUNT_OF(items), COUNT_OF(items)),
+                        condition);
+}
+
+// Any node, unless there is an edge with a rare label elsewhere.
+static Definition *edge_elsewhere(Arena *arena) {
+  static const Pattern nac = {.first_item = 1, .item_count = 3};
+  const Item items[] = {{0}, {0}, {0}, {.is_edge = true, .label.text = "f", .source = 1, .target = 2}};
+  Definition *rule = definition_of(arena, DEFINITION_RULE, items, COUNT_OF(items), COUNT_OF(items));
+  rule->pattern = (Pattern){.item_count = 1, .nac_count = 1, .nacs = &nac};
+  return rule;
+}
+
+// Deletes a node and an edge that need not be at it. The condition might fail, so the node's edges are counted last.
+static Definition *node_and_edge(Arena *arena) {
+  static const uint32_t deleted[] = {0, 3};
+  const Item items[] = {{.label.text = "B"}, {0}, {0}, {.is_edge = true, .label.text = "e", .source = 1, .target = 2}};
+  Definition *rule = definition_of(arena, DEFINITION_RULE, items, COUNT_OF(items), COUNT_OF(items));
+  rule->flags = MATCH_DANGLING;
+  rule->deleted_count = COUNT_OF(deleted);
+  rule->deleted = deleted;
+  return with_condition(arena, rule, "$0 id 0 >=");
+}
+
+// Rules whose candidates fail for what lies far from them, which random ones seldom do.
+static Definition *far_reader(uint64_t *seed, Arena *arena) {
+  switch (random_below(seed, 3)) {
+  case 0: return two_edges(arena, NULL, "$2 label 'f' = $5.v 0 = and");
+  case 1: return edge_elsewhere(arena);
+  default: return node_and_edge(arena);
+  }
 }
 
 // Gives a sample what the samples lack: a link, and a condition that can fail or is an equation.
@@ -246,16 +283,19 @@ static void assert_same_outcome(Outcome a, Outcome b) {
 
 static void a_matcher_that_remembers_finds_what_a_plain_one_does(void **state) {
   (void)state;
-  enum { ROUNDS = 8000 };
+  enum { ROUNDS = 8000, FAR_ROUNDS = 1500 };
   uint64_t effort = 0, afresh = 0, endings[3] = {0};
-  for (uint32_t round = 0; round < ROUNDS; round++) {
+  for (uint32_t round = 0; round < ROUNDS + FAR_ROUNDS; round++) {
     uint64_t seed = round;
     Desk desk;
     desk_open(&desk, round);
     Kinds *kinds = desk.runtime.kinds;
     Call call = random_call(&seed, &desk.arena, round % 8 ? DEFINITION_RULE : DEFINITION_CONDITIONAL);
-    if (round % 7 == 0) call.definition = two_edges(&seed, &desk.arena);
+    if (round % 7 == 0)
+      call.definition =
+          two_edges(&desk.arena, "f", random_below(&seed, 2) ? "$2.v $5.v <" : "$2.v $4.v = $5.v $0.v < and");
     add_spice(&seed, &desk.arena, (Definition *)call.definition);
+    if (round >= ROUNDS) call.definition = far_reader(&seed, &desk.arena);
     Compilation compilation = {&desk.runtime, &desk.arena, call};
     Matcher *matcher = matcher_new(&compilation), *plain = matcher_new(&compilation);
     matcher_set_long_list(matcher, 1 + round % 3 * (round % 11 < 3 ? 4 : 1));
