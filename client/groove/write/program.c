@@ -36,7 +36,7 @@ static const char *heading(const Author *a) {
   FOR_EACH (const Letter, letter, alphabet->letters) has_types |= letter->kind == LETTER_TYPE;
   if (has_types && alphabet->types_are_flags)
     import_push(import, &lines,
-                "Nodes have or gain several types, so each is an attribute such as `type:T`, and not a label.");
+                "Nodes have or gain several types, so a type is no label, but a loop or an attribute `type:T`.");
   return gta_comment(import, import_join(import, lines, "\n"));
 }
 
