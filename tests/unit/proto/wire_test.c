@@ -76,7 +76,12 @@ static void make_sample(Sample *sample) {
                      .condition = {{.op = EXPR_EQUAL, .operand_count = 2, .operands = sample->operands}, "x = &p"},
                      .nac = {.first_item = 1, .item_count = 2},
                      .definition = {DEFINITION_CONSTRAINT, "c!", .parameter_count = 1, .item_count = 3,
-                                    .items = sample->items, .pattern = {0, 1, 1, 1, &sample->condition, &sample->nac}},
+                                    .items = sample->items,
+                                    .pattern = {.item_count = 1,
+                                                .condition_count = 1,
+                                                .nac_count = 1,
+                                                .conditions = &sample->condition,
+                                                .nacs = &sample->nac}},
                      .argument = value_integer(1),
                      .test = {.call = {&sample->definition, &sample->argument}}};
 }
