@@ -111,6 +111,8 @@ bool workshop_store_outcome(Workshop *workshop, const Outcome *outcome, Element 
     Element *stored = element_new();
     bool ok = store_blocks(workshop, outcome, NULL, stored, error) &&
               read_roster(workshop, outcome, stored, element, portions, error);
+    if (ok && answer->held >= answer->floor && answer->held - answer->floor < stored->size)
+      share_note_held(workshop->share, stored->spans.items[0].first + answer->held - answer->floor, answer->ticket);
     element_release(stored);
     if (!ok) return false;
   } else if (!store_blocks(workshop, outcome, outcome->certificates, element, error)) {

@@ -62,9 +62,10 @@ bool pack_shard(Packing *packing, Store *store, Piece *piece, Shard *shard, Erro
   if (packing->bytes.capacity > 4 * SHARD_BYTES) packing_free(packing);
   packing->blocks.count = packing->bases.count = packing->bytes.size = 0;
   id_map_free(&packing->seen);
-  if (!add_members(packing, store, piece, error)) return false;
   // A worker is likely to have had an earlier part of this member.
-  if (piece->resume.size && !piece->with_bases && packing->bytes.size >= LARGE_BLOCK_BYTES) packing->blocks.count = 0;
+  bool by_name = piece->large && piece->resume.size && !piece->with_bases;
+  if (!by_name && !add_members(packing, store, piece, error)) return false;
+  piece->large |= piece->count == 1 && packing->bytes.size >= LARGE_BLOCK_BYTES;
   while (piece->with_bases && packing->bases.count)
     if (!add_block(packing, store, packing->bases.items[--packing->bases.count], &(IdRange){0}, error)) return false;
 
@@ -78,6 +79,8 @@ bool pack_shard(Packing *packing, Store *store, Piece *piece, Shard *shard, Erro
   shard->block_count = packing->blocks.count;
   shard->blocks = packing->blocks.items;
   if (piece->lineup->plan->milestones) shard->milestones = piece->lineup->plan->milestones + piece->place;
+  const uint64_t *maker = id_map_find(&piece->lineup->share->makers, piece->ranges.items[0].first);
+  shard->follows = maker ? *maker : 0;
   shard->until = piece->until;
   shard->resume = buffer_slice(&piece->resume);
   return true;

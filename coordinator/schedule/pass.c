@@ -6,6 +6,13 @@
 void share_free(Share *share) {
   id_map_free(&share->cost_places);
   free(share->costs.items);
+  id_map_free(&share->makers);
+}
+
+void share_note_held(Share *share, GraphId graph, uint64_t ticket) {
+  enum { MOST_MAKERS = 4096 };
+  if (share->makers.count >= MOST_MAKERS) id_map_free(&share->makers);
+  *id_map_insert(&share->makers, graph) = ticket;
 }
 
 static Cost *cost_of(Share *share, Slice stage) {

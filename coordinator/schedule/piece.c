@@ -47,6 +47,7 @@ void piece_add_members(Piece *piece, GraphId first, uint64_t count) {
 
 Piece *piece_insert_heir(Piece *piece, uint64_t place) {
   Piece *heir = piece_insert(piece->lineup, piece, place, piece->schema);
+  heir->large = piece->large;
   heir->suspect = piece->suspect;
   heir->losses = piece->losses;
   heir->debt = debt_retain(piece->debt);

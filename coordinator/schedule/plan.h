@@ -22,9 +22,12 @@ typedef struct {
   double used;            // seconds of work; the share that has used the least is served first
   IdMap cost_places;      // by the hash of a stage
   VECTOR(Cost) costs;
+  IdMap makers; // for some graphs that workers hold, the ticket of the answer that made each
 } Share;
 
 void share_free(Share *share);
+// Notes the id that an answer's `held` has got.
+void share_note_held(Share *share, GraphId graph, uint64_t ticket);
 
 // What a numbering pass knows of the certificates that an answer offered. Whoever takes the outcome may take this over,
 // and leave zeros.

@@ -22,6 +22,7 @@ void shard_write(Draft *draft, const Shard *shard) {
   draft_bytes(draft, "ranges", (Slice){(const uint8_t *)shard->ranges, shard->range_count * sizeof(IdRange)});
   blocks_write(draft, shard->blocks, shard->block_count);
   if (shard->resume.size) draft_bytes(draft, "resume", shard->resume);
+  if (shard->follows) draft_number(draft, "follows", shard->follows);
   if (shard->until) draft_number(draft, "until", shard->until);
   if (shard->divides) draft_flag(draft, "divides", true);
   if (shard->milestones)
@@ -42,6 +43,7 @@ bool shard_read(Message *message, Shard *shard, Error *error) {
                    .ranges = arena_copy(message_arena(message), ranges.data, ranges.size, 1),
                    .block_count = message_length(message, "blocks"),
                    .resume = message_bytes(message, "resume"),
+                   .follows = message_number(message, "follows"),
                    .until = message_number(message, "until"),
                    .divides = message_flag(message, "divides"),
                    .max_outputs = message_number(message, "max_outputs"),
@@ -86,6 +88,7 @@ void answer_write(Draft *draft, const Answer *answer) {
   bytes_unless_empty(draft, "transitions", answer->transitions);
   bytes_unless_empty(draft, "labels", answer->labels);
   bytes_unless_empty(draft, "roster", answer->roster);
+  number_unless_zero(draft, "held", answer->held);
   number_unless_zero(draft, "floor", answer->floor);
   number_unless_zero(draft, "goal", answer->goal);
   bytes_unless_empty(draft, "resume", answer->resume);
@@ -116,6 +119,7 @@ bool answer_read(Message *message, Answer *answer, Error *error) {
                      .transitions = message_bytes(message, "transitions"),
                      .labels = message_bytes(message, "labels"),
                      .roster = message_bytes(message, "roster"),
+                     .held = message_number(message, "held"),
                      .floor = message_number(message, "floor"),
                      .certificates = message_bytes(message, "certificates"),
                      .data = message_bytes(message, "data"),

@@ -38,6 +38,9 @@ typedef struct {
   size_t block_count;
   const Block *blocks;
 
+  // Unless it is 0, the ticket of the answer whose `held` is the first member.
+  uint64_t follows;
+
   // Where to go on inside the first member: an earlier answer's `resume`, or nothing.
   Slice resume;
   Spot until;   // where to end in the only member; 0 at its end
@@ -95,6 +98,7 @@ typedef struct {
   const Slice *blocks;
   Slice roster;
   GraphId floor; // what the roster calls the first graph of the blocks
+  GraphId held;  // one of those, named likewise, which is large and which the worker keeps at hand; or 0
 
   // STAGE_FIND: GOAL_FOUND if a member passes, which ends the shard. STAGE_DERIVE: the same of `goal` and the kept
   // successors, or GOAL_UNKNOWN if trying it failed before one passed.

@@ -12,6 +12,11 @@ LOOPS = """(rule make [k] (create (node :K {:k "&k"})))
 (rule down [] (read (node x:K) (condition "x.k > 0")) (set x {:k "x.k - 1"}))
 (-> (newgrape) (|| (make 400000) (make 2) (make 500000) (make 7))
   (each (->n* 399990 (try down skip)) (|| down skip)))"""
+TREE = """(rule root [] (create (node :Counter {:i 1}) (node :New {:key 0})))
+(rule sprout [] (read (node c:Counter) (node parent:New {:key "c.i / 3"}))
+  (set c {:i "c.i + 1"}) (create (node child:New {:key "c.i"}) (edge :to parent child)))
+(rule prune [] (read (node parent) (node leaf) (edge e:to parent leaf)) (delete e leaf))
+(-> (newgrape) root (->n* 1500 sprout cut) (->n* 700 prune<1 cut) (->n* 600 prune<1 cut))"""
 
 
 @pytest.mark.parametrize("text, moment, nth", [
@@ -34,4 +39,29 @@ def test_a_worker_is_lost(cluster, text, moment, nth):
     else:
         assert [graph["nodes"][0]["attrs"]["k"] for graph in results[0]["last"]] == [9, 10, 0, 100009, 100010, 0]
         assert results[0]["derived"] == 4 + 2 * 399991 + 2 + 7
+    cluster.ask("verify")
+
+
+@pytest.mark.parametrize("known", [True, False], ids=["held", "taken for another"])
+def test_a_worker_goes_on_from_the_large_graph_that_it_holds(cluster, known):
+    program = cluster.pergola.write("tree.gta", TREE)
+    followers, missed = {}, set()
+
+    def without_graphs(shard):
+        if shard["type"] == "shard":
+            shard["max_microseconds"] = 0  # so that loops pause
+        if "follows" in shard and followers.setdefault(shard["follows"], shard["ticket"]) == shard["ticket"]:
+            shard |= {"firsts": [], "blocks": [], "follows": shard["follows"] + (not known)}
+        return [shard]
+
+    def note_misses(answer):
+        if "missed" in answer:
+            missed.add(answer["ticket"])
+        return [answer]
+
+    cluster.start_coordinator()
+    relay = cluster.relay(down=without_graphs, up=note_misses)
+    cluster.worker(endpoint=relay.endpoint)
+    assert cluster.submit(program).finish() == undisturbed(program, "--plain")
+    assert followers and {ticket in missed for ticket in followers.values()} == {not known}
     cluster.ask("verify")

@@ -6,19 +6,19 @@
 #include "worker/shard/sweep.h"
 
 // Beside these, a garden and an answer may take so many bytes for each item of a large graph.
-enum { GARDEN_BYTES = 16 << 20, GARDEN_BYTES_AN_ITEM = 128, RIPE_BYTES = 128 << 10, RIPE_BYTES_AN_ITEM = 16 };
+enum { GARDEN_BYTES = 16 << 20, GARDEN_BYTES_AN_ITEM = 128, ANSWER_BYTES_AN_ITEM = 16 };
+// A garden that is written out at this size stays in the processor's cache.
+enum { RIPE_BYTES = 128 << 10 };
 // The coordinator makes an element of every few bytes of a loop's roster, in one turn and past its limit of memory.
-enum { REPORT_BYTES = 128 << 10 };
+enum { ROSTER_BYTES = 128 << 10 };
 
 // Of one member. The shard's sightings must hold these, beside those of the members before it.
 enum { MOST_OFFERED = MOST_SIGHTINGS - ANSWER_BYTES / sizeof(OfferRecord) };
 
 // A loop that cannot pause is left to the coordinator after so long, where it shows its progress and is journalled.
 #define PATIENT_SECONDS 1.0
-// A pause costs the next shard as much loading as this one had. It also loses the index and all that the matchers have
-// learnt, which take time for each item to come by again. A stint lasts several times as long as both.
+// If another worker goes on after a pause, that costs it as much loading as this shard had.
 #define LOADINGS_A_STINT 8
-#define STINT_SECONDS_AN_ITEM 4e-6
 
 // A routine at work on one member.
 typedef struct {
@@ -90,12 +90,9 @@ static void move_on(Stint *stint) {
   stint->moved = true;
 }
 
-static bool is_overdue(const Sweep *sweep, double seconds) {
-  return sweep->full && clock_lately() - sweep->start > 1e-6 * (double)sweep->shard->max_microseconds + seconds;
-}
-
-static double least_seconds(const Stint *stint) {
-  return LOADINGS_A_STINT * stint->sweep->loading + STINT_SECONDS_AN_ITEM * (double)stint->items;
+static bool is_overdue(const Sweep *sweep, double grace) {
+  double allowed = 1e-6 * (double)sweep->shard->max_microseconds + LOADINGS_A_STINT * sweep->loading;
+  return sweep->full && clock_lately() - sweep->start > allowed + grace;
 }
 
 static bool next_round(void *owner, const Routine *loop, uint64_t rounds, VineId *grape) {
@@ -108,19 +105,18 @@ static bool next_round(void *owner, const Routine *loop, uint64_t rounds, VineId
   if (stage->distinct || stint->interpreter.probing) return true;
   bool outermost = loop == stint->current && !sweep->prepared->looks_back;
   if (!outermost || garden_vine(stint->garden, *grape).count > 1)
-    return !(outermost && stage->whole_grape) && !is_overdue(sweep, PATIENT_SECONDS + least_seconds(stint));
+    return !(outermost && stage->whole_grape) && !is_overdue(sweep, PATIENT_SECONDS);
 
   Milestone here = {(uint64_t)(loop - sweep->prepared->routines), rounds};
   bool advanced = here.part != stint->milestone.part || here.rounds != stint->milestone.rounds;
   stint->milestone = here;
   stint->grape = *grape;
   stint->derived = stint->interpreter.derived;
-  if (garden_bytes(stint->garden) >= RIPE_BYTES + RIPE_BYTES_AN_ITEM * stint->items) move_on(stint);
+  if (garden_bytes(stint->garden) >= RIPE_BYTES) move_on(stint);
   *grape = stint->grape;
-  size_t extra = RIPE_BYTES_AN_ITEM * stint->items;
-  stint->paused =
-      advanced && (sweep_answer_bytes(sweep) >= ANSWER_BYTES + extra ||
-                   sweep->roster->bytes.size >= REPORT_BYTES + extra || is_overdue(sweep, least_seconds(stint)));
+  size_t extra = ANSWER_BYTES_AN_ITEM * stint->items;
+  stint->paused = advanced && (sweep_answer_bytes(sweep) >= ANSWER_BYTES + extra ||
+                               sweep->roster->bytes.size >= ROSTER_BYTES + extra || is_overdue(sweep, 0));
   return !stint->paused;
 }
 
@@ -178,13 +174,20 @@ static void offer_results(Stint *stint) {
   if (sweep->transitions) transitions_end_member(sweep->transitions);
 }
 
-// Gives the loader its member back, unless the way there is forgotten.
+// Leaves the loader the one large result that the next shard is likely to go on from, or else gives it its member back,
+// unless the way there is forgotten.
 static void leave_garden(Stint *stint) {
-  Loader *loader = &stint->sweep->workspace->loader;
+  Sweep *sweep = stint->sweep;
+  Loader *loader = &sweep->workspace->loader;
   Tree *tree = &stint->garden->tree;
-  if (!stint->moved) tree_go(tree, ROOT);
+  Vine last = garden_vine(stint->garden, stint->grape);
+  SproutId result = last.count == 1 ? garden_member(stint->garden, last, 0) : ROOT;
+  bool held = !sweep->offer && !stint->garden->runtime->failed && stint->items >= LARGE_GRAPH_ITEMS &&
+              last.count == 1 && (stint->moved || (result != ROOT && sweep->output->origin.only_member));
+  if (held || !stint->moved) tree_go(tree, held ? result : ROOT);
+  if (held) sweep->answer->held = tree->sprouts.items[result].id;
   loader->certified = tree->follower ? loader->berth : NULL;
-  if (stint->moved) loader_forget_member(loader);
+  if (held || stint->moved) loader_forget_member(loader, held);
 }
 
 Flow routine_member(Sweep *sweep) {

@@ -29,6 +29,9 @@ void loader_begin(Loader *loader, const Shard *shard) {
   loader->berth = NULL;
   loader->missed = false;
   loader->shard_start = ++loader->clock;
+  if (!loader->nameless || !shard->follows || shard->follows != loader->maker || !shard->range_count) return;
+  loader->nameless->id = shard->ranges[0].first;
+  loader->nameless = NULL;
 }
 
 static bool is_huge(const Berth *berth) {
@@ -37,11 +40,16 @@ static bool is_huge(const Berth *berth) {
 
 static void vacate(Loader *loader, Berth *berth) {
   berth->id = berth->block_end = 0;
+  if (loader->nameless == berth) loader->nameless = NULL;
   if (loader->certified == berth) loader->certified = NULL;
 }
 
-void loader_forget_member(Loader *loader) {
+void loader_forget_member(Loader *loader, bool held) {
   vacate(loader, loader->berth);
+  if (held) {
+    loader->nameless = loader->berth;
+    loader->maker = loader->shard->ticket;
+  }
   loader->berth = NULL;
 }
 
@@ -60,6 +68,15 @@ void loader_end(Loader *loader) {
   }
   if (loader->patch.nodes.capacity + loader->patch.edges.capacity >= HUGE_GRAPH_ITEMS) patch_free(&loader->patch);
   loader->shard = NULL;
+}
+
+size_t loader_most_items(const Loader *loader) {
+  size_t most = 0;
+  for (size_t i = 0; i < loader->berths.count; i++) {
+    size_t items = graph_items(&loader->berths.items[i]->host.graph);
+    if (items > most) most = items;
+  }
+  return most;
 }
 
 // The shard's block that holds the graph, or NULL.
@@ -105,7 +122,7 @@ uint64_t loader_base_cost(const Loader *loader, GraphId id) {
 
 // Large graphs from earlier shards go last, since they may be the next one's base.
 static uint64_t worth(const Loader *loader, const Berth *berth) {
-  if (berth->id == 0) return 0;
+  if (berth->id == 0 && berth != loader->nameless) return 0;
   bool waits = berth->last_used < loader->shard_start && graph_items(&berth->host.graph) >= LARGE_GRAPH_ITEMS;
   return berth->last_used + (waits ? BERTHS * BLOCK_MAX_GRAPHS : 0);
 }
@@ -117,7 +134,7 @@ static Berth *spare_berth(Loader *loader, const Berth *spared) {
     Berth *berth = loader->berths.items[i];
     if (berth != spared && !berth->pins && (!least || worth(loader, berth) < worth(loader, least))) least = berth;
   }
-  if (!least || (least->id && loader->berths.count < BERTHS)) {
+  if (!least || (worth(loader, least) && loader->berths.count < BERTHS)) {
     least = memory_new(1, sizeof *least);
     least->host.kinds = loader->runtime->kinds;
     least->reader = block_reader_new();

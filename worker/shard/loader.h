@@ -32,6 +32,8 @@ typedef struct {
   VECTOR(Berth *) berths;
   Berth *berth;     // of the latest member
   Berth *certified; // whose graph is the certifier's parent, or NULL
+  Berth *nameless; // whose graph was made for the shard with `maker`, and has no id until a shard follows that; or NULL
+  uint64_t maker;
   uint64_t clock, shard_start;
   Packer packer;
   Patch patch;
@@ -45,12 +47,14 @@ void loader_free(Loader *loader);
 // The shard is borrowed until loader_end.
 void loader_begin(Loader *loader, const Shard *shard);
 void loader_end(Loader *loader);
+// Of any graph that it holds.
+size_t loader_most_items(const Loader *loader);
 
 // Leaves the graph in loader->berth, perhaps not indexed. False if the runtime failed, or else with `missed` set.
 bool loader_load(Loader *loader, GraphId id);
 
-// For a user that has changed the latest member for good.
-void loader_forget_member(Loader *loader);
+// For a user that has changed the latest member for good. With `held`, its answer says so of what that has become.
+void loader_forget_member(Loader *loader, bool held);
 
 // The certifier, with the latest member as its parent and no successors seen before this member was loaded.
 static inline Certifier *loader_certifier(Loader *loader) {

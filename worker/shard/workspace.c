@@ -2,7 +2,7 @@
 
 #include <stdlib.h>
 
-enum { TABLE_BYTES = 16 << 20, SCRATCH_ENTRIES = 1 << 16 };
+enum { TABLE_BYTES = 16 << 20, TABLE_BYTES_AN_ITEM = 48, SCRATCH_ENTRIES = 1 << 16 };
 
 Workspace *workspace_new(const atomic_bool *stop) {
   Workspace *workspace = memory_new(1, sizeof *workspace);
@@ -46,7 +46,9 @@ void workspace_tidy(Workspace *workspace) {
     free_scratch(workspace);
   size_t bytes = workspace->runtime.kinds->arena.total, added = bytes - workspace->table_bytes;
   workspace->table_bytes = bytes;
-  if (added > workspace->live_bytes) workspace->live_bytes = added;
+  // A graph that grew here came by its kinds over many shards.
+  size_t held = TABLE_BYTES_AN_ITEM * loader_most_items(&workspace->loader), live = added > held ? added : held;
+  if (live > workspace->live_bytes) workspace->live_bytes = live;
 }
 
 bool workspace_worn(const Workspace *workspace) {
