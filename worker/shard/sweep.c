@@ -3,13 +3,15 @@
 #include "proto/base/system.h"
 
 enum { MOST_WORK_UNSEEN = 64 };
-// Those who share a member must each load it, so its search is given this many times as long first.
-#define LOADINGS_BEFORE_DIVIDING 2
+// Those who share a member must each load it, even if this worker has it at hand. Its search is first given about twice
+// as long as that takes.
+#define UNDIVIDED_SECONDS_AN_ITEM 2e-6
 
 // It looks ever more seldom while the clock stands still.
 void sweep_look_at_clock(Sweep *sweep) {
   double now = clock_lately(), allowed = 1e-6 * (double)sweep->shard->max_microseconds;
-  if (sweep->shard->divides) allowed += (1 + LOADINGS_BEFORE_DIVIDING) * sweep->loading;
+  if (sweep->shard->divides)
+    allowed += sweep->loading + UNDIVIDED_SECONDS_AN_ITEM * (double)graph_items(&sweep->host->graph);
   sweep->full |= now - sweep->start >= allowed;
   sweep->stride = now != sweep->looked ? 1 : sweep->stride < MOST_WORK_UNSEEN ? 2 * sweep->stride : MOST_WORK_UNSEEN;
   sweep->looked = now;
