@@ -12,7 +12,7 @@
 enum { FAN_OUT = 3, STACK_BYTES = 1 << 20 };
 
 // The least work that is worth rousing a thread for, and a first guess at an item.
-#define THREAD_SECONDS 20e-6
+#define THREAD_SECONDS 40e-6
 #define ITEM_SECONDS 20e-9
 
 struct Team {
@@ -123,8 +123,10 @@ static bool hand_over(Team *team, Chore *chore) {
 }
 
 void team_start(Team *team, Chore *chore) {
-  chore->wanted = (unsigned)fmin((double)chore->items * team->item_seconds / THREAD_SECONDS, team->size);
-  if (chore->wanted && hand_over(team, chore)) return;
+  double threads = (double)chore->items * team->item_seconds / THREAD_SECONDS;
+  chore->wanted = (unsigned)fmin(threads, team->size);
+  // Handing a chore over and taking it back rouses two threads.
+  if (threads >= 2 && team->size && hand_over(team, chore)) return;
   Account *account = account_switch(NULL); // as on a helper thread: the index has a budget of its own
   for (unsigned part = 0; part < chore->parts; part++) chore->work(chore->context, part);
   account_switch(account);

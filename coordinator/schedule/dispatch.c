@@ -11,7 +11,7 @@
 #define SHUNNED_SECONDS 30.0
 
 // Compressing adds up to a third to the workers' time. That pays once they can outrun a disk, or the store is large.
-enum { COMPRESSING_THREADS = 8, COMPRESSED_STORE_BYTES = 256 << 20 };
+enum { COMPRESSING_THREADS = 8, COMPRESSED_STEP_MEMBERS = 4096, COMPRESSED_STORE_BYTES = 256 << 20 };
 
 void dispatcher_free(Dispatcher *dispatcher) {
   packing_free(&dispatcher->packing);
@@ -20,6 +20,11 @@ void dispatcher_free(Dispatcher *dispatcher) {
 
 static bool is_shared(const Dispatcher *dispatcher) { return dispatcher->passes.count > 1; }
 
+static bool worth_compressing(const Dispatcher *dispatcher, const Lineup *lineup) {
+  return (dispatcher->pool->threads >= COMPRESSING_THREADS && lineup->plan->members->size >= COMPRESSED_STEP_MEMBERS) ||
+         store_bytes(dispatcher->store) >= COMPRESSED_STORE_BYTES;
+}
+
 void send_shard(Dispatcher *dispatcher, Piece *piece, Sending *sending, Seat *seat) {
   Draft *draft = &dispatcher->pool->draft;
   Shard shard = {.ticket = ++dispatcher->tickets,
@@ -27,8 +32,7 @@ void send_shard(Dispatcher *dispatcher, Piece *piece, Sending *sending, Seat *se
                  .max_microseconds = (uint64_t)(1e6 * allowed_seconds(piece, seat, is_shared(dispatcher))),
                  .divides = worth_dividing(piece, seat),
                  .max_graphs = piece->lineup->plan->max_graphs,
-                 .compress = dispatcher->pool->threads >= COMPRESSING_THREADS ||
-                             store_bytes(dispatcher->store) >= COMPRESSED_STORE_BYTES,
+                 .compress = worth_compressing(dispatcher, piece->lineup),
                  .run = piece->lineup->share->number};
   Error error;
   bool ok = pack_shard(&dispatcher->packing, dispatcher->store, piece, &shard, &error);

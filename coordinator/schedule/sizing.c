@@ -7,7 +7,7 @@
 #define SHARED_SHARD_SECONDS 0.002
 #define LONGEST_SHARD_SECONDS 0.5
 // What one more piece costs: its messages, and finding its place in a block.
-#define PIECE_SECONDS 20e-6
+#define PIECE_SECONDS 40e-6
 // Below this, the pieces at the end of a step cost more than they even out.
 #define LAST_PIECE_SECONDS 400e-6
 // A search that takes longer is worth the messages and the loading that it costs to share it.

@@ -21,14 +21,15 @@ static double seconds_on(clockid_t clock) {
   return (double)now.tv_sec + (double)now.tv_nsec * 1e-9;
 }
 
-// The thread's latest reading, and the coarse clock's just before it.
+// The thread's latest reading, and the coarse clock's just after it.
 static _Thread_local double latest, latest_tick;
 
 double clock_coarse(void) { return seconds_on(CLOCK_MONOTONIC_COARSE); }
 
 double clock_now(void) {
+  latest = seconds_on(CLOCK_MONOTONIC);
   latest_tick = clock_coarse();
-  return latest = seconds_on(CLOCK_MONOTONIC);
+  return latest;
 }
 
 double clock_lately(void) { return clock_coarse() == latest_tick ? latest : clock_now(); }

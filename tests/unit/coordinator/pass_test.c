@@ -10,6 +10,7 @@ enum { MEMBERS = 6, POSITIONS = 8, SUCCESSORS = 1200, ALL = MEMBERS * POSITIONS 
 
 typedef struct {
   uint64_t seed;
+  bool handed_over; // a batch, to the team
   Hash successors[ALL];
   Buffer spots, block; // each position as a `resume`; a block of one graph
   Slice blocks[ALL];
@@ -81,6 +82,7 @@ static void play(Scene *scene, Team *team, Index *index, bool stop) {
   pass_open(pass, team, &share, &plan);
   scene->kept.count = 0;
   for (scene->ended = false; !scene->ended; tasks_turn(&tasks)) {
+    scene->handed_over |= pass->judge.sitting && !pass->judge.chore.done;
     if (stop && pass->judge.sitting) break;
     if (pass->place < MEMBERS) pass_cut_piece(pass, 1 + random_below(&scene->seed, 3));
     for (Piece *piece = pass->lineup.first; piece; piece = piece->next)
@@ -144,7 +146,7 @@ static void each_new_successor_is_kept_once_and_in_order(void **state) {
     assert_int_equal(budget.used, 0);
   }
   for (PieceState lost = PIECE_SENT; lost < PIECE_ANSWERED; lost++) assert_true(scene->losses[lost] > 0);
-  assert_true(scene->windows_lost > 0);
+  assert_true(scene->windows_lost > 0 && scene->handed_over);
   scene_destroy(scene);
   team_destroy(team);
   close(wake);
