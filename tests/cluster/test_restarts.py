@@ -6,7 +6,7 @@ import signal
 import pytest
 
 from cluster import ENDLESS, MIXED, Withhold, is_offer, is_second_answer, undisturbed
-from harness import wait_for
+from harness import WORKLOADS, wait_for
 
 
 @pytest.mark.parametrize("ending", [signal.SIGKILL, signal.SIGTERM])
@@ -97,20 +97,24 @@ def test_a_killed_local_run_is_resumed(cluster):
 
 @pytest.mark.parametrize("seed", range(1, 1 + int(os.environ.get("SOAK_SEEDS", 3))))
 def test_soak(cluster, seed):
-    """Each fault comes after a random number of answers, so the run is hit all along its way, however fast it is."""
+    """Each fault comes after a random number of answers, so the run is hit all along its way, however fast it is.
+    Every third run has steps that are wide enough for the coordinator's team."""
     chance = random.Random(seed)
-    cluster.start_coordinator("--worker-timeout", 2)
+    wide = seed % 3 == 0
+    program, defines = (WORKLOADS / "philosophers.gta", ["-D", "n=9"]) if wide else (MIXED, [])
+    flags = ["--worker-timeout", 2, "--coordinator-threads", 4]
+    cluster.start_coordinator(*flags)
     relay = cluster.relay(up=Withhold(1))
     workers = [cluster.worker(chance.choice([1, 2]), relay.endpoint) for _ in range(2)]
-    client = cluster.submit(MIXED, "--shard-size", chance.choice([1, 2, 3]))
+    client = cluster.submit(program, *defines, "--shard-size", chance.choice([1, 2, 3]) * (500 if wide else 1))
     faults = 0
     while client.popen.poll() is None and faults < 12:
         stall = relay.up
         wait_for(lambda: stall.reached.is_set() or client.popen.poll() is not None, "the next fault")
-        old_relay, relay = relay, cluster.relay(up=Withhold(chance.randrange(5, 120)))
+        old_relay, relay = relay, cluster.relay(up=Withhold(chance.randrange(5, 25 if wide else 120)))
         if chance.random() < 0.5:
             cluster.coordinator.kill()
-            cluster.start_coordinator("--worker-timeout", 2)
+            cluster.start_coordinator(*flags)
         for worker in workers:
             worker.kill()
         old_relay.close()
@@ -118,5 +122,5 @@ def test_soak(cluster, seed):
         faults += 1
     relay.close()
     cluster.worker(threads=2)
-    assert client.finish() == undisturbed() and faults > 3
+    assert client.finish() == undisturbed(program, *defines) and faults > 3
     cluster.ask("verify")
