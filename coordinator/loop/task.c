@@ -26,6 +26,7 @@
 #endif
 
 enum { STACK_BYTES = 16 << 20, GUARD_BYTES = 1 << 20 };
+enum { LAST_BYTES = 64 << 10 }; // of a stack, which hold the frames that never return
 #define TURN_SECONDS 0.005
 
 typedef struct {
@@ -99,7 +100,7 @@ Task *task_start(Tasks *tasks, void (*body)(Task *task, void *argument), void *a
 
 static void free_task(Task *task) {
   TSAN(__tsan_destroy_fiber(task->inside.tsan_state));
-  ASAN(__asan_unpoison_memory_region(task->inside.stack, STACK_BYTES));
+  ASAN(__asan_unpoison_memory_region((const char *)task->inside.stack + STACK_BYTES - LAST_BYTES, LAST_BYTES));
   munmap(task->mapping, GUARD_BYTES + STACK_BYTES);
   free(task);
 }

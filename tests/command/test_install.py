@@ -45,7 +45,8 @@ def test_the_package_runs_the_ferryman(tmp_path):
 def test_a_clone_builds_installs_and_runs_the_ferryman(tmp_path):
     output_of("git", "clone", "--quiet", "--depth=1", ROOT.as_uri(), "clone", cwd=tmp_path)
     # Unoptimised, which is several times quicker to build and needs the same files.
-    output_of("cmake", "-S", "clone", "-B", "clone/build", "-DCMAKE_BUILD_TYPE=None", cwd=tmp_path)
+    output_of("cmake", "-S", "clone", "-B", "clone/build", "-DCMAKE_BUILD_TYPE=None", "-DCMAKE_RULE_MESSAGES=OFF",
+              cwd=tmp_path)
     output_of("cmake", "--build", "clone/build", "--parallel", 2, cwd=tmp_path)
     output_of("cmake", "--install", "clone/build", "--prefix", tmp_path / "prefix", cwd=tmp_path)
     shutil.rmtree(tmp_path / "clone")
