@@ -28,7 +28,8 @@ FORMS = {
     "dist": '(-> numbers (|| skip (add "Number")) (|| (mark "x" 1) (mark "x" 2)) dist)',
     "levels": "(-> numbers pair) (traces _)",
     "query": "(sums? numbers)",
-    "large": '(measure (-> numbers (add "Padding") (->n* 16 double*) (mark "x" 1) (select 3)) edges)',
+    "large": f"""(rule weigh [] (create (node :Padding {{:text "'{"x" * 70_000}'"}})))
+                 (measure (-> numbers weigh (->n* 9 double* cut) (mark "x" 1) (select 3)) edges)""",
     "space": '(explore numbers marked!- (|| (mark "x" 1) (mark "y" 2))) (transitions _)',
     "deadlock": '(count (where (explore (-> numbers (schema (edgelabels []))) (mark "x" 1)) deadlock))',
 }
