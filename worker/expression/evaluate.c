@@ -39,7 +39,7 @@ static bool same_item(Value a, Value b) {
 bool value_equal(Value a, Value b) {
   if (a.type == VALUE_NULL || b.type == VALUE_NULL) return false;
   if (value_is_item(a)) return same_item(a, b);
-  int sign;
+  int sign = 0;
   return order(a, b, &sign) && sign == 0;
 }
 
