@@ -65,7 +65,9 @@ bool pack_shard(Packing *packing, Store *store, Piece *piece, Shard *shard, Erro
   // A worker is likely to have had an earlier part of this member.
   bool by_name = piece->large && piece->resume.size && !piece->with_bases;
   if (!by_name && !add_members(packing, store, piece, error)) return false;
-  piece->large |= piece->count == 1 && packing->bytes.size >= LARGE_BLOCK_BYTES;
+  piece->large = by_name;
+  for (size_t i = 0; i < packing->blocks.count; i++)
+    piece->large |= packing->blocks.items[i].bytes.size >= LARGE_BLOCK_BYTES;
   while (piece->with_bases && packing->bases.count)
     if (!add_block(packing, store, packing->bases.items[--packing->bases.count], &(IdRange){0}, error)) return false;
 

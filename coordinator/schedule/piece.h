@@ -48,7 +48,7 @@ struct Piece {
   Sending sendings[2]; // the second is a backup for a slow first; whichever answers first is kept
   double patience;     // seconds before it counts as slow
   bool with_bases;
-  bool large;      // its one member lies in a large block
+  bool large;      // a member lay in a large block when it, or the piece that it came from, was last sent
   bool suspect;    // a worker died holding it, so it goes out one member at a time
   unsigned losses; // of workers that held it
   unsigned death_count;

@@ -23,13 +23,13 @@ RULES = """
 (constraint marked! [] (node a) (node b) (edge _ a b))
 (def numbers (-> (newgrape) start (->n* 24 (add "Number")) cut))
 """
+WEIGH = f"""(rule weigh [] (create (node :Padding {{:text "'{"x" * 70_000}'"}})))"""
 FORMS = {
     "branches": '(-> numbers (|| (mark "x" 1) (add "Other") (mark<n 9 "y" 2) (mark "z" 3))) (traces _)',
     "dist": '(-> numbers (|| skip (add "Number")) (|| (mark "x" 1) (mark "x" 2)) dist)',
     "levels": "(-> numbers pair) (traces _)",
     "query": "(sums? numbers)",
-    "large": f"""(rule weigh [] (create (node :Padding {{:text "'{"x" * 70_000}'"}})))
-                 (measure (-> numbers weigh (->n* 9 double* cut) (mark "x" 1) (select 3)) edges)""",
+    "large": WEIGH + '(measure (-> numbers weigh (->n* 9 double* cut) (mark "x" 1) (select 3)) edges)',
     "space": '(explore numbers marked!- (|| (mark "x" 1) (mark "y" 2))) (transitions _)',
     "deadlock": '(count (where (explore (-> numbers (schema (edgelabels []))) (mark "x" 1)) deadlock))',
 }
@@ -58,6 +58,25 @@ def test_a_divided_search_is_the_whole_one(cluster, form):
     flags = ["--shard-size", 3] if form in ("branches", "levels", "space", "deadlock") else []
     assert cluster.submit(program, *flags).finish() == undisturbed(program)
     assert windows and (form != "large" or any(not shard["blocks"] for shard in windows))
+
+
+def test_a_large_block_is_not_sent_again_for_a_search_that_began_among_other_members(cluster):
+    resumed = []
+
+    def hurry(shard):
+        """A shard of several members ends at its first successor."""
+        if "resume" in shard:
+            resumed.append(shard)
+        elif len(shard.get("ranges", b"")) and int.from_bytes(shard["ranges"][8:16], "little") > 1:
+            shard["max_outputs"] = 1
+        return [shard]
+
+    cluster.start_coordinator()
+    cluster.worker(4, cluster.relay(down=hurry).endpoint)
+    program = cluster.pergola.write("program.gta", RULES + WEIGH + """
+        (measure (-> numbers weigh (|| (add "X") (add "Y")) (mark "x" 1) (select 3)) edges)""")
+    assert cluster.submit(program, "--shard-size", 2).finish() == undisturbed(program)
+    assert resumed and not resumed[0]["blocks"]
 
 
 def test_its_first_failure_is_reported(cluster):
