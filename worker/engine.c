@@ -100,6 +100,9 @@ static void deliver(Engine *engine, Sweep *sweep) {
   else
     answer->data = buffer_slice(&engine->data);
   deliver_graphs(engine, answer);
+  // The shard that follows may come without the graph's block.
+  Berth *held = answer->held ? sweep->workspace->loader.nameless : NULL;
+  if (held) held->base_cost = output_base_cost(&engine->output, answer->held);
   answer->tallies = tallies_packed(&engine->output.tallies);
 }
 

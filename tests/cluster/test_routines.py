@@ -16,7 +16,7 @@ TREE = """(rule root [] (create (node :Counter {:i 1}) (node :New {:key 0})))
 (rule sprout [] (read (node c:Counter) (node parent:New {:key "c.i / 3"}))
   (set c {:i "c.i + 1"}) (create (node child:New {:key "c.i"}) (edge :to parent child)))
 (rule prune [] (read (node parent) (node leaf) (edge e:to parent leaf)) (delete e leaf))
-(-> (newgrape) root (->n* 1500 sprout cut) (->n* 700 prune<1 cut) (->n* 600 prune<1 cut))"""
+(def tree (-> (newgrape) root (->n* 1500 sprout cut)))"""
 
 
 @pytest.mark.parametrize("text, moment, nth", [
@@ -42,21 +42,35 @@ def test_a_worker_is_lost(cluster, text, moment, nth):
     cluster.ask("verify")
 
 
+def chain_of(block):
+    """A packed block's base and base_cost."""
+    numbers, number, shift = [], 0, 0
+    for byte in block[:70]:
+        number, shift = number | (byte & 127) << shift, shift + 7
+        if byte < 128:
+            numbers, number, shift = [*numbers, number], 0, 0
+    return numbers[1:3] if numbers[0] else numbers[5:7]
+
+
 @pytest.mark.parametrize("known", [True, False], ids=["held", "taken for another"])
 def test_a_worker_goes_on_from_the_large_graph_that_it_holds(cluster, known):
-    program = cluster.pergola.write("tree.gta", TREE)
-    followers, missed = {}, set()
+    program = cluster.pergola.write("tree.gta", TREE + "(-> tree (->n* 700 prune<1 cut) (->n* 600 prune<1 cut))")
+    followers, missed, due, costs = {}, set(), {}, []
 
     def without_graphs(shard):
         if shard["type"] == "shard":
             shard["max_microseconds"] = 0  # so that loops pause
         if "follows" in shard and followers.setdefault(shard["follows"], shard["ticket"]) == shard["ticket"]:
+            base, cost = chain_of(shard["blocks"][-1])
+            due[shard["ticket"]] = cost + len(shard["blocks"][-1]) if base else 0
             shard |= {"firsts": [], "blocks": [], "follows": shard["follows"] + (not known)}
         return [shard]
 
     def note_misses(answer):
         if "missed" in answer:
             missed.add(answer["ticket"])
+        elif answer.get("ticket") in due and answer.get("blocks") and chain_of(answer["blocks"][0])[0]:
+            costs.append((chain_of(answer["blocks"][0])[1], due[answer["ticket"]]))
         return [answer]
 
     cluster.start_coordinator()
@@ -64,4 +78,5 @@ def test_a_worker_goes_on_from_the_large_graph_that_it_holds(cluster, known):
     cluster.worker(endpoint=relay.endpoint)
     assert cluster.submit(program).finish() == undisturbed(program, "--plain")
     assert followers and {ticket in missed for ticket in followers.values()} == {not known}
+    assert bool(costs) == known and all(stated == real for stated, real in costs)
     cluster.ask("verify")

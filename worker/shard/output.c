@@ -60,8 +60,7 @@ static Patch full_copy(Output *output, const Graph *parent, const Patch *change)
   return whole;
 }
 
-// What it costs a reader to come by this parent as a base; UINT64_MAX if it may not be one.
-static uint64_t base_cost_of(const Output *output, GraphId parent) {
+uint64_t output_base_cost(const Output *output, GraphId parent) {
   if (parent >= output->origin.floor) return parent + 1 == output->next ? output->chain_cost : UINT64_MAX;
   return output->tracks ? UINT64_MAX : output->origin.base_cost;
 }
@@ -69,7 +68,7 @@ static uint64_t base_cost_of(const Output *output, GraphId parent) {
 // Returns the block's first patch, which borrows its arrays.
 static Patch open_block(Output *output, const Graph *parent, GraphId parent_id, const Patch *change) {
   size_t items = (size_t)change->node_count + change->edge_count;
-  uint64_t cost = base_cost_of(output, parent_id);
+  uint64_t cost = output_base_cost(output, parent_id);
   bool based = items >= LARGE_GRAPH_ITEMS && patch_writes(change) < items / 2 && cost < CHAIN_BYTES_AN_ITEM * items;
   output->based = based;
   output->chain_cost = based ? cost : 0;

@@ -47,6 +47,8 @@ void output_start(Output *output, const Kinds *kinds, Origin origin);
 GraphId output_add(Output *output, const Graph *parent, const Patch *change, const Derivation *derivation);
 // Adds the sprouts that are kept.
 void output_add_tree(Output *output, Tree *tree);
+// What it costs a reader to come by this parent as a base; UINT64_MAX if it may not be one.
+uint64_t output_base_cost(const Output *output, GraphId parent);
 // Bytes so far, within a block's size.
 static inline size_t output_size(const Output *output) { return output->bytes.size; }
 // Gives the answer its blocks, which hold until the next start.
