@@ -80,3 +80,13 @@ def test_a_worker_goes_on_from_the_large_graph_that_it_holds(cluster, known):
     assert followers and {ticket in missed for ticket in followers.values()} == {not known}
     assert bool(costs) == known and all(stated == real for stated, real in costs)
     cluster.ask("verify")
+
+
+def test_a_short_routine_leaves_its_large_member_for_the_next_branch(cluster):
+    program = cluster.pergola.write("tree.gta", TREE + "(-> tree (|| (each prune<1) (try sprout) (each sprout)))")
+    answers = []
+    cluster.start_coordinator()
+    relay = cluster.relay(up=lambda answer: answers.append(answer) or [answer])
+    cluster.worker(endpoint=relay.endpoint)
+    assert cluster.submit(program).finish() == undisturbed(program, "--plain")
+    assert any("held" in answer for answer in answers) and not any("missed" in answer for answer in answers)

@@ -7,7 +7,6 @@ enum {
   HEAD_WORDS = 4,
   NODE_WORDS = sizeof(NodeWrite) / sizeof(uint32_t),
   EDGE_WORDS = sizeof(EdgeWrite) / sizeof(uint32_t),
-  ITEMS_A_MOVE = 8, // indexing so many costs about as much as taking the index along one patch
 };
 
 void tree_free(Tree *tree) {

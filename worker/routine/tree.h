@@ -10,6 +10,9 @@
 typedef uint32_t SproutId;
 enum { ROOT = 0 };
 
+// Indexing so many items costs about as much as taking the index along one patch.
+enum { ITEMS_A_MOVE = 8 };
+
 typedef struct {
   SproutId parent;
   uint32_t depth, binding_count;

@@ -182,8 +182,10 @@ static void leave_garden(Stint *stint) {
   Tree *tree = &stint->garden->tree;
   Vine last = garden_vine(stint->garden, stint->grape);
   SproutId result = last.count == 1 ? garden_member(stint->garden, last, 0) : ROOT;
+  // Another branch may want the member too. Loading it again must not cost more than the work that was done on it.
+  bool outgrown = stint->paused || (size_t)tree->sprouts.items[result].depth * ITEMS_A_MOVE >= stint->items;
   bool held = !sweep->offer && !stint->garden->runtime->failed && stint->items >= LARGE_GRAPH_ITEMS &&
-              last.count == 1 && (stint->moved || (result != ROOT && sweep->output->origin.only_member));
+              last.count == 1 && (stint->moved || (outgrown && result != ROOT && sweep->output->origin.only_member));
   if (held || !stint->moved) tree_go(tree, held ? result : ROOT);
   if (held) sweep->answer->held = tree->sprouts.items[result].id;
   loader->certified = tree->follower ? loader->berth : NULL;
