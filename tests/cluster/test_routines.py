@@ -1,7 +1,9 @@
 """Steps on members alone give the plain operators' answer, whatever becomes of the workers that run them."""
+import shutil
+
 import pytest
 
-from cluster import Withhold, is_offer, is_second_answer, undisturbed
+from cluster import Withhold, is_offer, is_second_answer, unchanged, undisturbed
 
 SEARCH = """(rule add [] (create (node :V)))
 (rule connect [] (global INJ) (read (node a:V) (node b:V) (NAC (edge :e a b))) (create (edge :e a b) (edge :e b a)))
@@ -90,3 +92,31 @@ def test_a_short_routine_leaves_its_large_member_for_the_next_branch(cluster):
     cluster.worker(endpoint=relay.endpoint)
     assert cluster.submit(program).finish() == undisturbed(program, "--plain")
     assert any("held" in answer for answer in answers) and not any("missed" in answer for answer in answers)
+
+
+@pytest.mark.parametrize("event", ["new store", "cancel"])
+def test_a_later_run_does_not_go_on_from_a_held_graph(cluster, event):
+    """The worker outlives the event. With a new store, tickets and the ids of graphs recur."""
+    def hurry(shard):
+        return [shard | {"max_microseconds": 0} if shard["type"] == "shard" else shard]
+
+    programs = [cluster.pergola.write(f"{name}.gta", TREE.replace("New", name) + "(-> tree (->n* 700 prune<1 cut))")
+                for name in ("One", "Two")]
+    cluster.start_coordinator()
+    stall = Withhold(2, lambda answer: "held" in answer)
+    relay = cluster.relay(down=hurry, up=stall)
+    cluster.worker(endpoint=relay.endpoint)
+    first = cluster.submit(programs[0])
+    stall.wait()
+    if event == "new store":
+        first.kill()
+        cluster.coordinator.kill()
+        shutil.rmtree(cluster.directory / "store")
+        relay.up = unchanged
+        cluster.start_coordinator()
+    else:
+        cluster.ask("cancel", 1)
+        cluster.ask("gc")
+        relay.up = unchanged
+    assert cluster.submit(programs[1]).finish() == undisturbed(programs[1], "--plain")
+    cluster.ask("verify")
