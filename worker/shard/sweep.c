@@ -7,11 +7,14 @@ enum { MOST_WORK_UNSEEN = 64 };
 // as long as that takes.
 #define UNDIVIDED_SECONDS_AN_ITEM 2e-6
 
+static double undivided_seconds(const Sweep *sweep) {
+  return UNDIVIDED_SECONDS_AN_ITEM * (double)graph_items(&sweep->host->graph);
+}
+
 // It looks ever more seldom while the clock stands still.
 void sweep_look_at_clock(Sweep *sweep) {
   double now = clock_lately(), allowed = 1e-6 * (double)sweep->shard->max_microseconds;
-  if (sweep->shard->divides)
-    allowed += sweep->loading + UNDIVIDED_SECONDS_AN_ITEM * (double)graph_items(&sweep->host->graph);
+  if (sweep->shard->divides) allowed += sweep->loading + undivided_seconds(sweep);
   sweep->full |= now - sweep->start >= allowed;
   sweep->stride = now != sweep->looked ? 1 : sweep->stride < MOST_WORK_UNSEEN ? 2 * sweep->stride : MOST_WORK_UNSEEN;
   sweep->looked = now;
@@ -34,6 +37,12 @@ static bool should_pause(void *context) {
   return sweep->full;
 }
 
+// A full answer ends a search sooner than that, so what is left of it is judged by its pace so far.
+static bool rest_is_worth_sharing(const Sweep *sweep, uint32_t first, uint32_t positions) {
+  double spent = clock_now() - sweep->start - sweep->loading, reached = sweep->window.reached;
+  return spent * (positions - reached) >= undivided_seconds(sweep) * (reached - first);
+}
+
 Flow sweep_search(Sweep *sweep, Matcher *matcher, Bookmark from, bool divisible, MatchVisitor visit, void *context) {
   const Shard *shard = sweep->shard;
   bool bounded = shard->until && shard->until >> 32 == from.branch;
@@ -43,7 +52,9 @@ Flow sweep_search(Sweep *sweep, Matcher *matcher, Bookmark from, bool divisible,
       (Window){from.position, bounded ? (uint32_t)shard->until : UINT32_MAX, should_pause, .context = sweep};
   Flow flow = matcher_run_window(matcher, sweep->host, &sweep->window, from.bindings, visit, context);
   if (sweep->window.paused) sweep_pause(sweep, (Bookmark){.branch = from.branch}, 0);
-  if (flow == FLOW_DONE) sweep->answer->horizon = (Spot)from.branch << 32 | matcher_positions(matcher, sweep->host);
+  uint32_t positions = flow == FLOW_DONE ? matcher_positions(matcher, sweep->host) : 0;
+  if (positions && (bounded || rest_is_worth_sharing(sweep, from.position, positions)))
+    sweep->answer->horizon = (Spot)from.branch << 32 | positions;
   sweep->window.reached = 0;
   return flow;
 }
