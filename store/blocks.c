@@ -35,6 +35,8 @@ void store_forget_segments(Store *store) {
   for (size_t i = 0; i < CACHED_SEGMENTS; i++) forget(&store->cache[i]);
 }
 
+GraphId store_next_graph(const Store *store) { return store->header.next_graph; }
+
 bool store_add_block(Store *store, RunId owner, Slice block, const Hash *certificates, GraphId *first, Error *error) {
   uint32_t count = packed_count(block);
   if (!store_check_writable(store, error)) return false;

@@ -31,6 +31,8 @@ bool store_has_writer(const char *directory);
 // Bytes in use, waiting writes included, and the number of graphs.
 uint64_t store_bytes(const Store *store);
 uint64_t store_graph_count(const Store *store);
+// The id that the next graph will get.
+GraphId store_next_graph(const Store *store);
 // Fails if so many more bytes would pass `max_bytes`.
 bool store_check_room(const Store *store, uint64_t bytes, Error *error);
 

@@ -47,6 +47,7 @@ void engine_forget(Engine *engine) {
   engine->workspace = workspace_new(engine->stop);
 }
 
+void engine_forget_from(Engine *engine, GraphId first) { loader_forget_from(&engine->workspace->loader, first); }
 void engine_drop(Offer *offer) { offer_destroy(offer); }
 void engine_leave_thread(void) { nauty_release(); }
 

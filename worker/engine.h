@@ -19,6 +19,8 @@ Engine *engine_new(const atomic_bool *stop);
 void engine_destroy(Engine *engine);
 // Drops what is cached by graph id, since a new coordinator's ids mean other graphs.
 void engine_forget(Engine *engine);
+// The same for the ids from this one on, which no offer may have as its members.
+void engine_forget_from(Engine *engine, GraphId first);
 
 // Fills the answer, whose contents hold until the engine's next call. A malformed shard gives a failed answer.
 // *offer is set if the answer waits for a verdict, else NULL; all that the shard points to must then outlive it.

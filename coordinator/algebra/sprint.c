@@ -24,6 +24,14 @@ static bool follow(const Portions *portions, const Step *loop, Sprint *sprint, G
   return true;
 }
 
+// A search whose test does not ride along with the stage may end after any round.
+static void announce_round(const Step *loop, uint64_t round) {
+  if (loop->step_count != 1 || loop->steps->kind != STEP_STAGE) return;
+  Deriver *deriver = loop->steps->deriver;
+  if (deriver->distinctness == DISTINCT_IN_GRAPE && (loop->kind != STEP_SEARCH || deriver->commission.stage.goal))
+    commission_expect(&deriver->commission, round == 1, loop->count - round);
+}
+
 bool sprint_ahead(Workshop *workshop, const Step *loop, Sprint *sprint, Grape **grape, StageNews *news, Error *error) {
   bool ok = true, stuck = false;
   while (ok && !stuck && !sprint->finished && loop->deriver && (*grape)->last->size == 1 &&
@@ -38,6 +46,6 @@ bool sprint_ahead(Workshop *workshop, const Step *loop, Sprint *sprint, Grape **
     sprint->wait = sprint->rounds - before < PAYING_ROUNDS ? 2 * sprint->wait + 1 : 0;
     sprint->next_try = sprint->rounds + sprint->wait;
   }
-  sprint->rounds++;
+  announce_round(loop, ++sprint->rounds);
   return ok;
 }

@@ -8,6 +8,13 @@
 void commission_free(Commission *commission) {
   free(commission->encodings.items);
   arena_free(&commission->arena);
+  forecast_free(&commission->forecast);
+}
+
+void commission_expect(Commission *commission, bool first, uint64_t rounds_left) {
+  if (first) forecast_free(&commission->forecast);
+  commission->repeats = commission->stage.kind == STAGE_DERIVE;
+  commission->forecast.rounds_left = rounds_left;
 }
 
 static bool encode_for(Workshop *workshop, Commission *commission, SchemaId schema, Error *error) {
@@ -28,6 +35,7 @@ bool workshop_commission(Workshop *workshop, Commission *commission, PassPlan pl
   plan.kind = commission->stage.kind;
   plan.stage_count = commission->encodings.count;
   plan.stages = commission->encodings.items;
+  if (commission->repeats) plan.forecast = &commission->forecast;
   return scheduler_pass(workshop->scheduler, workshop->share, &plan, error);
 }
 

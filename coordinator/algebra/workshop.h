@@ -25,9 +25,14 @@ typedef struct {
   Stage stage;
   VECTOR(EncodedStage) encodings;
   Arena arena;
+  bool repeats; // as a loop's whole round
+  Forecast forecast;
 } Commission;
 
 void commission_free(Commission *commission);
+// For a loop whose round is this stage with `dist`: the next is its first, or not, and so many follow that for certain
+// unless one keeps nothing or meets the goal.
+void commission_expect(Commission *commission, bool first, uint64_t rounds_left);
 // Runs the stage over the plan's members. The plan needs no `kind` and no `stages`.
 bool workshop_commission(Workshop *workshop, Commission *commission, PassPlan plan, Error *error);
 // The same for a stage that is run once.

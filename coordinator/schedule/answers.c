@@ -96,24 +96,12 @@ static void take_first_answer(Piece *piece, Message *message, const Answer *answ
     settle(piece, false);
     return;
   }
-  sending_set_computing(&piece->sendings[0], false);
+  if (!piece->forecast) sending_set_computing(&piece->sendings[0], false);
   piece_set_state(piece, PIECE_OFFERED);
   task_wake(piece->lineup->share->task);
 }
 
-bool piece_take_answer(Piece *piece, Sending *sending, Message *message, const Answer *answer, Error *error) {
-  bool first = piece->state == PIECE_SENT;
-  bool fits = answer->failed || (first ? first_answer_fits : second_answer_fits)(piece, answer);
-  if (!fits) return FAIL(error, STATUS_INVALID, "its answer does not fit the shard");
-
-  Sending winner = *sending, *other = &piece->sendings[sending == &piece->sendings[0]];
-  sending_end(piece, other, true);
-  piece->sendings[1].seat = NULL;
-  piece->sendings[0] = winner;
-  if (first) {
-    take_first_answer(piece, message, answer);
-    return true;
-  }
+static void take_second_answer(Piece *piece, Message *message, const Answer *answer) {
   piece->second = message;
   piece->answer.block_count = answer->block_count;
   piece->answer.blocks = answer->blocks;
@@ -124,6 +112,44 @@ bool piece_take_answer(Piece *piece, Sending *sending, Message *message, const A
   piece->answer.failed = answer->failed;
   if (answer->failed) piece->answer.error = answer->error;
   settle(piece, false);
+}
+
+void piece_take_forecast(Piece *piece) {
+  Forecast *forecast = piece->lineup->plan->forecast;
+  Answer answer;
+  Message *message = forecast_next_answer(forecast, &answer);
+  piece->forecast = message && !answer.failed && answer.finished == piece->count && answer.certificates.size &&
+                    first_answer_fits(piece, &answer);
+  if (piece->forecast) {
+    take_first_answer(piece, message, &answer);
+    return;
+  }
+  message_destroy(message);
+  forecast_refute(forecast);
+}
+
+static bool receive_forecast(Piece *piece, Sending *sending, Message *message, const Answer *answer, Error *error) {
+  if (!piece->widest || piece->state != PIECE_SENT)
+    return FAIL(error, STATUS_INVALID, "its forecast was not asked for");
+  sending_end(piece, sending, false);
+  for (size_t i = 0; i < 2; i++) sending_end(piece, &piece->sendings[i], true);
+  piece_retry(piece);
+  forecast_receive(piece->lineup->plan->forecast, message, answer);
+  piece_take_forecast(piece);
+  return true;
+}
+
+bool piece_take_answer(Piece *piece, Sending *sending, Message *message, const Answer *answer, Error *error) {
+  if (answer->forecast.size) return receive_forecast(piece, sending, message, answer, error);
+  bool first = piece->state == PIECE_SENT;
+  bool fits = answer->failed || (first ? first_answer_fits : second_answer_fits)(piece, answer);
+  if (!fits) return FAIL(error, STATUS_INVALID, "its answer does not fit the shard");
+
+  Sending winner = *sending, *other = &piece->sendings[sending == &piece->sendings[0]];
+  sending_end(piece, other, true);
+  piece->sendings[1].seat = NULL;
+  piece->sendings[0] = winner;
+  (first ? take_first_answer : take_second_answer)(piece, message, answer);
   return true;
 }
 
@@ -143,12 +169,29 @@ Lot piece_submit(Piece *piece) {
   return (Lot){piece->answer.certificates, piece->verdict.data, piece->offering.firsts};
 }
 
+static Slice verdict_of(const Piece *piece) { return (Slice){piece->verdict.data, (offered(piece) + 7) / 8}; }
+
+static bool take_forecast_graphs(Piece *piece) {
+  Forecast *forecast = piece->lineup->plan->forecast;
+  Answer answer;
+  Message *message =
+      forecast_confirm(forecast, verdict_of(piece), piece->fresh) ? forecast_next_answer(forecast, &answer) : NULL;
+  if (message && (answer.failed || second_answer_fits(piece, &answer))) {
+    take_second_answer(piece, message, &answer);
+    return true;
+  }
+  message_destroy(message);
+  forecast_refute(forecast);
+  return false;
+}
+
 void piece_take_verdict(Piece *piece) {
   Sending *sending = &piece->sendings[0];
   debt_repay(piece->debt, piece->answer.certificates, piece->verdict.data);
   for (size_t i = 0; i < piece->verdict.size / sizeof(uint64_t); i++)
     piece->fresh += (size_t)__builtin_popcountll(verdict_word(piece, i));
   piece_set_state(piece, PIECE_JUDGED);
+  if (piece->forecast && take_forecast_graphs(piece)) return;
   if (!piece->fresh) {
     settle(piece, true);
   } else if (!sending->seat) {
@@ -157,7 +200,7 @@ void piece_take_verdict(Piece *piece) {
     Draft *draft = &sending->seat->pool->draft;
     draft_start(draft, "verdict");
     draft_number(draft, "ticket", sending->ticket);
-    draft_bytes(draft, "fresh", (Slice){piece->verdict.data, (offered(piece) + 7) / 8});
+    draft_bytes(draft, "fresh", verdict_of(piece));
     pool_send(sending->seat);
     sending_set_computing(sending, true);
   }
@@ -182,6 +225,7 @@ void piece_retry(Piece *piece) {
   }
   offering_free(&piece->offering);
   piece->answer = (Answer){0};
-  piece->fresh = 0;
+  piece->fresh = piece->widest = 0;
+  piece->forecast = false;
   piece_set_state(piece, PIECE_WAITING);
 }

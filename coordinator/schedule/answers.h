@@ -7,6 +7,8 @@ typedef VECTOR(Hash) Hashes;
 
 // Takes over a sending's answer and its message. Fails, leaving the message, if the answer cannot be right.
 bool piece_take_answer(Piece *piece, Sending *sending, Message *message, const Answer *answer, Error *error);
+// Gives a waiting piece with all the members its first answer from the pass's forecast, unless that is malformed.
+void piece_take_forecast(Piece *piece);
 // Hands an offered piece to the index, which is to fill in the lot.
 Lot piece_submit(Piece *piece);
 // Once it has: sends the verdict.

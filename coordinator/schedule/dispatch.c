@@ -36,6 +36,11 @@ void send_shard(Dispatcher *dispatcher, Piece *piece, Sending *sending, Seat *se
                  .run = piece->lineup->share->number};
   Error error;
   bool ok = pack_shard(&dispatcher->packing, dispatcher->store, piece, &shard, &error);
+  const PassPlan *plan = piece->lineup->plan;
+  if (piece->count < plan->members->size) piece->widest = 0;
+  if (piece->widest)
+    shard.ahead = (Ahead){forecast_rounds(plan->forecast), piece->widest, store_next_graph(dispatcher->store),
+                          buffer_slice(&plan->forecast->known)};
   if (ok) shard_write(draft, &shard);
   if (ok && draft->bytes.size > LIMIT_MESSAGE_BYTES - 1024)
     ok = FAIL(&error, STATUS_FAILED, "a graph is larger than the limit of %s for one message",
@@ -139,12 +144,15 @@ static bool dispatch_one(Dispatcher *dispatcher, Pass *pass, Piece *piece, doubl
 
   uint64_t unsent = lineup->plan->members->size - pass->place + (piece ? piece->count : 0);
   uint64_t size = suspect ? 1 : piece_size(pass, seat, unsent, shared);
-  if (!piece)
-    piece = pass_cut_piece(pass, size);
-  else if (piece->count > 2 * size || suspect)
+  if (!piece) {
+    uint64_t widest = widest_forecast(pass, seat, shared);
+    piece = pass_cut_piece(pass, widest ? widest : size);
+    piece->widest = widest;
+  } else if (piece->count > 2 * size || suspect) {
     piece_split(piece, size);
-  else if (piece_positions(piece) && dispatcher->pool->threads > 1)
+  } else if (piece_positions(piece) && dispatcher->pool->threads > 1) {
     piece_divide(piece, window_size(piece, seat, shared));
+  }
   lineup->share->used += (double)piece->count * lineup->cost->seconds + LEAST_CHARGE_SECONDS;
   seat->process->wary |= suspect;
   send_shard(dispatcher, piece, &piece->sendings[0], seat);

@@ -29,6 +29,8 @@ void pass_open(Pass *pass, Team *team, Share *share, const PassPlan *plan) {
                  .judge = {team, share->task, .index = plan->index}};
   share->members = plan->members->size;
   share->done = 0;
+  if (plan->forecast && forecast_begin_round(plan->forecast, plan->members))
+    piece_take_forecast(pass_cut_piece(pass, plan->members->size));
 }
 
 void pass_close(Pass *pass) {
@@ -98,6 +100,7 @@ static bool merge(Pass *pass, Piece *piece, Error *error) {
   if (earlier) piece->answer.barren = 0;
   pass->lineup.fruitful = earlier || answer->fruitful;
   if (plan->index) piece_list_fresh(piece, &pass->fresh);
+  if (plan->forecast) forecast_record(plan->forecast, pass->fresh.items, piece->fresh);
   Outcome outcome = {piece->place,
                      piece->ranges.count,
                      piece->ranges.items,

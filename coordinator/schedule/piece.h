@@ -47,6 +47,8 @@ struct Piece {
   PieceState state;
   Sending sendings[2]; // the second is a backup for a slow first; whichever answers first is kept
   double patience;     // seconds before it counts as slow
+  uint64_t widest;     // as in the forecast that its shard asks for; 0 if it asks for none
+  bool forecast;       // its answers come from one
   bool with_bases;
   bool large;      // a member lay in a large block when it, or the piece that it came from, was last sent
   bool suspect;    // a worker died holding it, so it goes out one member at a time

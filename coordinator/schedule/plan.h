@@ -2,6 +2,7 @@
 #pragma once
 
 #include "coordinator/loop/task.h"
+#include "coordinator/schedule/forecast.h"
 #include "proto/rule/stage.h"
 #include "proto/wire/shard.h"
 #include "store/index.h"
@@ -89,5 +90,6 @@ typedef struct {
   Index *index;                // of a distinct stage, with a level open for the successors
   bool (*take)(void *user, const Outcome *outcome, Error *error);
   void *user;
-  bool numbering; // the index numbers its certificates
+  bool numbering;     // the index numbers its certificates
+  Forecast *forecast; // of the loop that the pass is a round of, or NULL
 } PassPlan;

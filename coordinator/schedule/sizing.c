@@ -50,6 +50,16 @@ uint64_t piece_size(const Pass *pass, const Seat *seat, uint64_t unsent, bool sh
   return (uint64_t)ceil(left / fmax(round(left / fmax(size, 1)), 1));
 }
 
+// One thread does such a step sooner than several could be told of it. Another run's graphs would spoil the ids.
+uint64_t widest_forecast(const Pass *pass, const Seat *seat, bool shared) {
+  const Lineup *lineup = &pass->lineup;
+  const Forecast *forecast = lineup->plan->forecast;
+  if (shared || pass->place || lineup->share->shard_size || !forecast || !forecast_rounds(forecast)) return 0;
+  double seconds = fmin(LAST_PIECE_SECONDS + 2 * seat->round_trip, shard_seconds(seat, shared));
+  uint64_t widest = (uint64_t)(seconds / fmax(lineup->cost->seconds, seconds / WIDEST_FORECAST));
+  return lineup->plan->members->size <= widest ? widest : 0;
+}
+
 uint64_t window_size(const Piece *piece, const Seat *seat, bool shared) {
   if (piece->lineup->share->shard_size) return piece->lineup->share->shard_size;
   double each = piece->lineup->position_seconds, left = (double)piece_positions(piece) * each;
@@ -60,7 +70,8 @@ uint64_t window_size(const Piece *piece, const Seat *seat, bool shared) {
 bool worth_dividing(const Piece *piece, const Seat *seat) {
   const Lineup *lineup = piece->lineup;
   bool searches = lineup->plan->kind == STAGE_DERIVE || lineup->plan->kind == STAGE_QUERY;
-  return searches && piece->count == 1 && lineup->plan->members->size - piece->place < seat->pool->threads;
+  return searches && !piece->widest && piece->count == 1 &&
+         lineup->plan->members->size - piece->place < seat->pool->threads;
 }
 
 double allowed_seconds(const Piece *piece, const Seat *seat, bool shared) {

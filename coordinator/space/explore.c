@@ -256,6 +256,7 @@ static bool visit_all(Explorer *explorer, Grape **grape, Error *error) {
   become(grape, grape_new(NULL, states));
   vector_push(&held->elements, explorer->anchor);
   vector_push(&held->elements, states);
+  if (explorer->setup.stage) commission_expect(explorer->setup.stage, true, UINT64_MAX);
   bool ok = true;
   while (ok && explorer->waiting->size) ok = advance_once(explorer, error);
   held->elements.count -= 2;

@@ -7,8 +7,7 @@ void blocks_write(Draft *draft, const Block *blocks, size_t count) {
   for (size_t i = 0; i < count; i++) draft_bytes(draft, NULL, blocks[i].bytes);
 }
 
-// No more than UINT32_MAX.
-static size_t count_members(const Shard *shard) {
+size_t shard_member_count(const Shard *shard) {
   size_t count = 0;
   for (size_t i = 0; i < shard->range_count; i++)
     count = shard->ranges[i].count < UINT32_MAX - count ? count + shard->ranges[i].count : UINT32_MAX;
@@ -27,12 +26,17 @@ void shard_write(Draft *draft, const Shard *shard) {
   if (shard->divides) draft_flag(draft, "divides", true);
   if (shard->milestones)
     draft_bytes(draft, "milestones",
-                (Slice){(const uint8_t *)shard->milestones, count_members(shard) * sizeof(Milestone)});
+                (Slice){(const uint8_t *)shard->milestones, shard_member_count(shard) * sizeof(Milestone)});
   draft_number(draft, "max_outputs", shard->max_outputs);
   draft_number(draft, "max_microseconds", shard->max_microseconds);
   if (shard->max_graphs) draft_number(draft, "max_graphs", shard->max_graphs);
   if (shard->compress) draft_flag(draft, "compress", true);
   draft_number(draft, "run", shard->run);
+  if (!shard->ahead.rounds) return;
+  draft_number(draft, "rounds", shard->ahead.rounds);
+  draft_number(draft, "widest", shard->ahead.widest);
+  draft_number(draft, "next_graph", shard->ahead.next_graph);
+  draft_bytes(draft, "known", shard->ahead.known);
 }
 
 bool shard_read(Message *message, Shard *shard, Error *error) {
@@ -51,13 +55,16 @@ bool shard_read(Message *message, Shard *shard, Error *error) {
                    .max_graphs = message_number(message, "max_graphs"),
                    .compress = message_flag(message, "compress"),
                    .run = message_number(message, "run")};
+  if (message_has(message, "rounds"))
+    shard->ahead = (Ahead){message_number(message, "rounds"), message_number(message, "widest"),
+                           message_number(message, "next_graph"), message_bytes(message, "known")};
   Block *blocks = arena_new(message_arena(message), shard->block_count, sizeof *blocks);
   for (size_t i = 0; i < shard->block_count; i++)
     blocks[i] = (Block){message_number_at(message, "firsts", i), message_bytes_at(message, "blocks", i)};
   shard->blocks = blocks;
   Slice milestones = message_bytes(message, "milestones");
   if (milestones.size) shard->milestones = arena_copy(message_arena(message), milestones.data, milestones.size, 1);
-  if (milestones.size && milestones.size != count_members(shard) * sizeof(Milestone))
+  if (milestones.size && milestones.size != shard_member_count(shard) * sizeof(Milestone))
     return FAIL(error, STATUS_INVALID, "malformed shard: its milestones do not fit its members");
   if (ranges.size % sizeof(IdRange)) return FAIL(error, STATUS_INVALID, "malformed shard: its ranges are cut short");
   return message_sound(message, error);
@@ -77,6 +84,7 @@ void answer_write(Draft *draft, const Answer *answer) {
   draft_number(draft, "microseconds", answer->microseconds);
   if (answer->second) draft_flag(draft, "second", true);
   if (answer->missed) draft_flag(draft, "missed", true);
+  bytes_unless_empty(draft, "forecast", answer->forecast);
   number_unless_zero(draft, "finished", answer->finished);
   number_unless_zero(draft, "derived", answer->derived);
   number_unless_zero(draft, "passed", answer->passed);
@@ -107,6 +115,7 @@ bool answer_read(Message *message, Answer *answer, Error *error) {
                      .microseconds = message_number(message, "microseconds"),
                      .second = message_flag(message, "second"),
                      .missed = message_flag(message, "missed"),
+                     .forecast = message_bytes(message, "forecast"),
                      .finished = message_number(message, "finished"),
                      .resume = message_bytes(message, "resume"),
                      .derived = message_number(message, "derived"),

@@ -10,7 +10,7 @@
 #include "proto/wire/tally.h"
 
 // Raised whenever shards, stages or answers change. A worker must have the coordinator's.
-enum { SHARD_VERSION = 2 };
+enum { SHARD_VERSION = 3 };
 
 typedef struct {
   GraphId first;
@@ -25,6 +25,14 @@ static inline Spot resume_spot(Slice resume) {
   Cursor in = cursor_over(resume);
   return cursor_fixed64(&in);
 }
+
+// Asks for a forecast of a loop whose round is the shard's stage, and whose last element is the shard's members.
+typedef struct {
+  uint64_t rounds;    // at most so many, with the shard's own; 0 asks for none
+  uint64_t widest;    // members that a further round may have
+  GraphId next_graph; // the id that the first successor is likely to get
+  Slice known;        // a Hash for each of some graphs that are not new. Not aligned
+} Ahead;
 
 typedef struct {
   uint64_t ticket; // names this sending of the shard
@@ -55,8 +63,12 @@ typedef struct {
   uint64_t max_graphs; // a `whole_grape` stage is stuck rather than make more; 0 for no limit
   bool compress;       // the answer's blocks
 
+  Ahead ahead;
   uint64_t run; // differs between the runs that share a worker
 } Shard;
+
+// No more than UINT32_MAX.
+size_t shard_member_count(const Shard *shard);
 
 typedef enum { GOAL_ABSENT, GOAL_FOUND, GOAL_UNKNOWN } Goal;
 
@@ -65,6 +77,10 @@ typedef struct {
   uint64_t microseconds; // of work
   bool second;           // it follows a verdict
   bool missed;           // a graph was neither cached nor sent; nothing else is set
+
+  // Only if the shard asks for it, and then with nothing but `derived` and `floor`, which repeats its `next_graph`.
+  //     forecast = for each round: sized(first answer) sized(the verdict that was guessed) sized(second answer)
+  Slice forecast;
 
   // Not in a second answer.
   uint64_t finished; // members, from the first

@@ -1,7 +1,7 @@
 #include "tests/fuzz/work.h"
 
 #include "tests/fuzz/fuzz.h"
-#include "worker/engine.h"
+#include "worker/forecast.h"
 
 #include <pthread.h>
 #include <semaphore.h>
@@ -38,10 +38,10 @@ void ensure_answer(const Answer *answer) {
   buffer_free(&draft.bytes);
 }
 
-static void answer_shard(Engine *engine, const Shard *shard) {
+static void answer_shard(Engine *engine, const Shard *shard, Buffer *forecast) {
   Answer answer;
   Offer *offer;
-  if (!engine_answer(engine, shard, &answer, &offer)) return;
+  if (!answer_or_forecast(engine, shard, forecast, &answer, &offer)) return;
   ensure_answer(&answer);
   if (!offer) return;
   size_t count = answer.certificates.size / sizeof(Hash);
@@ -57,7 +57,9 @@ void work_on(Shard shard) {
   pthread_t thread;
   ensure(sem_init(&watchdog.finished, 0, 0) == 0 && pthread_create(&thread, NULL, watch, &watchdog) == 0);
   Engine *engine = engine_new(&watchdog.stop);
-  answer_shard(engine, &shard);
+  Buffer forecast = {0};
+  answer_shard(engine, &shard, &forecast);
+  buffer_free(&forecast);
   engine_destroy(engine);
   sem_post(&watchdog.finished);
   pthread_join(thread, NULL);

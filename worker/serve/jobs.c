@@ -2,6 +2,7 @@
 
 #include "proto/base/limits.h"
 #include "proto/base/system.h"
+#include "worker/forecast.h"
 
 #include <stdlib.h>
 
@@ -10,6 +11,7 @@ struct Lane {
   Engine *engine; // NULL until its first job
   atomic_bool abandon;
   Draft draft;
+  Buffer forecast;
   bool busy, stale;
   size_t jobs;  // that it has begun and not finished
   uint64_t run; // of those
@@ -64,6 +66,7 @@ void jobs_free(Jobs *jobs) {
   for (size_t i = 0; i < jobs->lanes.count; i++) {
     engine_destroy(jobs->lanes.items[i]->engine);
     buffer_free(&jobs->lanes.items[i]->draft.bytes);
+    buffer_free(&jobs->lanes.items[i]->forecast);
     free(jobs->lanes.items[i]);
   }
   free(jobs->lanes.items);
@@ -174,7 +177,7 @@ void job_do(Job *job) {
   if (job->fault) answer = (Answer){.failed = true, .error = *job->fault};
   job->answered =
       job->fault || (offer ? engine_finish(lane->engine, offer, message_bytes(job->verdict, "fresh"), &answer)
-                           : engine_answer(lane->engine, &job->shard, &answer, &job->offer));
+                           : answer_or_forecast(lane->engine, &job->shard, &lane->forecast, &answer, &job->offer));
   answer.ticket = job->shard.ticket;
   answer.second = offer != NULL;
   if (job->answered) write_answer(&lane->draft, &answer);

@@ -53,6 +53,11 @@ void loader_forget_member(Loader *loader, bool held) {
   loader->berth = NULL;
 }
 
+void loader_forget_from(Loader *loader, GraphId first) {
+  for (size_t i = 0; i < loader->berths.count; i++)
+    if (loader->berths.items[i]->id >= first) vacate(loader, loader->berths.items[i]);
+}
+
 void loader_end(Loader *loader) {
   for (size_t i = 0; i < loader->berths.count; i++) {
     Berth *berth = loader->berths.items[i];

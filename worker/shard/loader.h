@@ -56,6 +56,9 @@ bool loader_load(Loader *loader, GraphId id);
 // For a user that has changed the latest member for good. With `held`, its answer says so of what that has become.
 void loader_forget_member(Loader *loader, bool held);
 
+// Drops the graphs with this id or a higher one.
+void loader_forget_from(Loader *loader, GraphId first);
+
 // The certifier, with the latest member as its parent and no successors seen before this member was loaded.
 static inline Certifier *loader_certifier(Loader *loader) {
   if (loader->certified != loader->berth)
