@@ -22,6 +22,10 @@ void forecast_refute(Forecast *forecast) {
   forecast->trust = forecast->trust / 2 - DISTRUST;
 }
 
+void forecast_suspend(Forecast *forecast) {
+  if (forecast->trust > 0) forecast->trust = -forecast->trust;
+}
+
 bool forecast_begin_round(Forecast *forecast, const Element *members) {
   Buffer *known = &forecast->known;
   size_t wanted = (forecast->earlier + members->size + OLDER_KNOWN) * sizeof(Hash);

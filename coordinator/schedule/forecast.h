@@ -44,3 +44,5 @@ Message *forecast_next_answer(Forecast *forecast, Answer *answer);
 bool forecast_confirm(Forecast *forecast, Slice verdict, uint64_t fresh);
 // Drops the rest of a forecast that has proved wrong.
 void forecast_refute(Forecast *forecast);
+// For a worker that died on a forecast. None is asked for until its rounds are over, since any may have killed it.
+void forecast_suspend(Forecast *forecast);

@@ -1,9 +1,11 @@
 """A worker that answers many narrow rounds at once changes no result, whether it guesses right or wrong."""
 import random
+import struct
 
 import pytest
 
 from cluster import Withhold, undisturbed
+from harness import wait_for
 
 # A long road with a few lanes. A jump leads back to a graph that the worker has not been told of.
 ROAD = """(rule start [] (create (node :Car {{:at 0 :lane 0}})))
@@ -101,3 +103,32 @@ def test_no_round_is_begun_that_the_loop_does_not_reach(cluster, loop):
     [result], forecasts = run_through_relay(cluster, program)
     assert result["steps"] == [1] * 201
     assert bool(forecasts) == ("applies" not in loop)
+
+
+COUNTER = """(rule start [] (create (node :C {:n 0})))
+(rule count-up [] (read (node c:C)) (set c {:n "c.n + 1"}))
+"""
+
+
+def test_a_graph_that_crashes_workers_is_not_forecast_again(cluster):
+    poison, deaths = 300, []
+
+    def die_on_poison(message):
+        if message["type"] == "shard" and worker.popen.poll() is None:
+            first, _ = struct.unpack("<QQ", message["ranges"])
+            if first <= poison < first + message.get("rounds", 1):
+                deaths.append(first)
+                worker.kill()
+                relay.closing.set()
+        return [message]
+
+    cluster.start_coordinator()
+    client = cluster.submit(COUNTER + "(-> (newgrape) start (->n* 600 count-up dist))")
+    while client.popen.poll() is None:
+        assert len(deaths) <= 5
+        relay = cluster.relay(down=die_on_poison)
+        worker = cluster.worker(endpoint=relay.endpoint)
+        wait_for(lambda: relay.closing.is_set() or client.popen.poll() is not None, "a death")
+        cluster.coordinator.await_log("lost", times=len(deaths))
+    client.finish(status=3)
+    assert deaths[0] < poison and "graph 300 may crash workers: 3 died" in client.log()
