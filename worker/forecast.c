@@ -93,6 +93,7 @@ static bool run_rounds_ahead(Forecaster *forecaster, const Shard *shard, Answer 
     if (is_last || is_long || !take_successors(forecaster, answer) || !forecaster->members.count ||
         forecaster->members.count > shard->ahead.widest)
       return true;
+    next.divides = forecaster->members.count == 1; // so that a long search stops, to be shared
     next.block_count = forecaster->blocks.count;
     next.blocks = forecaster->blocks.items;
     bool answered = engine_answer(forecaster->engine, &next, answer, &offer);

@@ -70,11 +70,10 @@ uint64_t window_size(const Piece *piece, const Seat *seat, bool shared) {
 bool worth_dividing(const Piece *piece, const Seat *seat) {
   const Lineup *lineup = piece->lineup;
   bool searches = lineup->plan->kind == STAGE_DERIVE || lineup->plan->kind == STAGE_QUERY;
-  return searches && !piece->widest && piece->count == 1 &&
-         lineup->plan->members->size - piece->place < seat->pool->threads;
+  return searches && piece->count == 1 && lineup->plan->members->size - piece->place < seat->pool->threads;
 }
 
 double allowed_seconds(const Piece *piece, const Seat *seat, bool shared) {
-  if (worth_dividing(piece, seat) && !piece->resume.size) return DIVIDED_SECONDS + seat->round_trip;
+  if (worth_dividing(piece, seat) && !piece->resume.size && !piece->widest) return DIVIDED_SECONDS + seat->round_trip;
   return 0.05 + 4 * shard_seconds(seat, shared);
 }

@@ -132,3 +132,15 @@ def test_a_graph_that_crashes_workers_is_not_forecast_again(cluster):
         cluster.coordinator.await_log("lost", times=len(deaths))
     client.finish(status=3)
     assert deaths[0] < poison and "graph 300 may crash workers: 3 died" in client.log()
+
+
+def test_a_long_search_among_narrow_rounds_is_divided(cluster):
+    windows = []
+    cluster.start_coordinator()
+    relay = cluster.relay(down=lambda message: windows.extend([message] if "until" in message else []) or [message])
+    cluster.worker(threads=2, endpoint=relay.endpoint)
+    cluster.submit(COUNTER + """(rule add [] (create (node :V)))
+(rule long [] (read (node :C {:n 100}) (node a:V) (node b:V) (node c:V) (node d:V)
+  (condition "id(a) + id(b) + id(c) + id(d) < 0")))
+(-> (newgrape) start (->n* 150 add) cut (->n* 200 (|| count-up long) dist))""")
+    wait_for(lambda: windows, "a part of the search")
