@@ -202,6 +202,7 @@ void piece_take_verdict(Piece *piece) {
     draft_number(draft, "ticket", sending->ticket);
     draft_bytes(draft, "fresh", verdict_of(piece));
     pool_send(sending->seat);
+    sending->judged = true;
     sending_set_computing(sending, true);
   }
 }

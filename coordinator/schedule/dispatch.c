@@ -57,10 +57,12 @@ void send_shard(Dispatcher *dispatcher, Piece *piece, Sending *sending, Seat *se
 static bool is_usable(const Seat *seat) { return !seat->broken && !seat->process->reserved; }
 static bool has_free_thread(const Seat *seat) { return seat->computing < seat->threads; }
 
-// A busy seat may have shards in reserve, so that it never waits for the coordinator.
+// A busy seat may have shards in reserve, so that it never waits for the coordinator. A verdict is too little work to
+// count as one.
 static bool has_room(const Dispatcher *dispatcher, const Seat *seat, double now) {
   if (!is_usable(seat) || has_free_thread(seat)) return is_usable(seat);
-  return seat->computing < seat_capacity(seat, is_shared(dispatcher)) && !seat->process->wary &&
+  bool shared = is_shared(dispatcher);
+  return seat->computing - (shared ? 0 : seat->building) < seat_capacity(seat, shared) && !seat->process->wary &&
          !seat_is_stuck(seat, now);
 }
 

@@ -95,6 +95,7 @@ void sending_set_computing(Sending *sending, bool computing) {
     if (at_once) seat->stirred = sending->since;
   }
   seat->computing += (size_t)computing - sending->computing;
+  if (sending->judged) seat->building += (size_t)computing - sending->computing;
   seat->process->computing += (size_t)computing - sending->computing;
   sending->computing = computing;
 }

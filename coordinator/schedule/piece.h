@@ -17,6 +17,7 @@ typedef struct {
   uint64_t ticket;
   double since;
   bool computing; // the seat owes an answer
+  bool judged;    // it has been sent the verdict
   bool with_bases;
   bool beside_stuck; // its answer does not show that the seat's other shards move
   bool timed;        // the seat had a thread free and `since` is exact, so the wait says how far away it is
