@@ -58,7 +58,7 @@ static bool is_usable(const Seat *seat) { return !seat->broken && !seat->process
 static bool has_free_thread(const Seat *seat) { return seat->computing < seat->threads; }
 
 // A busy seat may have shards in reserve, so that it never waits for the coordinator. A verdict is too little work to
-// count as one.
+// count as one. While runs share the workers there is no reserve.
 static bool has_room(const Dispatcher *dispatcher, const Seat *seat, double now) {
   if (!is_usable(seat) || has_free_thread(seat)) return is_usable(seat);
   bool shared = is_shared(dispatcher);

@@ -31,7 +31,7 @@ typedef struct {
   size_t threads;
   VECTOR(Piece *) pieces;   // that it holds, oldest first
   size_t computing;         // those of them that it owes an answer
-  size_t building;          // those of these that it owes only the graphs of a verdict
+  size_t building;          // of those, the ones whose verdict it has been sent
   double round_trip;        // seconds, apart from the work
   uint64_t prompt_sendings; // that found a thread free
   uint64_t answered;        // the pool's count of answers when it last did

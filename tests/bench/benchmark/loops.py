@@ -27,6 +27,10 @@ def job_seconds(runner: Runner, program: Program, jobs: list[str]) -> list[float
 
 def measure(runner: Runner, report: Report) -> None:
     """jobs of one small change a step, on ever larger graphs"""
+    steps, ones = runner.size((1_000_000, 1355), (10_000, 175))
+    beaver = programs.workload("busy-beaver", {"value": ones}, n=steps)
+    report.at_most(f"{beaver.name}, store", runner.median(report, beaver).store_bytes / steps, 32, "bytes a step")
+
     sizes = runner.size([10_000, 100_000, 1_000_000], [200, 2000])
     for jobs, workloads in ((TREE_JOBS, [programs.workload("tree-jobs", {}, n=n) for n in sizes]),
                             (LOOP_JOBS, [programs.workload("loop-jobs", {}, hundreds=n // 100) for n in sizes])):
