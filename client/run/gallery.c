@@ -4,6 +4,7 @@
 #include "client/run/fields.h"
 #include "client/system/directory.h"
 #include "proto/base/system.h"
+#include "proto/graph/file_name.h"
 
 #include <ctype.h>
 #include <inttypes.h>
@@ -12,7 +13,7 @@ enum { LONGEST_STEM = 60 };
 
 // The name may have come from a coordinator, so only plain characters pass.
 static void append_stem(Buffer *out, const char *program) {
-  const char *slash = strrchr(program, '/'), *name = slash ? slash + 1 : program;
+  const char *name = file_base_name(program);
   size_t start = out->size;
   for (; *name && *name != '.' && out->size - start < LONGEST_STEM; name++) {
     bool plain = (unsigned char)*name < 0x80 && isalnum((unsigned char)*name);

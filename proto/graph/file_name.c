@@ -28,3 +28,8 @@ bool file_takes_rows(const char *path, Error *error) {
          FAIL(error, STATUS_INVALID, "cannot write rows to %s: they need one file, whose name ends in .csv or .tsv",
               path);
 }
+
+const char *file_base_name(const char *path) {
+  const char *slash = strrchr(path, '/');
+  return slash ? slash + 1 : path;
+}

@@ -15,3 +15,6 @@ static inline bool file_takes_all(const char *path) { return file_has_lines(path
 bool file_takes_space(const char *path);
 // Fails with STATUS_INVALID unless it can take a query's rows.
 bool file_takes_rows(const char *path, Error *error);
+
+// What follows the last slash. It points into the path.
+const char *file_base_name(const char *path);

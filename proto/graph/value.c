@@ -134,6 +134,14 @@ json_t *value_json(Value value) {
   return json_null();
 }
 
+Value value_of_json(const json_t *json) {
+  return json_is_string(json)    ? value_string(json_string_value(json))
+         : json_is_integer(json) ? value_integer(json_integer_value(json))
+         : json_is_real(json)    ? value_float(json_real_value(json))
+         : json_is_boolean(json) ? value_boolean(json_is_true(json))
+                                 : value_null();
+}
+
 static void json_text_string(Buffer *out, const char *text) { text_quoted(out, text, '"'); }
 
 // jansson's own writer gives 0.1 as 0.10000000000000001.

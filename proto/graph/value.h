@@ -45,5 +45,7 @@ Value value_decode(Cursor *in, Arena *arena);
 
 // A new reference.
 json_t *value_json(Value value);
+// Null for anything but a scalar. A string is borrowed.
+Value value_of_json(const json_t *json);
 // Appends JSON on one line, with floats as value_text writes them and no raw control characters.
 void json_text(Buffer *out, const json_t *json);

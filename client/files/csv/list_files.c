@@ -2,6 +2,7 @@
 
 #include "client/files/csv/csv.h"
 #include "proto/base/system.h"
+#include "proto/graph/file_name.h"
 
 #include <ctype.h>
 #include <dirent.h>
@@ -44,7 +45,7 @@ static const char *find_word(const char *name, const char *end, const char *word
 
 static Candidates candidates_for(const char *path) {
   Candidates all = {0};
-  const char *slash = strrchr(path, '/'), *name = slash ? slash + 1 : path, *end = strrchr(name, '.');
+  const char *name = file_base_name(path), *end = strrchr(name, '.');
   const char *extension = strlen(end) > strlen(".csv") ? ".csv" : end; // .edges has no node list of its own sort
   all.folder = arena_text(&all.arena, path, (size_t)(name - path));
   Buffer text = {0};

@@ -44,11 +44,7 @@ static void add_cell(RowTable *table, size_t column, Value value) {
 
 // The entry itself is the part "".
 static void add_part(RowTable *table, json_t *parts, const char *part, const json_t *json) {
-  Value value = json_is_string(json)    ? value_string(json_string_value(json))
-                : json_is_integer(json) ? value_integer(json_integer_value(json))
-                : json_is_real(json)    ? value_float(json_real_value(json))
-                : json_is_boolean(json) ? value_boolean(json_is_true(json))
-                                        : value_null();
+  Value value = value_of_json(json);
   if (value.type == VALUE_NULL) return;
   if (!json_object_get(parts, part)) json_object_set_new(parts, part, json_integer((json_int_t)++table->column_count));
   add_cell(table, (size_t)json_integer_value(json_object_get(parts, part)), value);

@@ -18,11 +18,7 @@ static const char *interned_text(JsonItems *items, const json_t *value) {
 }
 
 static Value attribute_value(JsonItems *items, const char *name, const json_t *value, uint32_t line) {
-  if (json_is_null(value)) return value_null();
-  if (json_is_boolean(value)) return value_boolean(json_is_true(value));
-  if (json_is_integer(value)) return value_integer(json_integer_value(value));
-  if (json_is_real(value)) return value_float(json_real_value(value));
-  if (json_is_string(value)) return value_string(json_string_value(value));
+  if (!json_is_array(value) && !json_is_object(value)) return value_of_json(value);
   builder_note(items->builder, line, "the list or object in '%.80s' was kept as JSON text", name);
   return value_string(interned_text(items, value));
 }

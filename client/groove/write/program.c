@@ -2,6 +2,7 @@
 #include "client/groove/grammar.h"
 #include "client/groove/write/levels.h"
 #include "client/groove/write/value.h"
+#include "proto/graph/file_name.h"
 
 typedef struct {
   Import *import;
@@ -19,10 +20,9 @@ static void add_form(Author *a, const char *comment, const char *form) {
 static const char *heading(const Author *a) {
   Import *import = a->import;
   const Alphabet *alphabet = &a->grammar->alphabet;
-  const char *slash = strrchr(a->grammar->folder, '/');
   Texts lines = {0};
   import_push(import, &lines,
-              import_text(import, "Translated from the GROOVE grammar %s.", slash ? slash + 1 : a->grammar->folder));
+              import_text(import, "Translated from the GROOVE grammar %s.", file_base_name(a->grammar->folder)));
   FOR_EACH (const Letter, letter, alphabet->letters) {
     if (letter->is_edge && letter->kind != LETTER_PLAIN)
       import_push(import, &lines,

@@ -4,6 +4,7 @@
 #include "client/look/text/words.h"
 #include "client/system/streams.h"
 #include "proto/base/text.h"
+#include "proto/graph/file_name.h"
 
 #include <inttypes.h>
 #include <stdlib.h>
@@ -88,7 +89,7 @@ static bool find_result(Subject *subject, Purpose purpose, Error *error) {
   subject->name.line = field_number(json_object_get(event, "json"), "line");
   buffer_printf(&subject->title, "run %" PRIu64 ", line %" PRIu64 " of ", subject->name.run, subject->name.line);
   const char *loaded = field_text(json_object_get(event, "json"), "file");
-  text_printable(&subject->title, words_file_name(*loaded ? loaded : field_text(subject->run.status, "name")), false);
+  text_printable(&subject->title, file_base_name(*loaded ? loaded : field_text(subject->run.status, "name")), false);
   subject->grape = archive_result(subject->archive, subject->run.id, field_number(event, "grape"), error);
   return subject->grape != NULL;
 }

@@ -6,6 +6,7 @@
 #include "client/run/describe.h"
 #include "client/system/streams.h"
 #include "proto/base/system.h"
+#include "proto/graph/file_name.h"
 
 #include <inttypes.h>
 #include <sodium.h>
@@ -36,7 +37,7 @@ static void write_head(Report *report, bool finished) {
   report_base64(html, (Slice){digest, sizeof digest});
   buffer_print(html, "'\">\n<title>");
   if (!finished) report_text(report, "[", field_text(report->run->status, "state"), "] ");
-  report_text(report, "", words_file_name(field_text(report->run->status, "name")), "");
+  report_text(report, "", file_base_name(field_text(report->run->status, "name")), "");
   buffer_printf(html, ", run %" PRIu64 "</title>\n<style>\n%s</style>\n</head>\n<body>\n", report->run->id,
                 (const char *)REPORT_STYLE);
 }
@@ -49,7 +50,7 @@ static void write_fact(Report *report, const char *name, Buffer *value) {
 static void write_header(Report *report, Buffer *warning) {
   const json_t *status = report->run->status;
   buffer_printf(&report->html, "<header>\n<p class=\"faint\">Pergola, run %" PRIu64 "</p>\n", report->run->id);
-  report_text(report, "<h1>", words_file_name(field_text(status, "name")), "</h1>\n");
+  report_text(report, "<h1>", file_base_name(field_text(status, "name")), "</h1>\n");
   if (warning->size) report_text(report, "<p class=\"warning\" role=\"alert\">", buffer_string(warning), "</p>\n");
   buffer_printf(&report->html, "<dl class=\"facts\">\n<div><dt>state</dt><dd class=\"%s\">",
                 warning->size ? "unfinished" : "finished");

@@ -9,14 +9,6 @@
 
 enum { CELL_WIDTH = 60 };
 
-static Value value_of(const json_t *json) {
-  return json_is_string(json)    ? value_string(json_string_value(json))
-         : json_is_integer(json) ? value_integer(json_integer_value(json))
-         : json_is_real(json)    ? value_float(json_real_value(json))
-         : json_is_boolean(json) ? value_boolean(json_is_true(json))
-                                 : value_null();
-}
-
 // `gap` goes before the label and attributes, if there are any.
 static void write_kind(Buffer *out, const json_t *item, const char *gap) {
   const char *label = json_string_value(json_object_get(item, "label"));
@@ -31,7 +23,7 @@ static void write_kind(Buffer *out, const json_t *item, const char *gap) {
   buffer_print(out, gap);
   json_object_foreach(attributes, key, value) {
     buffer_print(out, separator);
-    words_attribute(out, key, value_of(value));
+    words_attribute(out, key, value_of_json(value));
     separator = ", ";
   }
   buffer_byte(out, '}');
@@ -40,7 +32,7 @@ static void write_kind(Buffer *out, const json_t *item, const char *gap) {
 // `column` is any entry of the column that is not null, if there is one.
 static void write_item(Buffer *out, const json_t *item, const json_t *column) {
   if (!json_is_object(item) && !(json_is_null(item) && (json_is_object(column) || json_is_null(column)))) {
-    value_literal(out, value_of(item));
+    value_literal(out, value_of_json(item));
   } else if (!json_is_object(item)) {
     buffer_print(out, "unbound");
   } else if (json_object_get(item, "src")) {

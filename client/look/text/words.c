@@ -46,11 +46,6 @@ void words_name(Buffer *out, const char *name) {
   if (quoted) buffer_byte(out, '`');
 }
 
-const char *words_file_name(const char *path) {
-  const char *slash = strrchr(path, '/');
-  return slash ? slash + 1 : path;
-}
-
 void words_attribute(Buffer *out, const char *key, Value value) {
   words_name(out, key);
   buffer_print(out, ": ");

@@ -15,8 +15,6 @@ void words_space(Buffer *out, uint64_t states, uint64_t transitions, uint64_t de
 
 // A label, key or handle: as it is if it is one word, else in backticks.
 void words_name(Buffer *out, const char *name);
-// What a title shows of a path. It points into the path.
-const char *words_file_name(const char *path);
 // Such as `size: 3`.
 void words_attribute(Buffer *out, const char *key, Value value);
 // Such as `n2 Cargo {kind: 'goat'}`.
