@@ -28,8 +28,7 @@ static bool apply_first_fruitful(Applier applier, const Step *step, Grape **grap
   Grape *start = grape_retain(*grape);
   bool ok = true;
   for (uint32_t i = 0; ok && i < step->step_count && (i == 0 || !(*grape)->last->size); i++) {
-    grape_release(*grape);
-    *grape = grape_retain(start);
+    grape_become(grape, grape_retain(start));
     ok = applier.apply(applier.context, &step->steps[i], grape, error);
   }
   grape_release(start);
@@ -59,8 +58,7 @@ static bool add_each_by_operators(const AloneJob *job, const Element *members, E
   for (size_t i = 0; ok && i < members->spans.count; i++) {
     Span span = members->spans.items[i];
     for (uint64_t j = 0; ok && j < span.count; j++) {
-      Element *member = element_new();
-      element_add(member, span.first + j, 1, span.schema);
+      Element *member = element_of(span.first + j, span.schema);
       ok = add_by_operators(job, member, (Milestone){0}, error);
       element_release(member);
     }

@@ -60,22 +60,17 @@ static bool begin(Algebra *algebra, const Step *step, const Grape *grape) {
   return !is_empty(grape);
 }
 
-static void become(Grape **grape, Grape *result) {
-  grape_release(*grape);
-  *grape = result;
-}
-
 // These three take over the reference to the element.
 
 static bool append(Algebra *algebra, const Step *step, Grape **grape, Element *element) {
   if (element->size == 0 && !is_empty(*grape)) note_emptied(algebra, step_place(step));
-  become(grape, grape_new(*grape, element));
+  grape_become(grape, grape_new(*grape, element));
   element_release(element);
   return true;
 }
 
 static bool replace_last(Grape **grape, Element *element) {
-  if (!element_equal(element, (*grape)->last)) become(grape, grape_new((*grape)->earlier, element));
+  if (!element_equal(element, (*grape)->last)) grape_become(grape, grape_new((*grape)->earlier, element));
   element_release(element);
   return true;
 }
@@ -113,7 +108,7 @@ static bool stage(Algebra *algebra, const Step *step, Deriver *deriver, Grape **
     algebra->goal.test = deriver->commission.stage.goal;
     algebra->goal.found = news.goal == GOAL_FOUND;
   }
-  become(grape, result);
+  grape_become(grape, result);
   return true;
 }
 
@@ -228,7 +223,7 @@ static bool all(Algebra *algebra, const Step *step, Grape **grape, Error *error)
 
 // cut: the grape with its last element alone.
 static bool cut(Grape **grape) {
-  if ((*grape)->earlier) become(grape, grape_new(NULL, (*grape)->last));
+  if ((*grape)->earlier) grape_become(grape, grape_new(NULL, (*grape)->last));
   return true;
 }
 
@@ -243,7 +238,7 @@ static bool ahead(Algebra *algebra, const Step *step, Sprint *sprint, Grape **gr
 // One round of a loop or a search, which must change the grape. *before is the caller's to release.
 static bool round_of(const char *what, Algebra *algebra, const Step *step, Grape **grape, Grape **before,
                      Error *error) {
-  become(before, grape_retain(*grape));
+  grape_become(before, grape_retain(*grape));
   vector_push(&algebra->held.grapes, *before);
   bool ok = sequence(algebra, step, grape, error);
   algebra->held.grapes.count--;
@@ -263,7 +258,7 @@ static bool loop(Algebra *algebra, const Step *step, Grape **grape, Error *error
     algebra->first_step = FIRST_STEP_TO_COME;
     ok = round_of("loop", algebra, step, grape, &before, error);
     if (is_empty(*grape)) {
-      become(grape, grape_retain(before));
+      grape_become(grape, grape_retain(before));
       break;
     }
     if (algebra->first_step == FIRST_STEP_DROPPED)
@@ -337,7 +332,7 @@ static bool explore(Algebra *algebra, const Step *step, Grape **grape, Error *er
 }
 
 static bool apply_step(Algebra *algebra, const Step *step, Grape **grape, Error *error) {
-  if ((*grape)->space) become(grape, grape_new(NULL, (*grape)->last));
+  if ((*grape)->space) grape_become(grape, grape_new(NULL, (*grape)->last));
   switch (step->kind) {
   case STEP_DERIVE: return derive(algebra, step, grape, error);
   case STEP_CONSTRAIN: return constrain(algebra, step, grape, error);

@@ -9,9 +9,7 @@ static bool follow(const Portions *portions, const Step *loop, Sprint *sprint, G
   sprint->finished = true;
   for (const Portion *portion = portions->items; portion < portions->items + portions->count; portion++) {
     if (portion->end == ENTRY_DONE) {
-      Grape *longer = grape_new(cut ? NULL : *grape, portion->graphs);
-      grape_release(*grape);
-      *grape = longer;
+      grape_become(grape, grape_new(cut ? NULL : *grape, portion->graphs));
     } else if (portion->end != ENTRY_CUT) {
       if (portion->milestone.rounds < sprint->rounds || portion->milestone.rounds >= loop->count)
         return roster_malformed(error);

@@ -53,8 +53,7 @@ bool evaluate_step_body(Evaluator *e, const Term *body, Grape **grape) {
   e->step_depth--;
   datum_release(slot_of(e, body));
   if (!ok) return false;
-  grape_release(*grape);
-  *grape = grape_retain(stack_top(e)->grape);
+  grape_become(grape, grape_retain(stack_top(e)->grape));
   stack_drop(e, e->session->stack.count - 1);
   return true;
 }

@@ -115,8 +115,7 @@ static void explain_ruling(Evaluator *e, const Ruling *ruling, json_t *event) {
         json_string("it cannot be traced: its rules, applied again by their names, did not lead along it"));
     return;
   }
-  Element *last = element_new();
-  element_add(last, ruling->last, 1, 0);
+  Element *last = element_of(ruling->last, 0);
   Datum traced = datum_of_element(last);
   hold_datum(e, traced);
   json_object_set_new(event, "grape", json_integer((json_int_t)context_keep(e->context, traced.grape)));

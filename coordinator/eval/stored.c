@@ -223,8 +223,7 @@ static bool harvest_space(Evaluator *e, Datum value, const char *path, json_t *e
 static bool harvest_into_store(Evaluator *e, const Grape *grape, const char *name) {
   GraphId id;
   if (!first_of_many(e, grape, name, &id)) return false;
-  Element *alone = element_new();
-  element_add(alone, id, 1, 0);
+  Element *alone = element_of(id, 0);
   Buffer value = {0};
   encode_as_grape(&value, alone);
   bool ok =

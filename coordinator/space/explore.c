@@ -180,8 +180,7 @@ static bool number_successors(Advance *advance, Error *error) {
 
 static bool apply_round(Advance *advance, GraphId state, SchemaId schema, Error *error) {
   const Exploration *setup = &advance->explorer->setup;
-  Element *alone = element_new();
-  element_add(alone, state, 1, schema);
+  Element *alone = element_of(state, schema);
   Grape *grape = grape_new(NULL, alone);
   element_release(alone);
   bool ok = setup->applier.apply(setup->applier.context, setup->round, &grape, error);
@@ -243,17 +242,12 @@ static bool find_starts(void *user, Element *result, Error *error) {
   return open_index(start->explorer, start->members, result, error);
 }
 
-static void become(Grape **grape, Grape *result) {
-  grape_release(*grape);
-  *grape = result;
-}
-
 static bool visit_all(Explorer *explorer, Grape **grape, Error *error) {
   Held *held = explorer->setup.applier.held;
   Element *states = explorer->states;
   uint64_t starts = explorer->waiting->size;
   add_members(states, explorer->waiting);
-  become(grape, grape_new(NULL, states));
+  grape_become(grape, grape_new(NULL, states));
   vector_push(&held->elements, explorer->anchor);
   vector_push(&held->elements, states);
   if (explorer->setup.stage) commission_expect(explorer->setup.stage, true, UINT64_MAX);
@@ -270,7 +264,7 @@ static bool visit_all(Explorer *explorer, Grape **grape, Error *error) {
       .first_deadlock = census.first_unmoving};
   if (explorer->setup.stage)
     stage_encode(&space.round, &(Stage){STAGE_ROUTINE, .step_count = 1, .steps = explorer->setup.round});
-  become(grape, grape_of_space(states, space));
+  grape_become(grape, grape_of_space(states, space));
   return true;
 }
 

@@ -69,16 +69,10 @@ static bool take_successors(void *user, const Outcome *outcome, Error *error) {
   return workshop_store_outcome(taking->workshop, outcome, taking->successors, &taking->unfinished, error);
 }
 
-static Element *alone(GraphId graph, SchemaId schema) {
-  Element *element = element_new();
-  element_add(element, graph, 1, schema);
-  return element;
-}
-
 // Sifts a graph's successors. An expression may fail at a match that `explore` never tried. Then there are none, and
 // *failed is set.
 static bool try_stage(Retracer *r, Commission *stage, GraphId graph, SchemaId schema, bool *failed, Error *error) {
-  Element *member = alone(graph, schema);
+  Element *member = element_of(graph, schema);
   Taking taking = {r->workshop, .successors = element_new()};
   bool ok =
       workshop_commission(r->workshop, stage, (PassPlan){member, .take = take_successors, .user = &taking}, error);
@@ -121,7 +115,7 @@ static bool expand(Retracer *r, Partial partial, Error *error) {
 
 // Depth first, since where the order of the matches does not matter, the first way is right.
 static bool search(Retracer *r, Error *error) {
-  Element *start = alone(r->from, 0);
+  Element *start = element_of(r->from, 0);
   r->open.count = r->depth = 0;
   bool ok = each_certified(r->workshop, start, sift, r, error);
   for (size_t left = label_length(r->label) + MOST_DETOURS; ok && !r->found && r->open.count && left; left--)
@@ -142,7 +136,7 @@ static bool take_transition(Retracer *r, SchemaId schema, GraphId target, Error 
   r->found = 0;
   if (!consider(r, target, error)) return false;
   if (r->found) return true;
-  Element *state = alone(target, 0);
+  Element *state = element_of(target, 0);
   bool failed, ok = each_certified(r->workshop, state, note_wanted, &r->wanted, error);
   element_release(state);
   r->depth = label_length(r->label);

@@ -9,6 +9,12 @@ Element *element_new(void) {
   return element;
 }
 
+Element *element_of(GraphId graph, SchemaId schema) {
+  Element *element = element_new();
+  element_add(element, graph, 1, schema);
+  return element;
+}
+
 void element_add(Element *element, GraphId first, uint64_t count, SchemaId schema) {
   if (count == 0) return;
   element->size += count;
@@ -116,6 +122,11 @@ void grape_release(Grape *grape) {
   }
 }
 
+void grape_become(Grape **grape, Grape *result) {
+  grape_release(*grape);
+  *grape = result;
+}
+
 bool grape_equal(const Grape *a, const Grape *b) {
   if (a->length != b->length) return false;
   for (; a != b; a = a->earlier, b = b->earlier)
@@ -148,7 +159,8 @@ void grape_encode(Buffer *out, const Grape *grape) {
   for (size_t i = 0; i < COUNT_OF(fields); i++) buffer_varint(out, fields[i]);
 }
 
-static void decode_space(Cursor *in, Grape *grape, uint64_t states) {
+static void decode_space(Cursor *in, Grape *grape) {
+  uint64_t states = grape->last->size;
   StateSpace *space = grape->space = memory_new(1, sizeof *space);
   if (grape->earlier || states >= UINT32_MAX) cursor_fail(in);
   space->anchor = cursor_varint(in);
@@ -163,17 +175,15 @@ static void decode_space(Cursor *in, Grape *grape, uint64_t states) {
 Grape *grape_decode(Slice bytes) {
   Cursor in = cursor_over(bytes);
   Grape *grape = NULL;
-  uint64_t last_size = 0;
   for (uint32_t left = cursor_count(&in); left; left--) {
     Element *element = element_decode(&in);
     if (!element) break;
-    last_size = element->size;
     Grape *longer = grape_new(grape, element);
     element_release(element);
     grape_release(grape);
     grape = longer;
   }
-  if (grape && cursor_left(&in)) decode_space(&in, grape, last_size);
+  if (grape && cursor_left(&in)) decode_space(&in, grape);
   if (cursor_finished(&in)) return grape;
   grape_release(grape);
   return NULL;

@@ -21,6 +21,8 @@ typedef struct {
 
 // Empty, with one reference. Only its maker adds to it, before sharing it.
 Element *element_new(void);
+// A new one with this graph alone.
+Element *element_of(GraphId graph, SchemaId schema);
 void element_add(Element *element, GraphId first, uint64_t count, SchemaId schema);
 Element *element_retain(Element *element);
 void element_release(Element *element); // NULL is fine
@@ -58,6 +60,8 @@ Grape *grape_new(Grape *earlier, Element *last);
 Grape *grape_of_space(Element *states, StateSpace space);
 Grape *grape_retain(Grape *grape); // NULL is fine
 void grape_release(Grape *grape);  // NULL is fine
+// Releases *grape, and puts there the result, whose reference it takes over.
+void grape_become(Grape **grape, Grape *result);
 bool grape_equal(const Grape *a, const Grape *b);
 // The members of all its elements.
 uint64_t grape_total(const Grape *grape);

@@ -109,8 +109,7 @@ static bool find_graph(Subject *subject, Error *error) {
     return false;
   }
   buffer_printf(&subject->title, "graph #%" PRIu64, subject->name.graph);
-  Element *element = element_new();
-  element_add(element, subject->name.graph, 1, 0);
+  Element *element = element_of(subject->name.graph, 0);
   subject->grape = grape_new(NULL, element);
   element_release(element);
   return true;
