@@ -11,6 +11,10 @@ typedef struct {
   KindId kind;
 } Edge;
 
+static inline bool edge_equal(Edge a, Edge b) {
+  return a.source == b.source && a.target == b.target && a.kind == b.kind;
+}
+
 // Nodes and edges are numbered from 0 without gaps. The kinds are those of a table that the owner keeps beside it.
 // All zeros is the empty graph.
 typedef struct {

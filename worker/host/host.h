@@ -82,4 +82,10 @@ static inline uint64_t host_neighbours(const Host *host, uint32_t node, bool out
 // Opens the logbook of an indexed host, which begins now if there is none. That alters nothing that others can see.
 Logbook *host_open_logbook(const Host *host);
 
+// A list that has all the edges with these ends, which must be nodes of the host.
+static inline const ItemList *host_edges_between(const Host *host, Edge edge) {
+  const ItemList *out = &host->incidence.items[edge.source].out, *in = &host->incidence.items[edge.target].in;
+  return in->count < out->count ? in : out;
+}
+
 static inline size_t patch_writes(const Patch *patch) { return patch->nodes.count + patch->edges.count; }

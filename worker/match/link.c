@@ -17,22 +17,15 @@ typedef struct {
   uint32_t low, high, kind, goes_down, edge;
 } Half;
 
-static const ItemList *edges_between(const Host *host, Edge edge) {
-  const ItemList *out = &host->incidence.items[edge.source].out, *in = &host->incidence.items[edge.target].in;
-  return in->count < out->count ? in : out;
-}
-
-static inline bool alike(Edge a, Edge b) { return a.source == b.source && a.target == b.target && a.kind == b.kind; }
-
 static uint32_t search_mate(const Host *host, uint32_t edge, Edge front, Edge back) {
   const Edge *edges = host->graph.edges;
   uint32_t earlier = 0;
-  FOR_EACH_ITEM (other, edges_between(host, front)) {
+  FOR_EACH_ITEM (other, host_edges_between(host, front)) {
     if (other == edge) break;
-    earlier += alike(edges[other], front);
+    earlier += edge_equal(edges[other], front);
   }
-  FOR_EACH_ITEM (other, edges_between(host, back))
-    if (alike(edges[other], back) && earlier-- == 0) return other;
+  FOR_EACH_ITEM (other, host_edges_between(host, back))
+    if (edge_equal(edges[other], back) && earlier-- == 0) return other;
   return NO_ITEM;
 }
 
@@ -90,7 +83,7 @@ static const uint32_t *all_mates(const Host *host, Logbook *logbook, uint64_t ef
 uint32_t link_mate(const Host *host, uint32_t edge) {
   Edge front = host->graph.edges[edge], back = {front.target, front.source, front.kind};
   if (front.source == front.target) return edge;
-  uint64_t effort = (uint64_t)edges_between(host, front)->count + edges_between(host, back)->count;
+  uint64_t effort = (uint64_t)host_edges_between(host, front)->count + host_edges_between(host, back)->count;
   if (effort <= 2 * (uint64_t)FLAT_ITEMS) return search_mate(host, edge, front, back);
   Logbook *logbook = host_open_logbook(host);
   const uint32_t *mates = all_mates(host, logbook, effort);

@@ -80,7 +80,7 @@ static void need_use(void *context, const Term *use) {
   if (use->operand_count) term_visit_handles(use->operands, need_use, &inside);
 }
 
-static HandleList list_needed(Arena *arena, const bool *needed, uint32_t first, uint32_t end) {
+HandleList list_needed(Arena *arena, const bool *needed, uint32_t first, uint32_t end) {
   uint32_t count = 0;
   for (uint32_t handle = first; handle < end; handle++) count += needed[handle];
   uint32_t *items = arena_new(arena, count, sizeof *items), *next = items;

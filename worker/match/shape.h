@@ -73,6 +73,8 @@ typedef struct {
 
 Shapes shapes_compile(const Compilation *compilation);
 
+// The handles in [first, end) that are marked, in rising order.
+HandleList list_needed(Arena *arena, const bool *needed, uint32_t first, uint32_t end);
 // The handles on which the term's value depends.
 HandleList shapes_inputs_of(const Shapes *shapes, const Term *term, Arena *arena);
 

@@ -119,15 +119,6 @@ static uint32_t count_unnamed(const Move *move, const Shapes *shapes, const bool
   return count;
 }
 
-static HandleList list_used(const bool *used, uint32_t end, Arena *arena) {
-  uint32_t count = 0;
-  for (uint32_t handle = 0; handle < end; handle++) count += used[handle];
-  uint32_t *items = arena_new(arena, count, sizeof *items);
-  for (uint32_t handle = end, place = count; handle-- > 0;)
-    if (used[handle]) items[--place] = handle;
-  return (HandleList){count, items};
-}
-
 void shortcuts_add(Move *moves, size_t count, const Shapes *shapes, const Shape *shape, Arena *arena) {
   bool *used = memory_new(shapes->slot_count + 1, sizeof *used);
   mark(used, shape->inputs);
@@ -140,7 +131,7 @@ void shortcuts_add(Move *moves, size_t count, const Shapes *shapes, const Shape 
     add_shortcut(move, shapes, arena);
     // That an optional item has a candidate matters even if no match follows.
     move->is_memorable = i == 0 || moves[i - 1].kind != MOVE_OPTIONAL;
-    move->context = list_used(used, shapes->slot_count, arena);
+    move->context = list_needed(arena, used, 0, shapes->slot_count);
   }
   free(used);
 }

@@ -1,22 +1,19 @@
 #include "worker/rewrite/simple.h"
 
-static bool same_edge(Edge a, Edge b) { return a.source == b.source && a.target == b.target && a.kind == b.kind; }
-
 // A list that has all the host's edges with the same ends.
 static const ItemList *edges_beside(const Host *host, Edge edge) {
   static const ItemList none;
   if (edge.source >= host->graph.node_count || edge.target >= host->graph.node_count) return &none;
-  const ItemList *out = &host->incidence.items[edge.source].out, *in = &host->incidence.items[edge.target].in;
-  return in->count < out->count ? in : out;
+  return host_edges_between(host, edge);
 }
 
 bool simple_may_double(const Host *host, const Patch *patch) {
   for (const EdgeWrite *write = patch->edges.items; write < patch->edges.items + patch->edges.count; write++) {
     for (const EdgeWrite *earlier = patch->edges.items; earlier < write; earlier++)
-      if (same_edge(earlier->edge, write->edge)) return true;
+      if (edge_equal(earlier->edge, write->edge)) return true;
     const ItemList *list = edges_beside(host, write->edge);
     FOR_EACH_ITEM (number, list)
-      if (same_edge(host->graph.edges[number], write->edge)) return true;
+      if (edge_equal(host->graph.edges[number], write->edge)) return true;
   }
   return false;
 }
@@ -27,7 +24,7 @@ static bool has_old_twin(const Change *change, Edge edge, uint32_t own) {
   FOR_EACH_ITEM (number, list) {
     uint32_t mark = change->edges.marks.items[number];
     if (number != own && mark != MARK_GONE &&
-        same_edge(mark ? change->patch.edges.items[mark - 1].edge : change->host->graph.edges[number], edge))
+        edge_equal(mark ? change->patch.edges.items[mark - 1].edge : change->host->graph.edges[number], edge))
       return true;
   }
   return false;
@@ -47,7 +44,7 @@ static bool note_edge(Change *change, Edge edge) {
   size_t mask = change->seen.count - 1;
   size_t place = (size_t)((((edge.source * spread + edge.target) * spread + edge.kind) * spread) >> 32) & mask;
   for (; change->seen.items[place].source != NO_ITEM; place = (place + 1) & mask)
-    if (same_edge(change->seen.items[place], edge)) return false;
+    if (edge_equal(change->seen.items[place], edge)) return false;
   change->seen.items[place] = edge;
   return true;
 }
