@@ -57,8 +57,8 @@ int environment_open_private(const char *directory, const char *name, Environmen
   int code = made < 0 ? errno : environment_open(text, MDB_NOSUBDIR | MDB_NOLOCK | MDB_NOSYNC, opened);
   if (made >= 0 && (code || !name)) unlink(text);
   if (*opened) (*opened)->path[0] = '\0'; // opening it again would make a new, empty file
-  if (file) *file = code ? -1 : made;
-  if (made >= 0 && (code || !file)) close(made);
+  *file = code ? -1 : made;
+  if (made >= 0 && code) close(made);
   buffer_free(&path);
   return code;
 }

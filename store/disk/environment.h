@@ -19,7 +19,7 @@ static inline Slice lmdb_slice(MDB_val value) { return (Slice){value.mv_data, va
 // `flags` are those of mdb_env_open.
 int environment_open(const char *path, unsigned flags, Environment **opened);
 // A new, empty environment in one file that no other process knows. Nothing makes its commits durable. Unless `name`
-// is given, the file has none, and so it is gone with the process. *file, if asked for, is the caller's to close.
+// is given, the file has none, and so it is gone with the process. *file is the caller's to close.
 int environment_open_private(const char *directory, const char *name, Environment **opened, int *file);
 void environment_close(Environment *environment); // NULL is fine
 

@@ -144,7 +144,7 @@ static bool can_be_set(const GrooveRule *rule, const RuleEdge *creator) {
   const RuleNode *owner = creator->source;
   bool is_field = creator->target != owner, is_new = duty_creates(owner->duty);
   FOR_EACH (const RuleEdge, other, rule->edges) {
-    if (same_letter(creator, other) && writes_may_meet(rule, creator, other) && edge_writes(rule, other) &&
+    if (writes_may_meet(rule, creator, other) && edge_writes(rule, other) &&
         (duty_creates(other->duty) ? is_field : other->level != creator->level || scope_repeats(creator->level)))
       return false;
   }
