@@ -31,22 +31,24 @@ class Sample:
 class ClusterRun:
     seconds: float
     derived: int
-    coordinator_cpu: float
     worker_cpu: float
-    client_cpu: float
     wire_bytes: int  # of messages, in both directions
     samples: list[Sample]
+
+
+def await_endpoint(coordinator: Process) -> str:
+    def endpoints() -> list[str]:
+        return re.findall(r"tcp://[\d.]+:[1-9]\d*(?=\D)", coordinator.output() + coordinator.errors())
+
+    coordinator.wait_until(endpoints, "the coordinator to listen")
+    return endpoints()[0]
 
 
 def run_once(runner: Runner, program: Program, threads: int, hosts: Hosts) -> ClusterRun:
     here = [*hosts.on_coordinator, str(runner.binary)]
     listen = ["--store", str(runner.new_store()), "--listen", f"tcp://{hosts.address}:0", *hosts.flags]
     with Process([*here, "coordinator", *listen]) as coordinator:
-        def endpoints() -> list[str]:
-            return re.findall(r"tcp://[\d.]+:[1-9]\d*(?=\D)", coordinator.output() + coordinator.errors())
-
-        coordinator.wait_until(endpoints, "the coordinator to listen")
-        connect = ["--connect", endpoints()[0], *hosts.flags]
+        connect = ["--connect", await_endpoint(coordinator), *hosts.flags]
 
         def status() -> Any:
             return json.loads(run([*here, "status", "--json", *connect])[0])
@@ -62,9 +64,8 @@ def run_once(runner: Runner, program: Program, threads: int, hosts: Hosts) -> Cl
                 client, output = submit.finish(), submit.output()
             after = status()["coordinator"]
             worker_cpu = worker.terminate().cpu_seconds
-    spent = {key: after[key] - before[key] for key in ("cpu_seconds", "bytes_in", "bytes_out")}
-    return ClusterRun(client.seconds, checked_line(program, output)["derived"], spent["cpu_seconds"], worker_cpu,
-                      client.cpu_seconds, spent["bytes_in"] + spent["bytes_out"], samples)
+    wire_bytes = sum(after[key] - before[key] for key in ("bytes_in", "bytes_out"))
+    return ClusterRun(client.seconds, checked_line(program, output)["derived"], worker_cpu, wire_bytes, samples)
 
 
 def median_run(runner: Runner, program: Program, threads: int, hosts: Hosts) -> ClusterRun:

@@ -1,12 +1,11 @@
 """What many cores would gain, simulated: slow_motion.c gives every thread a fraction of a real core to itself."""
 import json
-import re
 import statistics
 from contextlib import ExitStack
 from pathlib import Path
 
 from . import programs, spaces
-from .cluster import Hosts, median_run
+from .cluster import Hosts, await_endpoint, median_run
 from .processes import Process, run
 from .programs import Program
 from .report import Report
@@ -26,8 +25,7 @@ class SlowMotion:
         """Returns the flags that connect to it."""
         coordinator = stack.enter_context(
             Process([*pergola, "coordinator", "--store", self._runner.new_store(), "--listen", "tcp://127.0.0.1:0"]))
-        coordinator.wait_until(lambda: re.search(r"listening on \S+\n", coordinator.errors()), "the coordinator")
-        connect = ["--connect", re.findall(r"listening on (\S+)", coordinator.errors())[0]]
+        connect = ["--connect", await_endpoint(coordinator)]
 
         def joined() -> int:
             workers = json.loads(run([self._runner.binary, "status", "--json", *connect])[0])["workers"]

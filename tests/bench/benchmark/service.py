@@ -1,10 +1,10 @@
 """What a coordinator's past costs its clients."""
 import json
-import re
 import statistics
 import subprocess
 from contextlib import ExitStack
 
+from .cluster import await_endpoint
 from .processes import Process, require_equal, run
 from .report import Report
 from .runner import Runner
@@ -19,12 +19,7 @@ def serve(runner: Runner, runs: int, stack: ExitStack) -> list[str]:
                    stdout=subprocess.DEVNULL)
     coordinator = stack.enter_context(
         Process([runner.binary, "coordinator", "--store", store, "--listen", "tcp://127.0.0.1:0"]))
-
-    def endpoints() -> list[str]:
-        return re.findall(r"listening on (\S+)\n", coordinator.errors())
-
-    coordinator.wait_until(endpoints, "the coordinator to listen")
-    connect = ["--connect", endpoints()[0]]
+    connect = ["--connect", await_endpoint(coordinator)]
     status = json.loads(run([runner.binary, "status", "--json", "--all", *connect])[0])
     require_equal("the runs in the store", len(status["runs"]), runs)
     return connect
