@@ -159,8 +159,7 @@ void grape_encode(Buffer *out, const Grape *grape) {
   for (size_t i = 0; i < COUNT_OF(fields); i++) buffer_varint(out, fields[i]);
 }
 
-static void decode_space(Cursor *in, Grape *grape) {
-  uint64_t states = grape->last->size;
+static void decode_space(Cursor *in, Grape *grape, uint64_t states) {
   StateSpace *space = grape->space = memory_new(1, sizeof *space);
   if (grape->earlier || states >= UINT32_MAX) cursor_fail(in);
   space->anchor = cursor_varint(in);
@@ -175,15 +174,17 @@ static void decode_space(Cursor *in, Grape *grape) {
 Grape *grape_decode(Slice bytes) {
   Cursor in = cursor_over(bytes);
   Grape *grape = NULL;
+  uint64_t last_size = 0; // the analyser takes grape->last for freed, since it does not count references
   for (uint32_t left = cursor_count(&in); left; left--) {
     Element *element = element_decode(&in);
     if (!element) break;
+    last_size = element->size;
     Grape *longer = grape_new(grape, element);
     element_release(element);
     grape_release(grape);
     grape = longer;
   }
-  if (grape && cursor_left(&in)) decode_space(&in, grape);
+  if (grape && cursor_left(&in)) decode_space(&in, grape, last_size);
   if (cursor_finished(&in)) return grape;
   grape_release(grape);
   return NULL;
