@@ -63,6 +63,7 @@ static bool write_piece(Store *store, const Piece *piece, bool new_sheet, const 
     buffer_free(&sheet);
     return false;
   }
+  if (new_sheet) buffer_room(&sheet, SHEET_CERTIFICATES * sizeof(Hash)); // the next graphs will fill it
   if (sheet.size < piece->offset) buffer_zeros(&sheet, piece->offset - sheet.size);
   size_t size = sheet.size;
   sheet.size = piece->offset;

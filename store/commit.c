@@ -84,7 +84,7 @@ static void finish_batch(Store *store) {
 
 static bool batch_is_due(const Store *store) {
   return store->version > store->committing_version &&
-         (store->urgent_version > store->committing_version || gathered_bytes(store) >= store->batch_bytes ||
+         (store->urgent_version > store->committing_version || gathered_bytes(store) >= store->batch_bytes / 4 ||
           clock_lately() - store->gathering_since >= BATCH_SECONDS);
 }
 

@@ -4,6 +4,7 @@
 enum { SEGMENT_BYTES = 64 << 10, SEGMENT_BLOCKS = 256 };
 
 void segment_add(Segment *segment, SegmentEntry entry) {
+  if (!segment->bytes.size) buffer_room(&segment->bytes, SEGMENT_BYTES + SEGMENT_BYTES / 4); // spares copying
   buffer_varint(&segment->bytes, entry.block.first - segment->end);
   buffer_varint(&segment->bytes, entry.count);
   buffer_varint(&segment->bytes, entry.owner);

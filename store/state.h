@@ -36,7 +36,7 @@ struct Store {
   uint64_t urgent_version; // someone waits for it
   uint64_t committing_graph_count, durable_graph_count;
   double gathering_since;
-  size_t batch_bytes; // a batch this large is due, and one of twice the size is waited for
+  size_t batch_bytes; // a batch of a quarter of this is due, and one of twice this is waited for
   bool failed;        // and store_sync has yet to say so
   Error failure;
 

@@ -35,15 +35,27 @@ bool errand_init(Errand *errand, Error *error) {
 void errand_destroy(Errand *errand) {
   Error ignored;
   if (errand->started) errand_finish(errand, &ignored);
+  if (errand->threaded) {
+    errand->work = NULL;
+    sem_post(&errand->called);
+    pthread_join(errand->thread, NULL);
+  }
   if (errand->descriptor >= 0) close(errand->descriptor);
 }
 
-static void *run(void *argument) {
-  Errand *errand = argument;
+static void run(Errand *errand) {
   errand->succeeded = errand->work(errand->context, &errand->error);
   errand->ended = true;
   eventfd_write(errand->descriptor, 1);
-  return NULL;
+}
+
+static void *serve(void *argument) {
+  Errand *errand = argument;
+  for (;;) {
+    while (sem_wait(&errand->called) != 0) continue;
+    if (!errand->work) return NULL;
+    run(errand);
+  }
 }
 
 void errand_start(Errand *errand, ErrandWork work, void *context) {
@@ -51,8 +63,13 @@ void errand_start(Errand *errand, ErrandWork work, void *context) {
   errand->context = context;
   errand->started = true;
   errand->ended = false;
-  errand->threaded = thread_start(&errand->thread, 0, run, errand, &(Error){0});
-  if (!errand->threaded) run(errand);
+  if (!errand->threaded)
+    errand->threaded =
+        sem_init(&errand->called, 0, 0) == 0 && thread_start(&errand->thread, 0, serve, errand, &(Error){0});
+  if (errand->threaded)
+    sem_post(&errand->called);
+  else
+    run(errand);
 }
 
 bool errand_ended(Errand *errand, int milliseconds) {
@@ -61,9 +78,7 @@ bool errand_ended(Errand *errand, int milliseconds) {
 }
 
 bool errand_finish(Errand *errand, Error *error) {
-  if (errand->threaded) pthread_join(errand->thread, NULL);
-  eventfd_t count;
-  eventfd_read(errand->descriptor, &count);
+  while (!errand->ended || eventfd_read(errand->descriptor, &(eventfd_t){0}) != 0) errand_ended(errand, -1);
   errand->started = false;
   if (!errand->succeeded) *error = errand->error;
   return errand->succeeded;
