@@ -30,14 +30,20 @@ static inline void one_round(const ArcGraph *graph, uint32_t *restrict colours, 
   }
 }
 
-// Quadratic, but without a branch that depends on the colours.
+// Quadratic, but without a branch that depends on the colours. Two groups at a time share the loading of each other.
 static inline uint32_t compare_in_pairs(uint32_t count, const uint32_t *restrict colours, uint32_t *restrict alike) {
   Group total = {0};
-  for (uint32_t node = 0; node < count; node += ROUNDS_GROUP) {
-    Group own = group_at(colours + node), equal = {0};
-    for (uint32_t other = 0; other < count; other++) equal -= (Group)(own == colours[other]);
-    group_put(alike + node, equal);
-    total += equal & (Group)((Group){0, 1, 2, 3} + node < count);
+  for (uint32_t node = 0; node < count; node += 2 * ROUNDS_GROUP) {
+    uint32_t next = node + ROUNDS_GROUP < count ? node + ROUNDS_GROUP : node;
+    Group first = group_at(colours + node), second = group_at(colours + next), like_first = {0}, like_second = {0};
+    for (uint32_t other = 0; other < count; other++) {
+      like_first -= (Group)(first == colours[other]);
+      like_second -= (Group)(second == colours[other]);
+    }
+    group_put(alike + node, like_first);
+    group_put(alike + next, like_second);
+    Group places = (Group){0, 1, 2, 3} + node;
+    total += (like_first & (Group)(places < count)) + (like_second & (Group)(places + ROUNDS_GROUP < count));
   }
   return total[0] + total[1] + total[2] + total[3];
 }
@@ -59,7 +65,7 @@ static uint32_t compare_by_table(uint32_t count, const uint32_t *colours, uint32
   return total;
 }
 
-bool run_rounds(const ArcGraph *graph, uint32_t *colours, uint32_t *alike) {
+WITH_CLONE("avx2") bool run_rounds(const ArcGraph *graph, uint32_t *colours, uint32_t *alike) {
   uint32_t count = graph->node_count, there[ROUNDS_MAX_NODES], back[ROUNDS_MAX_NODES];
   for (uint32_t node = 0; node < count; node += ROUNDS_GROUP) {
     group_put(there + node, group_at(colours + node));
