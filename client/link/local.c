@@ -5,6 +5,7 @@
 #include "worker/serve.h"
 
 #include <errno.h>
+#include <malloc.h>
 #include <stdatomic.h>
 #include <stdlib.h>
 #include <zmq.h>
@@ -65,6 +66,7 @@ bool local_check(Local *local, Error *error) {
 }
 
 bool local_stop(Local *local, Error *error) {
+  mallopt(M_TRIM_THRESHOLD, -1); // the process is about to end, and giving its heaps back bit by bit is slow
   if (local->worker) worker_stop(local->worker);
   coordinator_stop(local->coordinator);
   pthread_join(local->thread, NULL);
