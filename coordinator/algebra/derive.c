@@ -91,7 +91,7 @@ static bool run_stage(void *user, Buffer *record, Error *error) {
   // So that a loop stops at the round that passes the limit, and not many before it.
   if (stage->whole_grape && workshop->max_graphs)
     yield->plan.max_graphs = workshop->max_graphs > before.graphs ? workshop->max_graphs - before.graphs : 1;
-  yield->open = element_new();
+  yield->plan.successors = yield->open = element_new();
   // A loop that stores no graph still makes the journal grow.
   bool ok = store_check_room(workshop->store, 0, error) &&
             (!stage->distinct || scopes_open(yield->scopes, yield->scope, &yield->plan.index, error)) &&

@@ -6,6 +6,7 @@
 #include <stdlib.h>
 
 void commission_free(Commission *commission) {
+  pass_close(commission->sequel);
   free(commission->encodings.items);
   arena_free(&commission->arena);
   forecast_free(&commission->forecast);
@@ -13,7 +14,6 @@ void commission_free(Commission *commission) {
 
 void commission_expect(Commission *commission, bool first, uint64_t rounds_left) {
   if (first) forecast_free(&commission->forecast);
-  commission->repeats = commission->stage.kind == STAGE_DERIVE;
   commission->forecast.rounds_left = rounds_left;
 }
 
@@ -35,7 +35,10 @@ bool workshop_commission(Workshop *workshop, Commission *commission, PassPlan pl
   plan.kind = commission->stage.kind;
   plan.stage_count = commission->encodings.count;
   plan.stages = commission->encodings.items;
-  if (commission->repeats) plan.forecast = &commission->forecast;
+  Forecast *forecast = &commission->forecast;
+  if (plan.kind == STAGE_DERIVE && (forecast->rounds_left || forecast->message)) plan.forecast = forecast;
+  plan.sequel = &commission->sequel;
+  if (!forecast->rounds_left || commission->stage.goal) plan.successors = NULL;
   return scheduler_pass(workshop->scheduler, workshop->share, &plan, error);
 }
 

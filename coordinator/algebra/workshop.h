@@ -25,15 +25,17 @@ typedef struct {
   Stage stage;
   VECTOR(EncodedStage) encodings;
   Arena arena;
-  bool repeats; // as a loop's whole round
+
+  // As a loop's whole round.
   Forecast forecast;
+  Pass *sequel;
 } Commission;
 
 void commission_free(Commission *commission);
 // For a loop whose round is this stage with `dist`: the next is its first, or not, and so many follow that for certain
 // unless one keeps nothing or meets the goal.
 void commission_expect(Commission *commission, bool first, uint64_t rounds_left);
-// Runs the stage over the plan's members. The plan needs no `kind` and no `stages`.
+// Runs the stage over the plan's members. The plan needs no `kind`, `stages`, `forecast` or `sequel`.
 bool workshop_commission(Workshop *workshop, Commission *commission, PassPlan plan, Error *error);
 // The same for a stage that is run once.
 bool workshop_pass(Workshop *workshop, Stage stage, PassPlan plan, Error *error);

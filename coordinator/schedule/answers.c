@@ -201,7 +201,7 @@ void piece_take_verdict(Piece *piece) {
     draft_start(draft, "verdict");
     draft_number(draft, "ticket", sending->ticket);
     draft_bytes(draft, "fresh", verdict_of(piece));
-    pool_send(sending->seat);
+    pool_send(sending->seat, true);
     sending->judged = true;
     sending_set_computing(sending, true);
   }

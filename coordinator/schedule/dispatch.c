@@ -21,7 +21,7 @@ void dispatcher_free(Dispatcher *dispatcher) {
 static bool is_shared(const Dispatcher *dispatcher) { return dispatcher->passes.count > 1; }
 
 static bool worth_compressing(const Dispatcher *dispatcher, const Lineup *lineup) {
-  return (dispatcher->pool->threads >= COMPRESSING_THREADS && lineup->plan->members->size >= COMPRESSED_STEP_MEMBERS) ||
+  return (dispatcher->pool->threads >= COMPRESSING_THREADS && lineup->share->members >= COMPRESSED_STEP_MEMBERS) ||
          store_bytes(dispatcher->store) >= COMPRESSED_STORE_BYTES;
 }
 
@@ -49,7 +49,7 @@ void send_shard(Dispatcher *dispatcher, Piece *piece, Sending *sending, Seat *se
     piece_fail(piece, &error);
     return;
   }
-  pool_send(seat);
+  pool_send(seat, true);
   sending_begin(piece, sending, seat, shard.ticket);
   piece_set_state(piece, PIECE_SENT);
 }
@@ -66,7 +66,11 @@ static bool has_room(const Dispatcher *dispatcher, const Seat *seat, double now)
          !seat_is_stuck(seat, now);
 }
 
+// A frame is about to go to it, so one more shard starts at once and costs next to nothing.
+static bool is_on_the_way(const Seat *seat) { return seat->pressing && has_free_thread(seat); }
+
 static bool is_better_seat(const Seat *seat, const Seat *than) {
+  if (is_on_the_way(seat) != is_on_the_way(than)) return is_on_the_way(seat);
   size_t load = seat->computing * than->threads, other_load = than->computing * seat->threads;
   if (load != other_load) return load < other_load;
   return seat->answered > than->answered; // it may still hold the parent of a large graph
@@ -144,9 +148,10 @@ static bool dispatch_one(Dispatcher *dispatcher, Pass *pass, Piece *piece, doubl
   if (!seat && shared && !alone) seat = seat_beside_others(dispatcher->pool, lineup, now);
   if (!seat) return false;
 
-  uint64_t unsent = lineup->plan->members->size - pass->place + (piece ? piece->count : 0);
+  uint64_t unsent = pass_uncut(pass) + (piece ? piece->count : 0);
   uint64_t size = suspect ? 1 : piece_size(pass, seat, unsent, shared);
   if (!piece) {
+    if (lineup->early && !worth_beginning(pass, seat, size)) return false;
     uint64_t widest = widest_forecast(pass, seat, shared);
     piece = pass_cut_piece(pass, widest ? widest : size);
     piece->widest = widest;
@@ -159,6 +164,17 @@ static bool dispatch_one(Dispatcher *dispatcher, Pass *pass, Piece *piece, doubl
   seat->process->wary |= suspect;
   send_shard(dispatcher, piece, &piece->sendings[0], seat);
   return true;
+}
+
+// The pass, or else its sequel once all of the pass is out, if that has work as pass_has_work says. No sequel is needed
+// while other runs fill the gaps, nor wanted while workers die.
+static Pass *pass_with_work(const Dispatcher *dispatcher, Pass *pass, size_t window, Piece **waiting) {
+  if (pass_has_work(pass, window, waiting)) return pass;
+  const Lineup *lineup = &pass->lineup;
+  Pass *sequel = pass->sequel;
+  bool all_out = !pass_uncut(pass) && !lineup->waiting && !lineup->failed && lineup->count < window;
+  if (!sequel || !all_out || is_shared(dispatcher) || lineup->troubled || sequel->lineup.troubled) return NULL;
+  return pass_has_work(sequel, window - lineup->count, waiting) ? sequel : NULL;
 }
 
 void dispatch(Dispatcher *dispatcher) {
@@ -178,7 +194,8 @@ void dispatch(Dispatcher *dispatcher) {
     }
     if (!next) return;
     Piece *waiting;
-    next->passed_over = !pass_has_work(next, window, &waiting) || !dispatch_one(dispatcher, next, waiting, now);
+    Pass *served = pass_with_work(dispatcher, next, window, &waiting);
+    next->passed_over = !served || !dispatch_one(dispatcher, served, waiting, now);
   }
 }
 

@@ -3,8 +3,12 @@
 #include <math.h>
 #include <stdlib.h>
 
+// Once so many have been merged, the dispatcher gets a turn to give them out for the next round.
+enum { GRAPHS_A_TURN = 2048 };
+
 void share_free(Share *share) {
   id_map_free(&share->cost_places);
+  for (size_t i = 0; i < share->costs.count; i++) free(share->costs.items[i]);
   free(share->costs.items);
   id_map_free(&share->makers);
 }
@@ -18,33 +22,59 @@ void share_note_held(Share *share, GraphId graph, uint64_t ticket) {
 static Cost *cost_of(Share *share, Slice stage) {
   uint64_t *place = id_map_insert(&share->cost_places, hash64(stage) | 1);
   if (*place == 0) {
-    vector_push(&share->costs, (Cost){0});
+    vector_push(&share->costs, memory_new(1, sizeof(Cost)));
     *place = share->costs.count;
   }
-  return &share->costs.items[*place - 1];
+  return share->costs.items[*place - 1];
 }
 
-void pass_open(Pass *pass, Team *team, Share *share, const PassPlan *plan) {
-  *pass = (Pass){.lineup = {plan, share, .cost = cost_of(share, plan->stages[0].bytes)},
-                 .judge = {team, share->task, .index = plan->index}};
+static Pass *pass_new(Share *share, const PassPlan *plan) {
+  Pass *pass = memory_new(1, sizeof *pass);
+  *pass = (Pass){*plan, .lineup = {&pass->plan, share, .cost = cost_of(share, plan->stages[0].bytes)}};
+  return pass;
+}
+
+static Pass *sequel_new(Share *share, PassPlan plan) {
+  plan.members = element_retain(plan.successors);
+  plan.forecast = NULL;
+  Pass *sequel = pass_new(share, &plan);
+  sequel->lineup.early = true;
+  return sequel;
+}
+
+Pass *pass_open(Team *team, Share *share, const PassPlan *plan) {
+  bool forecast = plan->forecast && forecast_begin_round(plan->forecast, plan->members);
+  Pass *pass = plan->sequel ? *plan->sequel : NULL;
+  if (pass) *plan->sequel = NULL;
+  if (!pass || forecast || !element_equal(pass->plan.members, plan->members)) {
+    pass_close(pass);
+    pass = pass_new(share, plan);
+  }
+  if (pass->lineup.early) element_release(pass->plan.successors);
+  pass->lineup.early = false;
+  pass->plan = *plan;
+  pass->judge = (Judge){team, share->task, .index = plan->index};
+  if (plan->successors) pass->sequel = sequel_new(share, *plan);
   share->members = plan->members->size;
   share->done = 0;
-  if (plan->forecast && forecast_begin_round(plan->forecast, plan->members))
-    piece_take_forecast(pass_cut_piece(pass, plan->members->size));
+  if (forecast) piece_take_forecast(pass_cut_piece(pass, plan->members->size));
+  return pass;
 }
 
 void pass_close(Pass *pass) {
+  if (!pass) return;
+  pass_close(pass->sequel);
   judge_close(&pass->judge);
   while (pass->lineup.first) lineup_drop_first(&pass->lineup);
+  if (pass->lineup.early) element_release(pass->plan.successors);
   free(pass->fresh.items);
+  free(pass);
 }
-
-static bool has_uncut(const Pass *pass) { return pass->place < pass->lineup.plan->members->size; }
 
 bool pass_has_work(const Pass *pass, size_t window, Piece **waiting) {
   const Lineup *lineup = &pass->lineup;
   *waiting = NULL;
-  if (!lineup->waiting) return !lineup->failed && lineup->count < window && has_uncut(pass);
+  if (!lineup->waiting) return !lineup->failed && lineup->count < window && pass_uncut(pass);
   Piece *piece = lineup->first;
   for (size_t ahead = 1; piece->state != PIECE_WAITING; piece = piece->next, ahead++)
     if (ahead >= window || piece_has_failed(piece)) return false;
@@ -52,18 +82,27 @@ bool pass_has_work(const Pass *pass, size_t window, Piece **waiting) {
   return true;
 }
 
-Piece *pass_cut_piece(Pass *pass, uint64_t size) {
-  const Element *members = pass->lineup.plan->members;
-  Piece *piece = piece_insert(&pass->lineup, pass->lineup.last, pass->place, members->spans.items[pass->span].schema);
-  while (piece->count < size && pass->span < members->spans.count) {
-    Span span = members->spans.items[pass->span];
-    if (span.schema != piece->schema) break;
-    uint64_t left = span.count - pass->offset, taken = left < size - piece->count ? left : size - piece->count;
-    piece_add_members(piece, span.first + pass->offset, taken);
-    pass->offset = taken == left ? 0 : pass->offset + taken;
-    pass->span += taken == left;
+// It leaves a span only for the next, since the last one of a sequel may yet grow.
+static Span rest_of_span(Pass *pass) {
+  const Span *span = &pass->plan.members->spans.items[pass->span];
+  if (pass->offset == span->count) {
+    span++;
+    pass->span++;
+    pass->offset = 0;
   }
-  pass->place += piece->count;
+  return (Span){span->first + pass->offset, span->count - pass->offset, span->schema};
+}
+
+Piece *pass_cut_piece(Pass *pass, uint64_t size) {
+  Piece *piece = piece_insert(&pass->lineup, pass->lineup.last, pass->place, rest_of_span(pass).schema);
+  while (piece->count < size && pass_uncut(pass)) {
+    Span span = rest_of_span(pass);
+    if (span.schema != piece->schema) break;
+    uint64_t taken = span.count < size - piece->count ? span.count : size - piece->count;
+    piece_add_members(piece, span.first, taken);
+    pass->offset += taken;
+    pass->place += taken;
+  }
   return piece;
 }
 
@@ -117,19 +156,28 @@ static bool merge(Pass *pass, Piece *piece, Error *error) {
 bool pass_follow(Pass *pass, Error *error) {
   Lineup *lineup = &pass->lineup;
   Task *task = lineup->share->task;
-  while (lineup->first || has_uncut(pass)) {
+  size_t merged = 0; // graphs, in this turn
+  while (lineup->first || pass_uncut(pass)) {
     if (lineup->plan->index && !pass->judge.sitting && !submit_offers(pass, error)) return false;
+    bool waits = false;
     if (judge_ready(&pass->judge)) {
       if (!deliver_verdicts(pass, error)) return false;
     } else if (lineup->first && lineup->first->state == PIECE_ANSWERED) {
       if (!merge(pass, lineup->first, error)) return false;
       const Answer *answer = &lineup->first->answer;
       if (answer->stuck || (lineup->plan->kind == STAGE_FIND && answer->goal == GOAL_FOUND)) return true;
+      merged += lineup->first->fresh;
       lineup_drop_first(lineup);
-    } else if (!task_sleep(task, INFINITY, error)) {
-      return false;
+    } else {
+      waits = true;
+    }
+    if (waits || (pass->sequel && merged >= GRAPHS_A_TURN)) {
+      if (!task_sleep(task, waits ? INFINITY : 0, error)) return false;
+      merged = 0;
     }
     if (!pace_tick(task_pace(task), error)) return false;
   }
+  if (pass->sequel) *pass->plan.sequel = pass->sequel;
+  pass->sequel = NULL;
   return true;
 }

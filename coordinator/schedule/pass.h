@@ -5,22 +5,28 @@
 #include "coordinator/schedule/answers.h"
 #include "coordinator/schedule/judge.h"
 
-typedef struct {
+struct Pass {
+  PassPlan plan;
   Lineup lineup;
   Judge judge;
   Hashes fresh;     // of the piece being merged
   bool passed_over; // in this round of dispatching
 
+  // The next round, on the successors so far. Until it is opened, its pieces are sent and offered, and no more.
+  Pass *sequel;
+
   // Where the next piece starts.
   size_t span;
   uint64_t offset, place;
-} Pass;
+};
 
-void pass_open(Pass *pass, Team *team, Share *share, const PassPlan *plan);
-void pass_close(Pass *pass);
-// From inside the share's task: judges and merges pieces as their answers come, until all are merged.
+// Takes up the plan's sequel if that has these members, and else starts afresh. The caller closes the pass.
+Pass *pass_open(Team *team, Share *share, const PassPlan *plan);
+// From inside the share's task: judges and merges pieces as their answers come, until all are merged. Then it hands
+// its sequel to the plan's owner.
 bool pass_follow(Pass *pass, Error *error);
 
+static inline uint64_t pass_uncut(const Pass *pass) { return pass->plan.members->size - pass->place; }
 // Whether there is work among the first `window` pieces: *waiting, or if that is NULL, one yet to be cut.
 bool pass_has_work(const Pass *pass, size_t window, Piece **waiting);
 // Cuts a new last piece of up to `size` members.

@@ -110,6 +110,7 @@ void sending_begin(Piece *piece, Sending *sending, Seat *seat, uint64_t ticket) 
 void sending_end(Piece *piece, Sending *sending, bool revoke) {
   Seat *seat = sending->seat;
   if (!seat) return;
+  bool computing = sending->computing;
   sending_set_computing(sending, false);
   size_t kept = 0;
   for (size_t i = 0; i < seat->pieces.count; i++)
@@ -119,5 +120,5 @@ void sending_end(Piece *piece, Sending *sending, bool revoke) {
   if (!revoke) return;
   draft_start(&seat->pool->draft, "revoke");
   draft_number(&seat->pool->draft, "ticket", sending->ticket);
-  pool_send(seat);
+  pool_send(seat, computing);
 }

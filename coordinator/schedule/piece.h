@@ -32,7 +32,8 @@ typedef struct {
   size_t count, waiting;
   double position_seconds; // in the latest search that could be divided
   bool fruitful;           // the member that is merged in part has had a successor
-  bool failed;             // one has, so those after it are not needed
+  bool early;              // the pass is a sequel, whose members are still coming
+  bool failed;             // a piece has, so those after it are not needed
   bool troubled;           // a worker has died holding one
 } Lineup;
 

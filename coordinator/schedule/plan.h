@@ -22,7 +22,7 @@ typedef struct {
   uint64_t number;        // by which workers tell it from others
   double used;            // seconds of work; the share that has used the least is served first
   IdMap cost_places;      // by the hash of a stage
-  VECTOR(Cost) costs;
+  VECTOR(Cost *) costs;
   IdMap makers; // for some graphs that workers hold, the ticket of the answer that made each
 } Share;
 
@@ -79,6 +79,11 @@ typedef struct {
   Slice bytes;
 } EncodedStage;
 
+typedef struct Pass Pass;
+
+// Withdraws a pass from the workers, and frees it. NULL is fine.
+void pass_close(Pass *pass);
+
 typedef struct {
   const Element *members;
   StageKind kind;
@@ -92,4 +97,10 @@ typedef struct {
   void *user;
   bool numbering;     // the index numbers its certificates
   Forecast *forecast; // of the loop that the pass is a round of, or NULL
+
+  // What `take` adds to, if the next round is sure to run these stages on it. Workers then begin on that round before
+  // this one ends, and its pass waits in *sequel for the next plan. The owner of *sequel closes it before the stages
+  // go.
+  Element *successors;
+  Pass **sequel;
 } PassPlan;

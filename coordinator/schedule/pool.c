@@ -6,20 +6,38 @@
 #include <inttypes.h>
 #include <stdlib.h>
 
-enum { MAX_SEATS = 1 << 16, MAX_SEAT_THREADS = 1 << 10 };
+enum { MAX_SEATS = 1 << 16, MAX_SEAT_THREADS = 1 << 10, FRAME_BYTES = 64 << 10 };
 
 void pool_open(Pool *pool, const PoolOptions *options) {
   *pool = (Pool){.options = *options, .incarnation = random_id()};
   if (router_is_private(options->router)) pool->options.timeout = 0;
 }
 
-static bool send_by_route(void *context, Slice message) {
-  Seat *seat = context;
-  return router_send(seat->pool->options.router, &seat->route, message);
+static void flush_seat(Seat *seat) {
+  if (seat->outbox.size && !seat->broken)
+    seat->broken = !router_send(seat->pool->options.router, &seat->route, buffer_slice(&seat->outbox));
+  seat->outbox.size = 0;
+  seat->pressing = false;
 }
 
-void pool_send(Seat *seat) {
+// Each frame rouses a thread, which costs more than copying a small message does.
+static bool post(void *context, Slice message) {
+  Seat *seat = context;
+  if (seat->outbox.size + message.size > FRAME_BYTES) flush_seat(seat);
+  if (message.size > FRAME_BYTES)
+    return !seat->broken && router_send(seat->pool->options.router, &seat->route, message);
+  buffer_append(&seat->outbox, message.data, message.size);
+  return !seat->broken;
+}
+
+void pool_send(Seat *seat, bool pressing) {
   if (!seat->broken && !line_send(&seat->line, &seat->pool->draft, clock_lately())) seat->broken = true;
+  seat->pressing |= pressing;
+}
+
+void pool_flush(Pool *pool) {
+  for (size_t i = 0; i < pool->seats.count; i++)
+    if (pool->seats.items[i]->pressing) flush_seat(pool->seats.items[i]);
 }
 
 static void send_reset(Pool *pool, const Route *route, uint64_t session) {
@@ -56,6 +74,7 @@ static void drop_seats(Pool *pool, Process *process, const Seat *only, bool died
     send_reset(pool, &seat->route, seat->line.session);
     process->seat_count--;
     pool->threads -= seat->threads;
+    buffer_free(&seat->outbox);
     free(seat->pieces.items);
     free(seat);
   }
@@ -130,7 +149,7 @@ static void add_seat(Pool *pool, const Envelope *envelope, Message *hello, uint6
   *seat = (Seat){.pool = pool, .process = process_of(pool, hello), .route = envelope->route};
   seat->threads = message_number(hello, "squad");
   pool->threads += seat->threads;
-  seat->line = (Line){.send = send_by_route, .context = seat};
+  seat->line = (Line){.send = post, .context = seat};
   line_open(&seat->line, session, pool->options.timeout, clock_lately());
   seat->process->seat_count++;
   *id_map_insert(&pool->by_session, session) = pool->seats.count;
@@ -194,7 +213,9 @@ void pool_watch(Pool *pool, double now, double stalled) {
   for (size_t i = 0; i < pool->seats.count; i++) pool->seats.items[i]->line.deadline += stalled;
   for (size_t i = 0; i < pool->seats.count;) {
     Seat *seat = pool->seats.items[i];
-    bool gone = seat->broken || !line_beat(&seat->line, now);
+    line_beat(&seat->line, now);
+    flush_seat(seat);
+    bool gone = seat->broken;
     if (gone || line_silent(&seat->line, now)) {
       drop_seats(pool, seat->process, NULL, true,
                  gone ? "lost: its connection closed; its shards go to others"

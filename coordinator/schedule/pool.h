@@ -28,6 +28,8 @@ typedef struct {
   Process *process;
   Route route;
   Line line;
+  Buffer outbox; // messages that will go in one frame
+  bool pressing; // some of them should not wait for more
   size_t threads;
   VECTOR(Piece *) pieces;   // that it holds, oldest first
   size_t computing;         // those of them that it owes an answer
@@ -80,8 +82,11 @@ void pool_close(Pool *pool);
 bool pool_understands(const Message *message);
 // Handles a worker's message. For an answer that is next in its session, it returns the seat instead.
 Seat *pool_receive(Pool *pool, const Envelope *envelope, Message *message);
-// Sends pool->draft. A failure only marks the seat, so callers need not expect it to vanish.
-void pool_send(Seat *seat);
+// Queues pool->draft for the next pool_flush or, unless it is pressing, for the next frame that goes to the seat
+// anyway.
+void pool_send(Seat *seat, bool pressing);
+// Sends what is queued. A failure only marks the seat, so callers need not expect it to vanish.
+void pool_flush(Pool *pool);
 // Ends the seat's session at once.
 void pool_expel(Seat *seat, const char *why);
 // Several times a second: sends beats, and drops the silent. `stalled` is how long the coordinator was not listening.

@@ -82,7 +82,11 @@ void scheduler_destroy(Scheduler *scheduler) {
 
 const Pool *scheduler_pool(const Scheduler *scheduler) { return &scheduler->pool; }
 Team *scheduler_team(const Scheduler *scheduler) { return scheduler->team; }
-void scheduler_dispatch(Scheduler *scheduler) { dispatch(&scheduler->dispatcher); }
+
+void scheduler_dispatch(Scheduler *scheduler) {
+  dispatch(&scheduler->dispatcher);
+  pool_flush(&scheduler->pool);
+}
 
 static void note_timing(Seat *seat, const Sending *sending, const Answer *answer) {
   double now = sending->timed ? clock_now() : clock_lately();
@@ -150,14 +154,13 @@ bool scheduler_pass(Scheduler *scheduler, Share *share, const PassPlan *plan, Er
   if (scheduler->dispatcher.passes.count)
     share->used = fmin(fmax(share->used, least - MOST_SAVED_SECONDS), least + MOST_SAVED_SECONDS);
 
-  Pass pass;
   if (!share->number) share->number = ++scheduler->shares;
-  pass_open(&pass, scheduler->team, share, plan);
-  vector_push(&scheduler->dispatcher.passes, &pass);
-  bool ok = pass_follow(&pass, error);
+  Pass *pass = pass_open(scheduler->team, share, plan);
+  vector_push(&scheduler->dispatcher.passes, pass);
+  bool ok = pass_follow(pass, error);
   for (size_t i = 0; i < scheduler->dispatcher.passes.count; i++)
-    if (scheduler->dispatcher.passes.items[i] == &pass)
+    if (scheduler->dispatcher.passes.items[i] == pass)
       scheduler->dispatcher.passes.items[i] = scheduler->dispatcher.passes.items[--scheduler->dispatcher.passes.count];
-  pass_close(&pass);
+  pass_close(pass);
   return ok;
 }

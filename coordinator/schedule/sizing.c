@@ -7,7 +7,7 @@
 #define SHARED_SHARD_SECONDS 0.002
 #define LONGEST_SHARD_SECONDS 0.5
 // What one more piece costs: its messages, and finding its place in a block.
-#define PIECE_SECONDS 40e-6
+#define PIECE_SECONDS 50e-6
 // Below this, the pieces at the end of a step cost more than they even out.
 #define LAST_PIECE_SECONDS 400e-6
 // A search that takes longer is worth the messages and the loading that it costs to share it.
@@ -39,23 +39,48 @@ static double piece_seconds(double whole, double unsent, double threads, double 
   return threads == 1 || single_wave < 2 * last ? single_wave : fmax(unsent / (2 * threads), last);
 }
 
-uint64_t piece_size(const Pass *pass, const Seat *seat, uint64_t unsent, bool shared) {
-  if (pass->lineup.share->shard_size) return pass->lineup.share->shard_size;
-  double members = (double)pass->lineup.plan->members->size, left = (double)unsent,
-         threads = (double)seat->pool->threads;
-  Cost cost = *pass->lineup.cost;
-  if (cost.seconds == 0) return (uint64_t)fmin(FIRST_SHARD_MEMBERS, ceil(members / threads));
-  double seconds = piece_seconds(members * cost.seconds, left * cost.seconds, threads, seat->round_trip);
-  double size = fmin(fmin(seconds, shard_seconds(seat, shared)) / cost.seconds, MAX_OUTPUTS / 2.0 / (cost.outputs + 1));
-  return (uint64_t)ceil(left / fmax(round(left / fmax(size, 1)), 1));
+// A step that takes no longer is narrow: one thread does it sooner than several could be told of it.
+static double narrow_seconds(const Seat *seat) {
+  return fmin(LAST_PIECE_SECONDS + 2 * seat->round_trip, shard_seconds(seat, false));
 }
 
-// One thread does such a step sooner than several could be told of it. Another run's graphs would spoil the ids.
+// A sequel is taken to be as large as the round in hand, until it is larger.
+static double whole_seconds(const Pass *pass) {
+  return fmax((double)pass->plan.members->size, (double)pass->lineup.share->members) * pass->lineup.cost->seconds;
+}
+
+// Where rounds overlap there is no end to even out. Half of a round's pieces are computed while the others are judged,
+// built and merged.
+static double overlapping_seconds(double whole, double threads) {
+  return fmax(whole / (2 * threads), sqrt(whole * PIECE_SECONDS));
+}
+
+uint64_t piece_size(const Pass *pass, const Seat *seat, uint64_t unsent, bool shared) {
+  const Lineup *lineup = &pass->lineup;
+  if (lineup->share->shard_size) return lineup->share->shard_size;
+  double whole = whole_seconds(pass), left = (double)unsent, threads = (double)seat->pool->threads;
+  Cost cost = *lineup->cost;
+  if (cost.seconds == 0) return (uint64_t)fmin(FIRST_SHARD_MEMBERS, ceil((double)pass->plan.members->size / threads));
+  bool overlaps = (pass->sequel || lineup->early) && !shared && whole > narrow_seconds(seat);
+  double seconds = overlaps ? overlapping_seconds(whole, threads)
+                            : piece_seconds(whole, left * cost.seconds, threads, seat->round_trip);
+  double size = fmin(fmin(seconds, shard_seconds(seat, shared)) / cost.seconds, MAX_OUTPUTS / 2.0 / (cost.outputs + 1));
+  size = fmax(size, 1);
+  return (uint64_t)(lineup->early ? round(size) : ceil(left / fmax(round(left / size), 1)));
+}
+
+// A narrow round is left to be forecast, and a loop on one graph to go to a worker whole.
+bool worth_beginning(const Pass *sequel, const Seat *seat, uint64_t size) {
+  return pass_uncut(sequel) >= size && sequel->plan.members->size > 1 &&
+         (sequel->lineup.share->shard_size || whole_seconds(sequel) > narrow_seconds(seat));
+}
+
+// Another run's graphs would spoil the ids.
 uint64_t widest_forecast(const Pass *pass, const Seat *seat, bool shared) {
   const Lineup *lineup = &pass->lineup;
   const Forecast *forecast = lineup->plan->forecast;
   if (shared || pass->place || lineup->share->shard_size || !forecast || !forecast_rounds(forecast)) return 0;
-  double seconds = fmin(LAST_PIECE_SECONDS + 2 * seat->round_trip, shard_seconds(seat, shared));
+  double seconds = narrow_seconds(seat);
   uint64_t widest = (uint64_t)(seconds / fmax(lineup->cost->seconds, seconds / WIDEST_FORECAST));
   return lineup->plan->members->size <= widest ? widest : 0;
 }

@@ -129,8 +129,8 @@ static bool take_transitions(void *user, const Outcome *outcome, Error *error) {
 
 static bool pass_over_waiting(Advance *advance, Error *error) {
   Explorer *explorer = advance->explorer;
-  PassPlan plan = {explorer->waiting, .index = explorer->index, .take = take_transitions, .user = advance,
-                   .numbering = true};
+  PassPlan plan = {explorer->waiting, .index = explorer->index, .take = take_transitions,
+                   .user = advance,   .numbering = true,        .successors = advance->fresh};
   return workshop_commission(explorer->setup.workshop, explorer->setup.stage, plan, error);
 }
 

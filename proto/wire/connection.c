@@ -17,6 +17,7 @@ enum { GREETINGS_OF_A_REFUSAL = 3, FAILURES_BEFORE_A_PROBE = 2 };
 struct Connection {
   Address address;
   void *socket;
+  Inbox inbox;
   void *monitor; // only the monitor learns why a handshake failed; NULL for inproc
   void *probe;   // a plain connection that listens for a greeting, or NULL
   bool ipv6;
@@ -32,6 +33,7 @@ static void end_probe(Connection *connection) {
 
 static void hang_up(Connection *connection) {
   end_probe(connection);
+  inbox_clear(&connection->inbox);
   if (connection->monitor) {
     zmq_socket_monitor(connection->socket, NULL, 0);
     zmq_close(connection->monitor);
@@ -161,10 +163,8 @@ bool connection_send(Connection *connection, Slice message) { return socket_send
 
 Message *connection_receive(Connection *connection, int milliseconds) {
   for (bool waited = false;; waited = true) {
-    Message *message = NULL;
-    while (socket_receive(connection->socket, NULL, &message))
-      if (message) return message;
-    if (waited || milliseconds == 0) return NULL;
+    Message *message = inbox_take(&connection->inbox, connection->socket);
+    if (message || waited || milliseconds == 0) return message;
     socket_wait(connection->socket, (int[]){-1, -1, -1}, milliseconds / 1000.0);
   }
 }

@@ -48,15 +48,15 @@ static uint64_t skip_item(Cursor *in) {
 }
 
 // msgpack-c allocates for the entries that a container claims before it reads any, so the claims are checked first.
-static bool claims_hold(Slice bytes) {
+size_t message_extent(Slice bytes) {
   enum { MAX_ITEMS = 1 << 26 };
   Cursor in = cursor_over(bytes);
   uint64_t owed = 1;
   for (uint64_t items = 0; owed && !in.failed; items++) {
     owed += skip_item(&in) - 1;
-    if (owed > cursor_left(&in) || items + owed > MAX_ITEMS) return false;
+    if (owed > cursor_left(&in) || items + owed > MAX_ITEMS) return 0;
   }
-  return cursor_finished(&in);
+  return in.failed ? 0 : bytes.size - cursor_left(&in);
 }
 
 Message *message_adopt(Slice bytes, void (*release)(void *owner), void *owner) {
@@ -65,7 +65,7 @@ Message *message_adopt(Slice bytes, void (*release)(void *owner), void *owner) {
   *message = (Message){.encoded = bytes, .release = release, .owner = owner};
   if (!msgpack_zone_init(&message->zone, ZONE_BYTES)) memory_exhausted();
   size_t offset = 0;
-  if (claims_hold(bytes) &&
+  if (bytes.size && message_extent(bytes) == bytes.size &&
       msgpack_unpack((const char *)bytes.data, bytes.size, &offset, &message->zone, &message->root) ==
           MSGPACK_UNPACK_SUCCESS &&
       message->root.type == MSGPACK_OBJECT_MAP)

@@ -1,4 +1,4 @@
-// Messages: one ZeroMQ frame that holds one msgpack map with string keys. docs/protocol.md lists them.
+// Messages: msgpack maps with string keys. docs/protocol.md lists them. Only a frame to a worker holds more than one.
 #pragma once
 
 #include "proto/base/bytes.h"
@@ -32,6 +32,8 @@ void draft_error(Draft *draft, const Error *error);
 // A message that was read. What its accessors return lives as long as it does.
 typedef struct Message Message;
 
+// The size of the first of several messages that lie one after another, or 0 if it is malformed.
+size_t message_extent(Slice bytes);
 // Safe on any bytes: NULL unless they are one well-formed map with a "type". The first copies the bytes; the second
 // borrows them, and calls `release` when the message is destroyed or could not be read.
 Message *message_parse(Slice bytes);

@@ -9,8 +9,8 @@
 #include "proto/wire/roster.h"
 #include "proto/wire/tally.h"
 
-// Raised whenever shards, stages or answers change. A worker must have the coordinator's.
-enum { SHARD_VERSION = 3 };
+// Raised whenever shards, stages, answers or their frames change. A worker must have the coordinator's.
+enum { SHARD_VERSION = 4 };
 
 typedef struct {
   GraphId first;

@@ -74,39 +74,67 @@ static void release_frame(void *frame) {
   free(frame);
 }
 
-bool socket_receive(void *socket, Envelope *envelope, Message **message) {
-  zmq_msg_t first;
-  zmq_msg_init(&first);
-  *message = NULL;
-  if (zmq_msg_recv(&first, socket, ZMQ_DONTWAIT) < 0) return false;
-
+static zmq_msg_t *frame_new(void) {
   // A small frame's bytes lie inside the zmq_msg_t, which therefore must not move while they are read.
   zmq_msg_t *frame = memory_new(1, sizeof *frame);
   zmq_msg_init(frame);
-  if (envelope) {
-    size_t size = zmq_msg_size(&first);
-    envelope->route.size = (uint8_t)(size < sizeof envelope->route.bytes ? size : sizeof envelope->route.bytes);
-    memcpy(envelope->route.bytes, zmq_msg_data(&first), envelope->route.size);
-    if (zmq_msg_more(&first))
-      while (zmq_msg_recv(frame, socket, 0) < 0 && zmq_errno() == EINTR) continue;
-    const char *user = zmq_msg_gets(frame, "User-Id");
-    envelope->user[0] = 0;
-    if (user) snprintf(envelope->user, sizeof envelope->user, "%s", user);
-    envelope->descriptor = zmq_msg_get(frame, ZMQ_SRCFD);
-    envelope->size = zmq_msg_size(frame);
-  } else {
-    zmq_msg_move(frame, &first);
-  }
+  return frame;
+}
 
-  bool one_frame = !zmq_msg_more(frame);
-  for (bool more = !one_frame; more;)
-    more = zmq_msg_recv(&first, socket, 0) < 0 ? zmq_errno() == EINTR : zmq_msg_more(&first);
-  zmq_msg_close(&first);
-  if (one_frame)
-    *message = message_adopt((Slice){zmq_msg_data(frame), zmq_msg_size(frame)}, release_frame, frame);
+static Slice frame_bytes(zmq_msg_t *frame) { return (Slice){zmq_msg_data(frame), zmq_msg_size(frame)}; }
+
+// Drops any frames that belong with this one, and says whether there were none.
+static bool stands_alone(void *socket, const zmq_msg_t *frame) {
+  zmq_msg_t other;
+  zmq_msg_init(&other);
+  for (bool more = zmq_msg_more(frame); more;)
+    more = zmq_msg_recv(&other, socket, 0) < 0 ? zmq_errno() == EINTR : zmq_msg_more(&other);
+  zmq_msg_close(&other);
+  return !zmq_msg_more(frame);
+}
+
+bool socket_receive(void *socket, Envelope *envelope, Message **message) {
+  int size = zmq_recv(socket, envelope->route.bytes, sizeof envelope->route.bytes, ZMQ_DONTWAIT);
+  *message = NULL;
+  if (size < 0) return false;
+  envelope->route.size = (uint8_t)(size < UINT8_MAX ? size : UINT8_MAX);
+  zmq_msg_t *frame = frame_new();
+  while (zmq_msg_recv(frame, socket, 0) < 0 && zmq_errno() == EINTR) continue;
+  const char *user = zmq_msg_gets(frame, "User-Id");
+  envelope->user[0] = 0;
+  if (user) snprintf(envelope->user, sizeof envelope->user, "%s", user);
+  envelope->descriptor = zmq_msg_get(frame, ZMQ_SRCFD);
+  envelope->size = zmq_msg_size(frame);
+  if (stands_alone(socket, frame))
+    *message = message_adopt(frame_bytes(frame), release_frame, frame);
   else
     release_frame(frame);
   return true;
+}
+
+void inbox_clear(Inbox *inbox) {
+  if (inbox->frame) release_frame(inbox->frame);
+  *inbox = (Inbox){0};
+}
+
+Message *inbox_take(Inbox *inbox, void *socket) {
+  for (;;) {
+    size_t size = inbox->frame ? message_extent(inbox->unread) : 0;
+    if (size) {
+      zmq_msg_t *share = frame_new();
+      zmq_msg_copy(share, inbox->frame); // of the reference, unless the frame is small
+      Slice bytes = {frame_bytes(share).data + (zmq_msg_size(share) - inbox->unread.size), size};
+      inbox->unread = (Slice){inbox->unread.data + size, inbox->unread.size - size};
+      Message *message = message_adopt(bytes, release_frame, share);
+      if (!inbox->unread.size) inbox_clear(inbox);
+      if (message) return message;
+      continue;
+    }
+    if (!inbox->frame) inbox->frame = frame_new();
+    inbox->unread = (Slice){0};
+    if (zmq_msg_recv(inbox->frame, socket, ZMQ_DONTWAIT) < 0) return NULL;
+    if (stands_alone(socket, inbox->frame)) inbox->unread = frame_bytes(inbox->frame);
+  }
 }
 
 int socket_descriptor(void *socket) {

@@ -1,5 +1,6 @@
 """A cluster of real processes over TCP, and a relay that can misbehave between a worker and its coordinator."""
 import functools
+import io
 import secrets
 import signal
 import tempfile
@@ -138,6 +139,10 @@ class Peer:
         self.socket.close()
 
 
+def messages_in(frame):
+    return list(msgpack.Unpacker(io.BytesIO(frame), max_buffer_size=len(frame)))
+
+
 def unchanged(message):
     return [message]
 
@@ -169,8 +174,10 @@ class Relay:
                     if backs[route].poll(0, zmq.POLLOUT):
                         backs[route].send(message if isinstance(message, bytes) else msgpack.packb(message))
             for route, back in backs.items():
-                for message in self.down(msgpack.unpackb(back.recv())) if back in ready else []:
-                    self.front.send_multipart([route, msgpack.packb(message)])
+                if back in ready:
+                    passed = [msgpack.packb(new) for old in messages_in(back.recv()) for new in self.down(old)]
+                    if passed:
+                        self.front.send_multipart([route, b"".join(passed)])
         for socket in [self.front, *backs.values()]:
             socket.close()
 

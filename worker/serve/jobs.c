@@ -125,7 +125,8 @@ static Job *most_pressing(const Jobs *jobs) {
 }
 
 // The latest used is the likeliest to hold the shard's graphs. But a verdict would have to wait behind the shard, which
-// is not to be borne if that is another run's, and needless while there are few engines.
+// is not to be borne if that is another run's, and needless while there are few engines: a thread's own, and one for
+// an offer of each other thread.
 static Lane *lane_for(Jobs *jobs, const Shard *shard) {
   Lane *shared = NULL;
   for (size_t i = jobs->lanes.count; i--;) {
@@ -133,7 +134,7 @@ static Lane *lane_for(Jobs *jobs, const Shard *shard) {
     if (!lane->jobs) return lane;
     if (!shared && !lane->busy && lane->run == shard->run) shared = lane;
   }
-  if (shared && jobs->lanes.count >= jobs->threads) return shared;
+  if (shared && jobs->lanes.count >= 2 * jobs->threads - 1) return shared;
   vector_push(&jobs->lanes, memory_new(1, sizeof(Lane)));
   return jobs->lanes.items[jobs->lanes.count - 1];
 }

@@ -17,7 +17,7 @@ typedef struct {
   Pool pool;
   Process process;
   Seat seat;
-  Pass pass;
+  Pass *pass;
   Hashes kept;
   bool ended, ok;
   unsigned losses[PIECE_ANSWERED], windows_lost; // the first by the piece's state
@@ -65,8 +65,8 @@ static bool take(void *user, const Outcome *outcome, Error *error) {
 static void follow(Task *task, void *argument) {
   (void)task;
   Scene *scene = argument;
-  scene->ok = pass_follow(&scene->pass, &(Error){0});
-  pass_close(&scene->pass);
+  scene->ok = pass_follow(scene->pass, &(Error){0});
+  pass_close(scene->pass);
   scene->ended = true;
 }
 
@@ -78,8 +78,7 @@ static void play(Scene *scene, Team *team, Index *index, bool stop) {
   EncodedStage stage = {0, slice_of_string("stage")};
   PassPlan plan = {members, STAGE_DERIVE, 1, &stage, .index = index, .take = take, .user = scene};
   Share share = {.task = task_start(&tasks, follow, scene)};
-  Pass *pass = &scene->pass;
-  pass_open(pass, team, &share, &plan);
+  Pass *pass = scene->pass = pass_open(team, &share, &plan);
   scene->kept.count = 0;
   for (scene->ended = false; !scene->ended; tasks_turn(&tasks)) {
     scene->handed_over |= pass->judge.sitting && !pass->judge.chore.done;

@@ -1,6 +1,9 @@
 #include "proto/rule/codec.h"
 #include "proto/wire/line.h"
+#include "proto/wire/socket.h"
 #include "tests/unit/unit.h"
+
+#include <zmq.h>
 
 static void a_message_reads_back_and_a_cut_one_does_not(void **state) {
   (void)state;
@@ -130,8 +133,61 @@ static void a_test_is_its_definition_arguments_and_sign(void **state) {
                    schema_id((TestList){2, (Test[]){other.test, original.test}}));
 }
 
+static void add_numbered(Buffer *frame, uint64_t number, size_t padding) {
+  static const uint8_t zeros[4096];
+  Draft draft = {0};
+  draft_start(&draft, "a");
+  draft_number(&draft, "n", number);
+  if (padding) draft_bytes(&draft, "padding", (Slice){zeros, padding});
+  buffer_append(frame, draft.bytes.data, draft.bytes.size);
+  buffer_free(&draft.bytes);
+}
+
+static void send_frame(void *socket, Buffer *frame, bool more) {
+  require(socket_send(socket, buffer_slice(frame), more));
+  frame->size = 0;
+}
+
+static void a_frame_may_hold_several_messages(void **state) {
+  (void)state;
+  void *context = zmq_ctx_new(), *from = zmq_socket(context, ZMQ_PAIR), *to = zmq_socket(context, ZMQ_PAIR);
+  require(zmq_bind(to, "inproc://frames") == 0 && zmq_connect(from, "inproc://frames") == 0);
+  Buffer frame = {0};
+  add_numbered(&frame, 0, 0); // so small that ZeroMQ copies it
+  send_frame(from, &frame, false);
+  send_frame(from, &frame, false);
+  add_numbered(&frame, 1, 4096);
+  buffer_byte(&frame, 7); // well formed, but no message
+  add_numbered(&frame, 2, 0);
+  add_numbered(&frame, 99, 100);
+  frame.size--;
+  send_frame(from, &frame, false);
+  for (int more = 1; more >= 0; more--) {
+    add_numbered(&frame, 99, 0);
+    send_frame(from, &frame, more);
+  }
+  for (uint64_t number = 3; number < 6; number++) add_numbered(&frame, number, 10);
+  send_frame(from, &frame, false);
+
+  Inbox inbox = {0};
+  Message *messages[5];
+  for (size_t i = 0; i < COUNT_OF(messages); i++) require((messages[i] = inbox_take(&inbox, to)));
+  inbox_clear(&inbox);
+  assert_null(inbox_take(&inbox, to));
+  inbox_clear(&inbox);
+  for (size_t i = 0; i < COUNT_OF(messages); i++) {
+    assert_int_equal(message_number(messages[i], "n"), i);
+    message_destroy(messages[i]);
+  }
+  buffer_free(&frame);
+  zmq_close(from);
+  zmq_close(to);
+  zmq_ctx_term(context);
+}
+
 int main(void) {
   const struct CMUnitTest tests[] = {
+      cmocka_unit_test(a_frame_may_hold_several_messages),
       cmocka_unit_test(a_message_reads_back_and_a_cut_one_does_not),
       cmocka_unit_test(a_line_notices_repeats_gaps_and_silence),
       cmocka_unit_test(an_unsound_definition_does_not_decode),
