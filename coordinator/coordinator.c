@@ -181,15 +181,16 @@ Coordinator *coordinator_new(const CoordinatorOptions *options, Error *error) {
                      .order_version = options->order_version,
                      .timeout = options->worker_timeout > 0 ? options->worker_timeout : DEFAULT_WORKER_TIMEOUT,
                      .logs = options->service});
+  uint64_t allowed = memory_allowed();
   coordinator->runs = (Runs){.store = coordinator->store,
                              .scheduler = coordinator->scheduler,
                              .requests = &coordinator->desk.tasks,
                              .order_version = options->order_version,
                              .writable = options->store.writable,
                              .service = options->service,
-                             .budget = {.limit = options->memory ? options->memory : memory_allowed() / 2},
+                             .budget = {.limit = options->memory ? options->memory : allowed / 2},
                              .directory = options->store.directory,
-                             .memory = limits_memory(options->memory)};
+                             .memory = limits_memory(options->memory, allowed)};
   coordinator->desk = (Desk){.router = coordinator->router,
                              .runs = &coordinator->runs,
                              .directory = options->store.directory,

@@ -10,8 +10,8 @@ enum {
   RESERVE_PART = 8,
 };
 
-uint64_t limits_memory(uint64_t option) {
-  uint64_t third = memory_allowed() / 3, least = third < LEAST_MEMORY ? third : LEAST_MEMORY;
+uint64_t limits_memory(uint64_t option, uint64_t allowed) {
+  uint64_t third = allowed / 3, least = third < LEAST_MEMORY ? third : LEAST_MEMORY;
   return !option ? third : option > least ? option : least;
 }
 

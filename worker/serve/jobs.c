@@ -60,15 +60,27 @@ void jobs_abandon(Jobs *jobs) {
   for (Job *job = jobs->first; job; job = job->next) give_up(job);
 }
 
-void jobs_free(Jobs *jobs) {
+Lane *jobs_retire_lane(Jobs *jobs) {
   jobs_abandon(jobs);
   sweep(jobs);
   for (size_t i = 0; i < jobs->lanes.count; i++) {
-    engine_destroy(jobs->lanes.items[i]->engine);
-    buffer_free(&jobs->lanes.items[i]->draft.bytes);
-    buffer_free(&jobs->lanes.items[i]->forecast);
-    free(jobs->lanes.items[i]);
+    Lane *lane = jobs->lanes.items[i];
+    if (lane->jobs) continue;
+    jobs->lanes.items[i] = jobs->lanes.items[--jobs->lanes.count];
+    return lane;
   }
+  return NULL;
+}
+
+void lane_destroy(Lane *lane) {
+  engine_destroy(lane->engine);
+  buffer_free(&lane->draft.bytes);
+  buffer_free(&lane->forecast);
+  free(lane);
+}
+
+void jobs_free(Jobs *jobs) {
+  for (Lane *lane; (lane = jobs_retire_lane(jobs));) lane_destroy(lane);
   free(jobs->lanes.items);
 }
 

@@ -18,6 +18,10 @@ typedef struct {
 
 // No job may be running.
 void jobs_free(Jobs *jobs);
+// For a squad that stops, so that its threads free its engines together: abandons all jobs, and hands over a lane that
+// is not at work, or NULL.
+Lane *jobs_retire_lane(Jobs *jobs);
+void lane_destroy(Lane *lane);
 
 // Takes in a "shard", a "verdict" or a "revoke", and returns whether it keeps the message.
 bool jobs_take(Jobs *jobs, Message *message);

@@ -22,7 +22,12 @@ struct Worker {
   bool watching;
 };
 
-uint64_t worker_certificate_scheme(void) { return certificate_scheme(); }
+uint64_t worker_certificate_scheme(void) {
+  static _Atomic uint64_t scheme; // never 0 once it is known
+  if (!scheme) scheme = certificate_scheme();
+  return scheme;
+}
+
 uint64_t worker_order_version(void) { return ENGINE_ORDER_VERSION; }
 
 static void *watch(void *argument) {

@@ -62,6 +62,10 @@ static void *work(void *argument) {
     Draft *answer = jobs_end(&squad->jobs, job);
     if (answer) liaison_send(squad->liaison, answer);
   }
+  for (Lane *lane; (lane = jobs_retire_lane(&squad->jobs)); pthread_mutex_lock(&squad->lock)) {
+    pthread_mutex_unlock(&squad->lock);
+    lane_destroy(lane);
+  }
   pthread_mutex_unlock(&squad->lock);
   engine_leave_thread();
   return NULL;

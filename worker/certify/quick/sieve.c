@@ -12,7 +12,13 @@ struct Sieve {
   Edge rest_edges[SIEVE_MAX_EDGES];
 };
 
-Sieve *sieve_new(void) { return memory_new(1, sizeof(Sieve)); }
+// Small graphs never touch most of it. Only the colours are read beyond a graph's last node.
+Sieve *sieve_new(void) {
+  Sieve *sieve = memory_resize(NULL, 1, sizeof *sieve);
+  memset(sieve->colours, 0, sizeof sieve->colours);
+  return sieve;
+}
+
 void sieve_destroy(Sieve *sieve) { free(sieve); }
 
 // Which edges are tied cannot be predicted, so these loops write every item and count only some.
