@@ -219,11 +219,14 @@ void shun_process(Process *process, bool logs) {
   process->slow_until = now + SHUNNED_SECONDS;
 }
 
+static bool is_slow(const Piece *piece, double now) {
+  const Sending *sending = &piece->sendings[0];
+  return sending->seat && sending->computing && now >= sending->since + piece->patience;
+}
+
 static void relieve(Dispatcher *dispatcher, Piece *piece, double now) {
   Sending *sending = &piece->sendings[0];
-  if (!sending->seat || !sending->computing || piece->sendings[1].seat || needs_whole_process(piece) ||
-      now < sending->since + piece->patience)
-    return;
+  if (!is_slow(piece, now) || piece->sendings[1].seat || needs_whole_process(piece)) return;
   Seat *seat = idle_seat_for(dispatcher->pool, piece, now);
   if (!seat) return;
   piece->patience *= 2; // it may simply be hard
@@ -238,8 +241,19 @@ static void relieve(Dispatcher *dispatcher, Piece *piece, double now) {
   send_shard(dispatcher, piece, sending, seat);
 }
 
+// Its matches may take any time, on threads that are needed to finish a round which may yet end the run.
+static void drop_slow_sequel(Pass *pass, double now) {
+  const Piece *piece = pass->sequel ? pass->sequel->lineup.first : NULL;
+  while (piece && !is_slow(piece, now)) piece = piece->next;
+  if (!piece) return;
+  pass_close(pass->sequel);
+  pass->sequel = NULL;
+}
+
 void relieve_slow_seats(Dispatcher *dispatcher, double now) {
-  for (size_t i = 0; i < dispatcher->passes.count; i++)
-    for (Piece *piece = dispatcher->passes.items[i]->lineup.first; piece; piece = piece->next)
-      relieve(dispatcher, piece, now);
+  for (size_t i = 0; i < dispatcher->passes.count; i++) {
+    Pass *pass = dispatcher->passes.items[i];
+    drop_slow_sequel(pass, now);
+    for (Piece *piece = pass->lineup.first; piece; piece = piece->next) relieve(dispatcher, piece, now);
+  }
 }

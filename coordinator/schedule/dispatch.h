@@ -21,5 +21,5 @@ void dispatch(Dispatcher *dispatcher);
 void send_shard(Dispatcher *dispatcher, Piece *piece, Sending *sending, Seat *seat);
 // Another worker finished what this one began, so it is passed over for a while.
 void shun_process(Process *process, bool logs);
-// Gives the pieces that are slow to seats that are idle.
+// Gives the pieces that are slow to seats that are idle, and drops a sequel that has one.
 void relieve_slow_seats(Dispatcher *dispatcher, double now);

@@ -1,6 +1,7 @@
 """Workers begin a loop's next round before the one in hand is merged, and that changes no result."""
 import random
 import struct
+import time
 
 import pytest
 
@@ -102,6 +103,23 @@ def test_a_failure_in_the_next_round_waits_its_turn(cluster):
     client.finish(status=4)
     assert "--max-graphs" in client.log()
     assert "zero" in cluster.submit(program, "--shard-size", 2).finish(status=1)[-1]["error"]
+
+
+def test_an_endless_match_in_the_next_round_does_not_hide_a_limit(cluster):
+    def delay_verdicts(message):
+        if message["type"] == "verdict":
+            time.sleep(0.05)  # the only thread begins whatever else it has
+        return [message]
+
+    nodes, ids = (joint.join(form.format(i) for i in range(WIDTH))
+                  for joint, form in [(" ", "(node n{})"), (" + ", "id(n{})")])
+    never = f'(rule never [] (read (node c:C {{:n 1}}) {nodes} (condition "{ids} < 0")))'
+    cluster.start_coordinator()
+    cluster.worker(1, cluster.relay(down=delay_verdicts).endpoint)
+    client = cluster.submit(COUNTERS + never + "(-> counters (->* (|| (up 6) never) dist))",
+                            "--shard-size", 2, "--max-graphs", 3 * WIDTH + 1)
+    client.await_log("--max-graphs")
+    client.finish(status=4)
 
 
 def test_a_cancelled_run_leaves_nothing_with_its_worker(cluster):
