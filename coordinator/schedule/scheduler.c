@@ -56,9 +56,10 @@ static void seat_lost(Seat *seat, Fate fate) {
 static void process_alive(void *context, uint64_t process) {
   Scheduler *scheduler = context;
   for (size_t i = 0; i < scheduler->dispatcher.passes.count; i++)
-    for (Piece *piece = scheduler->dispatcher.passes.items[i]->lineup.first; piece; piece = piece->next)
-      for (unsigned j = 0; j < piece->death_count; j++)
-        if (piece->deaths[j] == process) piece->deaths[j] = piece->deaths[--piece->death_count];
+    for (Pass *pass = scheduler->dispatcher.passes.items[i]; pass; pass = pass->sequel)
+      for (Piece *piece = pass->lineup.first; piece; piece = piece->next)
+        for (unsigned j = 0; j < piece->death_count; j++)
+          if (piece->deaths[j] == process) piece->deaths[j] = piece->deaths[--piece->death_count];
 }
 
 Scheduler *scheduler_new(Store *store, Team *team, const PoolOptions *options) {
