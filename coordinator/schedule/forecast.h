@@ -8,7 +8,7 @@
 
 enum { WIDEST_FORECAST = 4096 }; // members of a round
 
-// Of one loop whose round is a stage that derives, with `dist`. All zeros is ready.
+// Of one loop whose round is a stage with `dist`; only one that derives is forecast. All zeros is ready.
 typedef struct {
   // The loop sets this before each round: how many more follow it, unless one keeps nothing or meets the goal.
   uint64_t rounds_left;

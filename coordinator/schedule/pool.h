@@ -82,14 +82,15 @@ void pool_close(Pool *pool);
 bool pool_understands(const Message *message);
 // Handles a worker's message. For an answer that is next in its session, it returns the seat instead.
 Seat *pool_receive(Pool *pool, const Envelope *envelope, Message *message);
-// Queues pool->draft for the next pool_flush or, unless it is pressing, for the next frame that goes to the seat
-// anyway.
+// Queues pool->draft. If it is pressing it goes with the next pool_flush, and else with pool_watch at the latest.
 void pool_send(Seat *seat, bool pressing);
-// Sends what is queued. A failure only marks the seat, so callers need not expect it to vanish.
+// Sends the queues that hold anything pressing. Here and in pool_send a failure only marks the seat, so callers need
+// not expect it to vanish.
 void pool_flush(Pool *pool);
 // Ends the seat's session at once.
 void pool_expel(Seat *seat, const char *why);
-// Several times a second: sends beats, and drops the silent. `stalled` is how long the coordinator was not listening.
+// Several times a second: sends beats and all that is queued, and drops the silent. `stalled` is how long the
+// coordinator was not listening.
 void pool_watch(Pool *pool, double now, double stalled);
 
 // A new array, for `status`.

@@ -5,14 +5,6 @@
 
 #include "proto/graph/graph.h"
 
-// Compiles a function once more for processors that have the feature, and chooses when the program starts. That is too
-// early for the sanitizers.
-#if defined(__x86_64__) && !defined(__clang__) && !defined(__SANITIZE_THREAD__)
-#define WITH_CLONE(feature) __attribute__((target_clones(feature, "default")))
-#else
-#define WITH_CLONE(feature)
-#endif
-
 __extension__ typedef unsigned __int128 Wide;
 
 static inline Hash hash_add(Hash a, Hash b) { return (Hash){a.low + b.low, a.high + b.high}; }

@@ -3,6 +3,14 @@
 // A long path would need a round for every two nodes.
 enum { MAX_ROUNDS = 16, MAX_COMPARED_IN_PAIRS = 48 };
 
+// Compiles a function once more for processors that have the feature, and chooses when the program starts. That is too
+// early for ThreadSanitizer.
+#if defined(__x86_64__) && !defined(__clang__) && !defined(__SANITIZE_THREAD__)
+#define WITH_CLONE(feature) __attribute__((target_clones(feature, "default")))
+#else
+#define WITH_CLONE(feature)
+#endif
+
 typedef uint32_t Group __attribute__((vector_size(ROUNDS_GROUP * sizeof(uint32_t))));
 
 static inline Group group_at(const uint32_t *numbers) {
