@@ -126,6 +126,13 @@ bool store_next_block(Store *store, GraphId id, Block *block, Error *error) {
   return !entry.count || store_unpack(store, block, error);
 }
 
+bool store_maker_of(Store *store, GraphId graph, RunId *maker, Error *error) {
+  SegmentEntry entry;
+  bool ok = seek_block(store, graph, &entry, error);
+  *maker = ok && entry.block.first <= graph ? entry.owner : 0;
+  return ok;
+}
+
 static bool find_block(void *context, GraphId id, Block *block, Error *error) {
   return store_find_block(context, id, block, error);
 }

@@ -61,6 +61,8 @@ bool store_find_block(Store *store, GraphId id, Block *block, Error *error);
 // The first plain block whose first graph is at or above `id`; block->first is 0 if there is none.
 bool store_next_block(Store *store, GraphId id, Block *block, Error *error);
 BlockSource store_block_source(Store *store);
+// The run that made a graph, or 0 if the graph is gone.
+bool store_maker_of(Store *store, GraphId graph, RunId *maker, Error *error);
 
 // For graphs [first, first + count), which may lie in several blocks. One not yet computed reads as all zeros.
 bool store_read_certificates(Store *store, GraphId first, size_t count, Hash *certificates, Error *error);

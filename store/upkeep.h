@@ -35,9 +35,6 @@ typedef struct {
 } DiskRoom;
 DiskRoom store_disk_room(const Store *store);
 
-// The run that made a graph, or 0 if the graph is gone.
-bool store_maker_of(Store *store, GraphId graph, RunId *maker, Error *error);
-
 // Gives free pages back to the file system if no other process has the store open, and says whether it could. Safe to
 // kill. Call it on a store that this process has closed.
 bool store_compact(const char *directory, bool *compacted, Error *error);

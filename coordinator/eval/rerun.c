@@ -1,7 +1,6 @@
 #include "coordinator/eval/rerun.h"
 
 #include "coordinator/algebra/journal.h"
-#include "store/upkeep.h"
 
 #include <stdlib.h>
 

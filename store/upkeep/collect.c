@@ -126,14 +126,3 @@ bool store_collect(Store *store, const Collection *collection, Freed *freed, Err
   free(collector.certificates);
   return done;
 }
-
-bool store_maker_of(Store *store, GraphId graph, RunId *maker, Error *error) {
-  Segment segment = {0};
-  SegmentEntry entry;
-  store_seal_segment(store);
-  bool ok = store_read_segment(store, graph, &segment, error);
-  *maker =
-      ok && segment_seek(buffer_slice(&segment.bytes), graph, &entry) && entry.block.first <= graph ? entry.owner : 0;
-  buffer_free(&segment.bytes);
-  return ok;
-}
