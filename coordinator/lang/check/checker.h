@@ -220,8 +220,9 @@ Term *check_defn_call(Checker *c, Invocation *call, const Defn *defn);
 
 // options.c
 
-// Takes `:key value ...` off the end of the invocation, if the function has options.
-Forms take_options(Invocation *call, Function function);
+bool has_options(Function function);
+// Takes `:key value ...` off the end of the invocation.
+Forms take_options(Invocation *call);
 // A constant with the options as a JSON object. It becomes the function's last operand.
 Term *check_options(Checker *c, const Term *function, Forms forms);
 // A path as a file wrote it, made relative to what that file's own name is relative to.

@@ -83,7 +83,7 @@ Term *check_function(Checker *c, Invocation *call) {
   const Form *last = call->arguments.count ? &call->arguments.items[call->arguments.count - 1] : NULL;
   bool replace = function == FUNCTION_COMMIT && last && form_is_keyword(last, "replace");
   call->arguments.count -= replace;
-  Forms options = take_options(call, function);
+  Forms options = has_options(function) ? take_options(call) : (Forms){0};
   if (!check_argument_count(c, call, signature->least, signature->most == ANY_NUMBER ? UINT32_MAX : signature->most,
                             signature->usage))
     return &c->unknown;

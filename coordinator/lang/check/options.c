@@ -23,10 +23,12 @@ static unsigned user_of(Function function) {
   return function == FUNCTION_PLANT ? OF_PLANT : function == FUNCTION_HARVEST ? OF_HARVEST : 0;
 }
 
-Forms take_options(Invocation *call, Function function) {
+bool has_options(Function function) { return user_of(function) != 0; }
+
+Forms take_options(Invocation *call) {
   Forms all = call->arguments;
   uint32_t before = 0;
-  while (before < all.count && (!user_of(function) || all.items[before].kind != FORM_KEYWORD)) before++;
+  while (before < all.count && all.items[before].kind != FORM_KEYWORD) before++;
   call->arguments.count = before;
   return forms_after(all, before);
 }

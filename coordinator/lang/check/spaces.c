@@ -114,10 +114,7 @@ static Term *check_demand(Checker *c, const Invocation *call, const Form *form) 
 // question = '(' ('holds' | 'where') space formula [':fair' '[' demand* ']'] ')'
 Term *check_question(Checker *c, Invocation *call) {
   bool holds = call->variant == TERM_HOLDS;
-  Forms all = call->arguments;
-  for (call->arguments.count = 0; call->arguments.count < all.count; call->arguments.count++)
-    if (all.items[call->arguments.count].kind == FORM_KEYWORD) break;
-  Forms options = forms_after(all, call->arguments.count);
+  Forms options = take_options(call);
   if (!check_argument_count(c, call, 2, 2, holds ? "(holds space FORMULA)" : "(where space FORMULA)"))
     return &c->unknown;
   Term *term =
