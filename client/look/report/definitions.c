@@ -16,7 +16,7 @@ static void write_card(Report *report, Canvas *canvas, Buffer *title, Position p
   if (source.size) {
     buffer_printf(&report->html, "<details%s><summary>Line %u of ", drawn ? "" : " open", position.line);
     report_text(report, "", position.file, "</summary>");
-    report_drain(report, "<pre>", &source, "</pre></details>\n");
+    words_drain_markup(&report->html, "<pre>", &source, "</pre></details>\n");
   } else {
     buffer_print(&report->html, "<p class=\"faint\">From the program that made a recalled grape.</p>\n");
   }

@@ -44,7 +44,7 @@ static void write_head(Report *report, bool finished) {
 
 static void write_fact(Report *report, const char *name, Buffer *value) {
   buffer_printf(&report->html, "<div><dt>%s</dt>", name);
-  report_drain(report, "<dd>", value, "</dd></div>\n");
+  words_drain_markup(&report->html, "<dd>", value, "</dd></div>\n");
 }
 
 static void write_header(Report *report, Buffer *warning) {

@@ -15,11 +15,6 @@ void report_text(Report *report, const char *before, const char *text, const cha
   buffer_print(&report->html, after);
 }
 
-void report_drain(Report *report, const char *before, Buffer *text, const char *after) {
-  report_text(report, before, buffer_string(text), after);
-  text->size = 0;
-}
-
 void report_base64(Buffer *out, Slice bytes) {
   size_t room = sodium_base64_ENCODED_LEN(bytes.size, sodium_base64_VARIANT_ORIGINAL);
   sodium_bin2base64((char *)buffer_room(out, room), room, bytes.data, bytes.size, sodium_base64_VARIANT_ORIGINAL);
@@ -66,7 +61,7 @@ void report_listing(Report *report, const Graph *graph) {
     words_number(&text, graph_items(graph) - LISTED_ITEMS);
     buffer_print(&text, " more nodes and edges\n");
   }
-  report_drain(report, "<pre>", &text, "</pre>\n");
+  words_drain_markup(&report->html, "<pre>", &text, "</pre>\n");
   buffer_free(&text);
 }
 

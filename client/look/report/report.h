@@ -21,8 +21,6 @@ typedef struct {
 
 // Appends markup, then a user's text, then markup.
 void report_text(Report *report, const char *before, const char *text, const char *after);
-// As report_text, and empties the buffer.
-void report_drain(Report *report, const char *before, Buffer *text, const char *after);
 void report_base64(Buffer *out, Slice bytes);
 // Appends the canvas as an image without a title, and frees it. `description` is for screen readers. False if Graphviz
 // cannot give the image, and then `trouble` says why.

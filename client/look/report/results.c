@@ -29,7 +29,7 @@ static void start_card(Report *report, const json_t *event, const char *class) {
   buffer_print(&excerpt, report->lines.items[line - 1]);
   words_cut(&excerpt, 0, EXCERPT_WIDTH);
   buffer_printf(&report->html, "<a href=\"#line-%" PRIu64 "\">Line %" PRIu64 "</a>", line, line);
-  report_drain(report, "<code class=\"faint\">", &excerpt, "</code></h3>\n");
+  words_drain_markup(&report->html, "<code class=\"faint\">", &excerpt, "</code></h3>\n");
   buffer_free(&excerpt);
 }
 
@@ -93,7 +93,7 @@ static bool write_result(Report *report, const json_t *event, size_t serial, boo
   start_card(report, event, "result");
   Buffer text = {0};
   describe_result(&text, event);
-  report_drain(report, "<pre>", &text, "</pre>\n");
+  words_drain_markup(&report->html, "<pre>", &text, "</pre>\n");
   buffer_free(&text);
   bool written = true;
   if (result_kind(event) == RESULT_GRAPE) {

@@ -134,7 +134,7 @@ static void write_loop(Report *report, Loop loop) {
   if (!loop.after) return;
   Buffer text = {0};
   loop_text(&text, loop);
-  report_drain(report, "<p>Here ", &text, ".</p>\n");
+  words_drain_markup(&report->html, "<p>Here ", &text, ".</p>\n");
   buffer_free(&text);
 }
 

@@ -11,13 +11,6 @@
 
 enum { MOST_STEPS = 60 };
 
-static void write_marked(Buffer *html, const char *before, Buffer *text, const char *after) {
-  buffer_print(html, before);
-  words_markup(html, buffer_string(text));
-  buffer_print(html, after);
-  text->size = 0;
-}
-
 static bool write_steps(Archive *archive, const GraphIds *lineage, Loop loop, Buffer *html, Error *error) {
   Replay replay = {0};
   Buffer text = {0};
@@ -26,15 +19,15 @@ static bool write_steps(Archive *archive, const GraphIds *lineage, Loop loop, Bu
     if (!(written = replay_next(archive, lineage->items[step], &replay, error))) break;
     if (loop_begins_with(loop, step)) buffer_print(html, "<p><b>" LOOP_BEGINS "</b></p>");
     replay_title(&text, &replay, step);
-    write_marked(html, "<details><summary>", &text, "</summary>");
+    words_drain_markup(html, "<details><summary>", &text, "</summary>");
     replay_text(&text, &replay);
-    write_marked(html, "<pre>", &text, "</pre></details>");
+    words_drain_markup(html, "<pre>", &text, "</pre></details>");
   }
   if (lineage->count - 1 > MOST_STEPS)
     buffer_printf(html, "<p>Cut down to the first %d of %zu derivations.</p>", MOST_STEPS, lineage->count - 1);
   if (loop.after) {
     loop_text(&text, loop);
-    write_marked(html, "<p>", &text, "</p>");
+    words_drain_markup(html, "<p>", &text, "</p>");
   }
   buffer_free(&text);
   replay_free(&replay);

@@ -150,3 +150,10 @@ void words_markup(Buffer *out, const char *text) {
   }
   buffer_free(&printable);
 }
+
+void words_drain_markup(Buffer *out, const char *before, Buffer *text, const char *after) {
+  buffer_print(out, before);
+  words_markup(out, buffer_string(text));
+  buffer_print(out, after);
+  text->size = 0;
+}

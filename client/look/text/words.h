@@ -47,3 +47,5 @@ void words_cut(Buffer *out, size_t start, size_t width);
 // Appends text as the content of an HTML or XML element or attribute. Control characters become escapes as on a
 // terminal, but line feeds and tabs pass.
 void words_markup(Buffer *out, const char *text);
+// Appends `before`, the text as words_markup does, and `after`, and empties `text`.
+void words_drain_markup(Buffer *out, const char *before, Buffer *text, const char *after);
