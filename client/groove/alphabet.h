@@ -48,6 +48,8 @@ void alphabet_note_value(Alphabet *alphabet, Value value);
 // Makes edges of the flags and fields that would share a key.
 void alphabet_part_namesakes(Import *import, Alphabet *alphabet);
 
+// Without a type graph, types that are flags do not exclude one another.
+static inline bool types_exclusive(const Alphabet *alphabet) { return alphabet->typed || !alphabet->types_are_flags; }
 static inline bool letter_is_label(const Alphabet *alphabet, const Letter *letter) {
   return letter->kind == LETTER_TYPE && !alphabet->types_are_flags;
 }

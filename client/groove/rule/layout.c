@@ -69,7 +69,7 @@ static void study_merger(Import *import, Alphabet *alphabet, const GrooveRule *r
 static void study_path(Import *import, const Alphabet *alphabet, const Regex *regex) {
   if (regex->first) study_path(import, alphabet, regex->first);
   if (regex->second) study_path(import, alphabet, regex->second);
-  if (regex_is_single(regex) && (regex->letters != LETTER_TYPE || (alphabet->types_are_flags && !alphabet->typed)))
+  if (regex_is_single(regex) && (regex->letters != LETTER_TYPE || !types_exclusive(alphabet)))
     make_edges(regex_letters(import, regex, alphabet, VALUE_NULL));
 }
 
@@ -169,8 +169,7 @@ static void study_wildcards(Import *import, const Alphabet *alphabet, const Groo
       study_path(import, alphabet, edge->regex);
     if (edge->kind == EDGE_SINGLE && !is_atom(edge) && edge->target->sort) make_edges(edge->letters);
   }
-  // Without a type graph, types that are flags do not exclude one another.
-  FOR_EACH (RuleNode, node, rule->nodes) node->has_types &= alphabet->typed || !alphabet->types_are_flags;
+  FOR_EACH (RuleNode, node, rule->nodes) node->has_types &= types_exclusive(alphabet);
 }
 
 // True if it made an edge of some letter, which may tell against others.

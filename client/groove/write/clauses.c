@@ -56,9 +56,8 @@ static void require_type_flags(Clauses *c, const RuleEdge *edge) {
 }
 
 static bool is_attribute(const Clauses *c, const RuleEdge *edge) {
-  const Alphabet *alphabet = c->scribe->alphabet;
   return edge->kind == EDGE_SINGLE && !edge_is_item(c->scribe, edge) &&
-         !(edge_is_type(edge) && (alphabet->typed || !alphabet->types_are_flags));
+         !(edge_is_type(edge) && types_exclusive(c->scribe->alphabet));
 }
 
 // The constant that the edge asks for, if it stands in the map of its node; else NULL. A key is in a map once.

@@ -4,7 +4,7 @@
 
 bool edge_is_item(const Scribe *scribe, const RuleEdge *edge) {
   if (edge->kind != EDGE_SINGLE) return false;
-  if (edge_is_type(edge) && (scribe->alphabet->typed || !scribe->alphabet->types_are_flags)) return false;
+  if (edge_is_type(edge) && types_exclusive(scribe->alphabet)) return false;
   return edge->regex->kind == REGEX_WILDCARD || edge->letters.items[0]->is_edge;
 }
 
