@@ -14,6 +14,9 @@ typedef struct {
   Buffer *notes;
 } Outgoing;
 
+static inline Value outgoing_id_value(const Outgoing *outgoing, uint32_t node) {
+  return outgoing->ids ? outgoing->ids[node] : value_integer(node);
+}
 // A node's id as text, which is `prefix` and its number if there are no ids. It holds until `scratch` changes.
 const char *outgoing_id(const Outgoing *outgoing, uint32_t node, const char *prefix, Buffer *scratch);
 // Says what the file cannot hold, unless that has been said.

@@ -118,17 +118,13 @@ static void write_heading(List *list, Heading heading, Buffer *out) {
   csv_write_cell(out, value_string(buffer_string(&list->scratch)));
 }
 
-static void write_id(const List *list, uint32_t node, Buffer *out) {
-  csv_write_cell(out, list->outgoing->ids ? list->outgoing->ids[node] : value_integer(node));
-}
-
 static void write_row(const List *list, uint32_t i, Buffer *out) {
   const Edge *edge = list->of_edges ? &list->outgoing->graph->edges[i] : NULL;
   const Kind *kind = kind_at(list, i);
-  write_id(list, edge ? edge->source : i, out);
+  csv_write_cell(out, outgoing_id_value(list->outgoing, edge ? edge->source : i));
   if (edge) {
     buffer_byte(out, (uint8_t)list->separator);
-    write_id(list, edge->target, out);
+    csv_write_cell(out, outgoing_id_value(list->outgoing, edge->target));
   }
   if (list->labelled) buffer_byte(out, (uint8_t)list->separator);
   if (kind->label != NO_LABEL) csv_write_cell(out, value_string(kinds_text(list->outgoing->kinds, kind->label)));

@@ -28,10 +28,6 @@ static void finish_item(Buffer *out, const Kinds *kinds, KindId id, const char *
   buffer_byte(out, '}');
 }
 
-static Value id_of(const Outgoing *outgoing, uint32_t node) {
-  return outgoing->ids ? outgoing->ids[node] : value_integer(node);
-}
-
 // `gap` goes before each part, and `indent` before each item.
 static void write_graph(const Outgoing *outgoing, const char *gap, const char *indent, Buffer *out) {
   const Graph *graph = outgoing->graph;
@@ -39,15 +35,15 @@ static void write_graph(const Outgoing *outgoing, const char *gap, const char *i
   buffer_printf(out, "{\"directed\": true, \"multigraph\": true, \"graph\": {},%s\"nodes\": [", gap);
   for (uint32_t i = 0; i < graph->node_count; i++) {
     buffer_printf(out, "%s%s{\"id\": ", i ? "," : "", indent);
-    write_value(out, id_of(outgoing, i));
+    write_value(out, outgoing_id_value(outgoing, i));
     finish_item(out, outgoing->kinds, graph->nodes[i], NODE_LINK_NODE_NAMES, &scratch);
   }
   buffer_printf(out, "%s],%s\"links\": [", gap, gap);
   for (uint32_t i = 0; i < graph->edge_count; i++) {
     Edge edge = graph->edges[i];
     buffer_printf(out, "%s%s{\"source\": ", i ? "," : "", indent);
-    write_value(out, id_of(outgoing, edge.source));
-    write_member(out, "target", id_of(outgoing, edge.target));
+    write_value(out, outgoing_id_value(outgoing, edge.source));
+    write_member(out, "target", outgoing_id_value(outgoing, edge.target));
     finish_item(out, outgoing->kinds, edge.kind, NODE_LINK_EDGE_NAMES, &scratch);
   }
   buffer_printf(out, "%s]}\n", gap);
