@@ -38,7 +38,7 @@ bool workshop_commission(Workshop *workshop, Commission *commission, PassPlan pl
   Forecast *forecast = &commission->forecast;
   if (plan.kind == STAGE_DERIVE && (forecast->rounds_left || forecast->message)) plan.forecast = forecast;
   plan.sequel = &commission->sequel;
-  if (!forecast->rounds_left || commission->stage.goal) plan.successors = NULL;
+  if (!forecast->rounds_left) plan.successors = NULL;
   return scheduler_pass(workshop->scheduler, workshop->share, &plan, error);
 }
 

@@ -241,13 +241,11 @@ static void relieve(Dispatcher *dispatcher, Piece *piece, double now) {
   send_shard(dispatcher, piece, sending, seat);
 }
 
-// Its matches may take any time, on threads that are needed to finish a round which may yet end the run.
+// Its matches may take any time, on threads that are needed to finish a round which may yet end the loop.
 static void drop_slow_sequel(Pass *pass, double now) {
   const Piece *piece = pass->sequel ? pass->sequel->lineup.first : NULL;
   while (piece && !is_slow(piece, now)) piece = piece->next;
-  if (!piece) return;
-  pass_close(pass->sequel);
-  pass->sequel = NULL;
+  if (piece) pass_drop_sequel(pass);
 }
 
 void relieve_slow_seats(Dispatcher *dispatcher, double now) {

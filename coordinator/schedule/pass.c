@@ -71,6 +71,11 @@ void pass_close(Pass *pass) {
   free(pass);
 }
 
+void pass_drop_sequel(Pass *pass) {
+  pass_close(pass->sequel);
+  pass->sequel = NULL;
+}
+
 bool pass_has_work(const Pass *pass, size_t window, Piece **waiting) {
   const Lineup *lineup = &pass->lineup;
   *waiting = NULL;
@@ -134,6 +139,7 @@ static bool merge(Pass *pass, Piece *piece, Error *error) {
     *error = answer->error;
     return false;
   }
+  if (answer->goal != GOAL_ABSENT) pass_drop_sequel(pass);
   // Only now is it known whether a member that took several pieces had a successor in any.
   bool earlier = piece->resume.size && pass->lineup.fruitful;
   if (earlier) piece->answer.barren = 0;

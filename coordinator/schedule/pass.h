@@ -22,6 +22,8 @@ struct Pass {
 
 // Takes up the plan's sequel if that has these members, and else starts afresh. The caller closes the pass.
 Pass *pass_open(Team *team, Share *share, const PassPlan *plan);
+// Withdraws and frees its sequel, if it has one.
+void pass_drop_sequel(Pass *pass);
 // From inside the share's task: judges and merges pieces as their answers come, until all are merged. Then it hands
 // its sequel to the plan's owner.
 bool pass_follow(Pass *pass, Error *error);

@@ -98,9 +98,9 @@ typedef struct {
   bool numbering;     // the index numbers its certificates
   Forecast *forecast; // of the loop that the pass is a round of, or NULL
 
-  // What `take` adds to, if the next round is sure to run these stages on it. Workers then begin on that round before
-  // this one ends, and its pass waits in *sequel for the next plan. The owner of *sequel closes it before the stages
-  // go.
+  // What `take` adds to, if the next round runs these stages on it unless this one meets the goal. Workers then begin
+  // on that round early, and its pass waits in *sequel for the next plan. The owner of *sequel closes it before the
+  // stages go.
   Element *successors;
   Pass **sequel;
 } PassPlan;

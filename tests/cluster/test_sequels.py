@@ -17,12 +17,15 @@ COUNTERS = f"""(rule start [] (create (node :Counter {{:i 0}})))
 (rule mix [by] (read (node c:C)) (set c {{:k "(c.k * &by + c.n) % 40"}}))
 (rule spoil [] (read (node c:C) (condition "1 / (c.n - 1) > 5")))
 (constraint far! [] (node :C {{:n {ROUNDS} :k {WIDTH - 1}}}))
+(constraint near! [] (node :C {{:n 1 :k {WIDTH - 1}}}))
+(constraint early! [] (node :C {{:n {ROUNDS} :k 0}}))
 (constraint lucky! [] (node :C {{:k 7}}))
 (def counters (-> (newgrape) start (->n* {WIDTH} add) pick cut))
 """
 LOOPS = {
     "loop": "(-> counters (->* {} dist))",
     "repeat": "(-> counters (->n* 4 {} dist))",
+    "search": "(-> counters (->?* far! {} dist))",
     "twice": "(-> counters (->n* 2 (->n* 3 {} dist) (select 9) cut))",
     "schemas": "(-> counters (|| (schema lucky!-) (mix 3)) (->* {} dist))",
     "routine": "(-> counters (->* (each {} (mix 7)) dist))",
@@ -88,7 +91,7 @@ def replace_worker(cluster, relay, worker):
     cluster.worker(2)
 
 
-@pytest.mark.parametrize("loop", ["loop", "repeat", "routine", "explore"])
+@pytest.mark.parametrize("loop", ["loop", "repeat", "search", "routine", "explore"])
 def test_a_worker_is_lost_with_pieces_of_two_rounds(cluster, loop):
     relay, worker, program, client = stalled_ahead(cluster, LOOPS[loop].format("(up 6)"))
     replace_worker(cluster, relay, worker)
@@ -105,7 +108,8 @@ def test_a_failure_in_the_next_round_waits_its_turn(cluster):
     assert "zero" in cluster.submit(program, "--shard-size", 2).finish(status=1)[-1]["error"]
 
 
-def test_an_endless_match_in_the_next_round_does_not_hide_a_limit(cluster):
+def meet_an_endless_match_ahead(cluster, loop, *flags):
+    """Every member of the second round has one."""
     def delay_verdicts(message):
         if message["type"] == "verdict":
             time.sleep(0.05)  # the only thread begins whatever else it has
@@ -116,8 +120,15 @@ def test_an_endless_match_in_the_next_round_does_not_hide_a_limit(cluster):
     never = f'(rule never [] (read (node c:C {{:n 1}}) {nodes} (condition "{ids} < 0")))'
     cluster.start_coordinator()
     cluster.worker(1, cluster.relay(down=delay_verdicts).endpoint)
-    client = cluster.submit(COUNTERS + never + "(-> counters (->* (|| (up 6) never) dist))",
-                            "--shard-size", 2, "--max-graphs", 3 * WIDTH + 1)
+    return cluster.submit(f"{COUNTERS}{never}(-> counters ({loop} (|| (up 6) never) dist))", "--shard-size", 2, *flags)
+
+
+def test_an_endless_match_in_the_next_round_does_not_hide_a_goal(cluster):
+    assert meet_an_endless_match_ahead(cluster, "->?* near!").finish()[0]["steps"] == [WIDTH, WIDTH]
+
+
+def test_an_endless_match_in_the_next_round_does_not_hide_a_limit(cluster):
+    client = meet_an_endless_match_ahead(cluster, "->*", "--max-graphs", 3 * WIDTH + 1)
     client.await_log("--max-graphs")
     client.finish(status=4)
 
@@ -129,8 +140,8 @@ def test_a_cancelled_run_leaves_nothing_with_its_worker(cluster):
     cluster.await_workers(lambda workers: workers[0]["busy"] == 0, "the worker to be idle")
 
 
-@pytest.mark.parametrize("loop", [f"(->n* {ROUNDS} (up 99) dist)", "(->?* far! (up 99) dist)"])
-def test_no_round_is_begun_that_the_loop_does_not_reach(cluster, loop):
+@pytest.mark.parametrize("loop", [f"(->n* {ROUNDS} (up 99) dist)", "(->?* early! (up 99) dist)"])
+def test_no_round_is_begun_once_the_loop_is_known_to_end(cluster, loop):
     watch = Watch()
     serve(cluster, watch, threads=1)
     [result] = cluster.submit(COUNTERS + f"(-> counters {loop})", "--shard-size", 2).finish()
