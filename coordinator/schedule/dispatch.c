@@ -245,7 +245,9 @@ static void relieve(Dispatcher *dispatcher, Piece *piece, double now) {
 static void drop_slow_sequel(Pass *pass, double now) {
   const Piece *piece = pass->sequel ? pass->sequel->lineup.first : NULL;
   while (piece && !is_slow(piece, now)) piece = piece->next;
-  if (piece) pass_drop_sequel(pass);
+  if (!piece) return;
+  pass_drop_sequel(pass);
+  for (Piece *behind = pass->lineup.first; behind; behind = behind->next) behind->patience *= 2; // it may have waited
 }
 
 void relieve_slow_seats(Dispatcher *dispatcher, double now) {

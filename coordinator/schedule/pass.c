@@ -139,6 +139,7 @@ static bool merge(Pass *pass, Piece *piece, Error *error) {
     *error = answer->error;
     return false;
   }
+  // Nothing would watch the sequel of a search that has ended.
   if (answer->goal != GOAL_ABSENT) pass_drop_sequel(pass);
   // Only now is it known whether a member that took several pieces had a successor in any.
   bool earlier = piece->resume.size && pass->lineup.fruitful;

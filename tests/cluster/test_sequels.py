@@ -1,7 +1,6 @@
 """Workers begin a loop's next round before the one in hand is merged, and that changes no result."""
 import random
 import struct
-import time
 
 import pytest
 
@@ -109,17 +108,22 @@ def test_a_failure_in_the_next_round_waits_its_turn(cluster):
 
 
 def meet_an_endless_match_ahead(cluster, loop, *flags):
-    """Every member of the second round has one."""
-    def delay_verdicts(message):
+    """Every member of the second round has one. The first round's last verdict is kept back until they are revoked."""
+    verdicts, revoked = [], []
+
+    def keep_last_verdict(message):
+        numbering = {key: message[key] for key in ("protocol", "session", "sequence") if key in message}
         if message["type"] == "verdict":
-            time.sleep(0.05)  # the only thread begins whatever else it has
-        return [message]
+            verdicts.append(message)
+            return [numbering | {"type": "beat"} if len(verdicts) == WIDTH // 2 else message]
+        revoked.extend([message] if message["type"] == "revoke" else [])
+        return [verdicts[-1] | numbering if message["type"] == "beat" and revoked else message]
 
     nodes, ids = (joint.join(form.format(i) for i in range(WIDTH))
                   for joint, form in [(" ", "(node n{})"), (" + ", "id(n{})")])
     never = f'(rule never [] (read (node c:C {{:n 1}}) {nodes} (condition "{ids} < 0")))'
     cluster.start_coordinator()
-    cluster.worker(1, cluster.relay(down=delay_verdicts).endpoint)
+    cluster.worker(1, cluster.relay(down=keep_last_verdict).endpoint)
     return cluster.submit(f"{COUNTERS}{never}(-> counters ({loop} (|| (up 6) never) dist))", "--shard-size", 2, *flags)
 
 
