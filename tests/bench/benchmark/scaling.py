@@ -49,11 +49,10 @@ class SlowMotion:
         checked_line(program, output)
         return usage.seconds / factor
 
-    def seconds(self, program: Program, threads: int, cluster: bool = False) -> float:
-        return statistics.median(self._once(program, threads, cluster) for _ in range(self._runner.repeats))
-
     def gain(self, report: Report, program: Program, threads: int, target: float | None, cluster: bool = False) -> None:
-        one, many = (self.seconds(program, count, cluster) for count in (1, threads))
+        # In turns, since a machine's speed drifts.
+        pairs = [[self._once(program, count, cluster) for count in (1, threads)] for _ in range(self._runner.repeats)]
+        one, many = (statistics.median(times) for times in zip(*pairs))
         subject = f"{program.name}, {threads} threads{', cluster' if cluster else ''}"
         report.figure(subject, f"simulated: {one:.3f} s on one thread, {many:.3f} s on all; {one / many:.1f} x as fast")
         if target:
