@@ -58,8 +58,6 @@ static void start_answer(Engine *engine, const Workspace *workspace, Origin orig
   engine->data.size = engine->resume.size = engine->conflict.size = 0;
 }
 
-static uint64_t microseconds_since(double start) { return (uint64_t)((clock_now() - start) * 1e6); }
-
 // Moves the runtime's failure, if there is one, into the answer. False if it is that the engine was stopped.
 static bool report(Runtime *runtime, GraphId graph, bool on_successor, Answer *answer) {
   if (!runtime->failed) return true;
@@ -141,7 +139,7 @@ bool engine_answer(Engine *engine, const Shard *shard, Answer *answer, Offer **o
                  .data = &engine->data,
                  .conflict = &engine->conflict,
                  .resume = &engine->resume,
-                 .start = clock_now()};
+                 .start = clock_lately()};
   Prepared *prepared = prepared_find(&workspace->stages, &workspace->runtime, shard->stage);
   if (prepared)
     run_stage(engine, &sweep, prepared);
@@ -150,18 +148,15 @@ bool engine_answer(Engine *engine, const Shard *shard, Answer *answer, Offer **o
 
   *offer = answer->certificates.size ? sweep.offer : NULL;
   if (sweep.offer && !*offer) engine_drop(sweep.offer);
-  answer->microseconds = microseconds_since(sweep.start);
   return report(&workspace->runtime, sweep.member, sweep.failed_on_successor, answer);
 }
 
 bool engine_finish(Engine *engine, Offer *offer, Slice verdict, Answer *answer) {
-  double start = clock_now();
   *answer = (Answer){.ticket = offer->ticket};
   start_answer(engine, offer->workspace, offer->origin);
   if (offer_build(offer, verdict, &engine->output, &engine->roster, &answer->goal)) deliver_graphs(engine, answer);
   answer->second_tallies = tallies_packed(&engine->output.tallies);
   bool answered = report(&offer->workspace->runtime, 0, false, answer);
   engine_drop(offer);
-  answer->microseconds = microseconds_since(start);
   return answered;
 }

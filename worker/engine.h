@@ -22,7 +22,8 @@ void engine_forget(Engine *engine);
 // The same for the ids from this one on, which no offer may have as its members.
 void engine_forget_from(Engine *engine, GraphId first);
 
-// Fills the answer, whose contents hold until the engine's next call. A malformed shard gives a failed answer.
+// Fills the answer but for its `microseconds`. The shard's time runs from clock_lately.
+// The answer's contents hold until the engine's next call. A malformed shard gives a failed answer.
 // *offer is set if the answer waits for a verdict, else NULL; all that the shard points to must then outlive it.
 bool engine_answer(Engine *engine, const Shard *shard, Answer *answer, Offer **offer);
 // Builds the successors whose bits are set, and frees the offer even when it returns false.

@@ -83,13 +83,14 @@ static bool run_rounds_ahead(Forecaster *forecaster, const Shard *shard, Answer 
                 .max_outputs = shard->max_outputs,
                 .max_microseconds = shard->max_microseconds,
                 .compress = shard->compress};
-  for (uint64_t rounds = 1, members = 0;; rounds++) {
+  for (uint64_t rounds = 1;; rounds++) {
     total->derived += answer->derived;
-    members += answer->finished;
+    total->passed += answer->passed;
+    total->finished += answer->finished;
     if (!finish_round(forecaster, offer, answer)) return false;
     bool is_last = rounds == shard->ahead.rounds || answer->failed || answer->goal != GOAL_ABSENT;
-    bool is_long = members / FORECAST_WIDTHS >= shard->ahead.widest || forecaster->rounds->size >= ANSWER_BYTES ||
-                   clock_lately() >= deadline;
+    bool is_long = total->finished / FORECAST_WIDTHS >= shard->ahead.widest ||
+                   forecaster->rounds->size >= ANSWER_BYTES || clock_lately() >= deadline;
     if (is_last || is_long || !take_successors(forecaster, answer) || !forecaster->members.count ||
         forecaster->members.count > shard->ahead.widest)
       return true;
@@ -106,7 +107,7 @@ static bool run_rounds_ahead(Forecaster *forecaster, const Shard *shard, Answer 
 bool answer_or_forecast(Engine *engine, const Shard *shard, Buffer *rounds, Answer *answer, Offer **offer) {
   if (!shard->ahead.rounds || shard->ahead.known.size / sizeof(Hash) >= MOST_SIGHTINGS)
     return engine_answer(engine, shard, answer, offer);
-  double start = clock_now();
+  double start = clock_lately();
   Forecaster forecaster = {engine, rounds, .members.first = shard->ahead.next_graph};
   sightings_start(&forecaster.known);
   guess_verdict(&forecaster, shard->ahead.known);
@@ -118,7 +119,6 @@ bool answer_or_forecast(Engine *engine, const Shard *shard, Buffer *rounds, Answ
         run_rounds_ahead(&forecaster, shard, answer, *offer, start + 1e-6 * (double)shard->max_microseconds, &total);
     engine_forget_from(engine, shard->ahead.next_graph);
     total.forecast = buffer_slice(rounds);
-    total.microseconds = (uint64_t)(1e6 * (clock_now() - start));
     *answer = total;
     *offer = NULL;
   }

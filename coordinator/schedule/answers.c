@@ -88,7 +88,7 @@ static void take_first_answer(Piece *piece, Message *message, const Answer *answ
   piece->offering.message = message;
   piece->answer = *answer;
   if (!answer->failed) {
-    learn_cost(piece->lineup->cost, answer);
+    if (!piece->forecast) learn_cost(piece->lineup->cost, answer);
     learn_position_cost(piece, answer);
     piece_split(piece, answer->finished + (answer->resume.size > 0) + answer->stuck);
   }
@@ -134,6 +134,7 @@ static bool receive_forecast(Piece *piece, Sending *sending, Message *message, c
   sending_end(piece, sending, false);
   for (size_t i = 0; i < 2; i++) sending_end(piece, &piece->sendings[i], true);
   piece_retry(piece);
+  learn_cost(piece->lineup->cost, answer);
   forecast_receive(piece->lineup->plan->forecast, message, answer);
   piece_take_forecast(piece);
   return true;

@@ -78,7 +78,8 @@ typedef struct {
   bool second;           // it follows a verdict
   bool missed;           // a graph was neither cached nor sent; nothing else is set
 
-  // Only if the shard asks for it, and then with nothing but `derived` and `floor`, which repeats its `next_graph`.
+  // Only if the shard asks for it, and then with nothing but the sums of `finished`, `derived` and `passed`, and
+  // `floor`, which repeats its `next_graph`. Its rounds are not timed one by one.
   //     forecast = for each round: sized(first answer) sized(the verdict that was guessed) sized(second answer)
   Slice forecast;
 

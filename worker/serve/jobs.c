@@ -187,12 +187,14 @@ void job_do(Job *job) {
   Offer *offer = job->offer;
   job->offer = NULL;
   Answer answer;
+  double start = clock_now();
   if (job->fault) answer = (Answer){.failed = true, .error = *job->fault};
   job->answered =
       job->fault || (offer ? engine_finish(lane->engine, offer, message_bytes(job->verdict, "fresh"), &answer)
                            : answer_or_forecast(lane->engine, &job->shard, &lane->forecast, &answer, &job->offer));
   answer.ticket = job->shard.ticket;
   answer.second = offer != NULL;
+  answer.microseconds = (uint64_t)(1e6 * (clock_now() - start));
   if (job->answered) write_answer(&lane->draft, &answer);
 }
 
