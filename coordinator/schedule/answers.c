@@ -87,8 +87,8 @@ static void learn_position_cost(const Piece *piece, const Answer *answer) {
 static void take_first_answer(Piece *piece, Message *message, const Answer *answer) {
   piece->offering.message = message;
   piece->answer = *answer;
-  if (!answer->failed) {
-    if (!piece->forecast) learn_cost(piece->lineup->cost, answer);
+  if (!answer->failed && !piece->forecast) { // a forecast's round is whole, and is not timed
+    learn_cost(piece->lineup->cost, answer);
     learn_position_cost(piece, answer);
     piece_split(piece, answer->finished + (answer->resume.size > 0) + answer->stuck);
   }

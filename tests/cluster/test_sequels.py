@@ -117,7 +117,7 @@ def meet_an_endless_match_ahead(cluster, loop, *flags):
             verdicts.append(message)
             return [numbering | {"type": "beat"} if len(verdicts) == WIDTH // 2 else message]
         revoked.extend([message] if message["type"] == "revoke" else [])
-        return [verdicts[-1] | numbering if message["type"] == "beat" and revoked else message]
+        return [verdicts[WIDTH // 2 - 1] | numbering if message["type"] == "beat" and revoked else message]
 
     nodes, ids = (joint.join(form.format(i) for i in range(WIDTH))
                   for joint, form in [(" ", "(node n{})"), (" + ", "id(n{})")])
