@@ -14,7 +14,7 @@ static uint64_t answer_graphs(const Answer *answer) {
 }
 
 static bool first_answer_fits(const Piece *piece, const Answer *answer) {
-  const PassPlan *plan = piece->lineup->plan;
+  const PassPlan *plan = &piece->lineup->plan;
   uint64_t touched = answer->finished + (answer->resume.size > 0) + answer->stuck;
   bool is_routine = plan->kind == STAGE_ROUTINE;
   if (is_routine ? answer->resume.size > 0 : answer->stuck || answer->roster.size) return false;
@@ -39,7 +39,7 @@ static bool first_answer_fits(const Piece *piece, const Answer *answer) {
 
 static bool second_answer_fits(const Piece *piece, const Answer *answer) {
   uint64_t graphs = answer_graphs(answer);
-  if (piece->lineup->plan->kind == STAGE_ROUTINE) return answer->roster.size && graphs < UINT64_MAX;
+  if (piece->lineup->plan.kind == STAGE_ROUTINE) return answer->roster.size && graphs < UINT64_MAX;
   return !answer->roster.size && graphs == piece->fresh;
 }
 
@@ -92,7 +92,7 @@ static void take_first_answer(Piece *piece, Message *message, const Answer *answ
     learn_position_cost(piece, answer);
     piece_split(piece, answer->finished + (answer->resume.size > 0) + answer->stuck);
   }
-  if (answer->failed || !piece->lineup->plan->index || answer->certificates.size == 0) {
+  if (answer->failed || !piece->lineup->plan.index || answer->certificates.size == 0) {
     settle(piece, false);
     return;
   }
@@ -115,7 +115,7 @@ static void take_second_answer(Piece *piece, Message *message, const Answer *ans
 }
 
 void piece_take_forecast(Piece *piece) {
-  Forecast *forecast = piece->lineup->plan->forecast;
+  Forecast *forecast = piece->lineup->plan.forecast;
   Answer answer;
   Message *message = forecast_next_answer(forecast, &answer);
   piece->forecast = message && !answer.failed && answer.finished == piece->count && answer.certificates.size &&
@@ -135,7 +135,7 @@ static bool receive_forecast(Piece *piece, Sending *sending, Message *message, c
   for (size_t i = 0; i < 2; i++) sending_end(piece, &piece->sendings[i], true);
   piece_retry(piece);
   learn_cost(piece->lineup->cost, answer);
-  forecast_receive(piece->lineup->plan->forecast, message, answer);
+  forecast_receive(piece->lineup->plan.forecast, message, answer);
   piece_take_forecast(piece);
   return true;
 }
@@ -166,14 +166,14 @@ Lot piece_submit(Piece *piece) {
   piece->verdict.size = 0;
   buffer_zeros(&piece->verdict, (offered(piece) + 63) / 64 * sizeof(uint64_t));
   piece_set_state(piece, PIECE_JUDGING);
-  if (piece->lineup->plan->numbering) piece->offering.firsts = memory_resize(NULL, offered(piece), sizeof(Ordinal));
+  if (piece->lineup->plan.numbering) piece->offering.firsts = memory_resize(NULL, offered(piece), sizeof(Ordinal));
   return (Lot){piece->answer.certificates, piece->verdict.data, piece->offering.firsts};
 }
 
 static Slice verdict_of(const Piece *piece) { return (Slice){piece->verdict.data, (offered(piece) + 7) / 8}; }
 
 static bool take_forecast_graphs(Piece *piece) {
-  Forecast *forecast = piece->lineup->plan->forecast;
+  Forecast *forecast = piece->lineup->plan.forecast;
   Answer answer;
   Message *message =
       forecast_confirm(forecast, verdict_of(piece), piece->fresh) ? forecast_next_answer(forecast, &answer) : NULL;

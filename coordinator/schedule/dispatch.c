@@ -31,12 +31,12 @@ void send_shard(Dispatcher *dispatcher, Piece *piece, Sending *sending, Seat *se
                  .max_outputs = MAX_OUTPUTS,
                  .max_microseconds = (uint64_t)(1e6 * allowed_seconds(piece, seat, is_shared(dispatcher))),
                  .divides = worth_dividing(piece, seat),
-                 .max_graphs = piece->lineup->plan->max_graphs,
+                 .max_graphs = piece->lineup->plan.max_graphs,
                  .compress = worth_compressing(dispatcher, piece->lineup),
                  .run = piece->lineup->share->number};
   Error error;
   bool ok = pack_shard(&dispatcher->packing, dispatcher->store, piece, &shard, &error);
-  const PassPlan *plan = piece->lineup->plan;
+  const PassPlan *plan = &piece->lineup->plan;
   if (piece->count < plan->members->size) piece->widest = 0;
   if (piece->widest)
     shard.ahead = (Ahead){forecast_rounds(plan->forecast), piece->widest, store_next_graph(dispatcher->store),

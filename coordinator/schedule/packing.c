@@ -75,12 +75,12 @@ bool pack_shard(Packing *packing, Store *store, Piece *piece, Shard *shard, Erro
   for (size_t i = 0; i < packing->blocks.count; bytes += packing->blocks.items[i++].bytes.size)
     packing->blocks.items[i].bytes.data = bytes;
   if (packing->blocks.count > 1) qsort(packing->blocks.items, packing->blocks.count, sizeof(Block), compare_blocks);
-  shard->stage = stage_for(piece->lineup->plan, piece->schema);
+  shard->stage = stage_for(&piece->lineup->plan, piece->schema);
   shard->range_count = piece->ranges.count;
   shard->ranges = piece->ranges.items;
   shard->block_count = packing->blocks.count;
   shard->blocks = packing->blocks.items;
-  if (piece->lineup->plan->milestones) shard->milestones = piece->lineup->plan->milestones + piece->place;
+  if (piece->lineup->plan.milestones) shard->milestones = piece->lineup->plan.milestones + piece->place;
   const uint64_t *maker = id_map_find(&piece->lineup->share->makers, piece->ranges.items[0].first);
   shard->follows = maker ? *maker : 0;
   shard->until = piece->until;

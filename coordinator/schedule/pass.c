@@ -30,7 +30,7 @@ static Cost *cost_of(Share *share, Slice stage) {
 
 static Pass *pass_new(Share *share, const PassPlan *plan) {
   Pass *pass = memory_new(1, sizeof *pass);
-  *pass = (Pass){*plan, .lineup = {&pass->plan, share, .cost = cost_of(share, plan->stages[0].bytes)}};
+  pass->lineup = (Lineup){*plan, share, .cost = cost_of(share, plan->stages[0].bytes)};
   return pass;
 }
 
@@ -46,13 +46,13 @@ Pass *pass_open(Team *team, Share *share, const PassPlan *plan) {
   bool forecast = plan->forecast && forecast_begin_round(plan->forecast, plan->members);
   Pass *pass = plan->sequel ? *plan->sequel : NULL;
   if (pass) *plan->sequel = NULL;
-  if (!pass || forecast || !element_equal(pass->plan.members, plan->members)) {
+  if (!pass || forecast || !element_equal(pass->lineup.plan.members, plan->members)) {
     pass_close(pass);
     pass = pass_new(share, plan);
   }
-  if (pass->lineup.early) element_release(pass->plan.successors);
+  if (pass->lineup.early) element_release(pass->lineup.plan.successors);
   pass->lineup.early = false;
-  pass->plan = *plan;
+  pass->lineup.plan = *plan;
   pass->judge = (Judge){team, share->task, .index = plan->index};
   if (plan->successors) pass->sequel = sequel_new(share, *plan);
   share->members = plan->members->size;
@@ -66,7 +66,7 @@ void pass_close(Pass *pass) {
   pass_close(pass->sequel);
   judge_close(&pass->judge);
   while (pass->lineup.first) lineup_drop_first(&pass->lineup);
-  if (pass->lineup.early) element_release(pass->plan.successors);
+  if (pass->lineup.early) element_release(pass->lineup.plan.successors);
   free(pass->fresh.items);
   free(pass);
 }
@@ -89,7 +89,7 @@ bool pass_has_work(const Pass *pass, size_t window, Piece **waiting) {
 
 // It leaves a span only for the next, since the last one of a sequel may yet grow.
 static Span rest_of_span(Pass *pass) {
-  const Span *span = &pass->plan.members->spans.items[pass->span];
+  const Span *span = &pass->lineup.plan.members->spans.items[pass->span];
   if (pass->offset == span->count) {
     span++;
     pass->span++;
@@ -133,7 +133,7 @@ static bool deliver_verdicts(Pass *pass, Error *error) {
 }
 
 static bool merge(Pass *pass, Piece *piece, Error *error) {
-  const PassPlan *plan = pass->lineup.plan;
+  const PassPlan *plan = &pass->lineup.plan;
   const Answer *answer = &piece->answer;
   if (answer->failed) {
     *error = answer->error;
@@ -165,14 +165,14 @@ bool pass_follow(Pass *pass, Error *error) {
   Task *task = lineup->share->task;
   size_t merged = 0; // graphs, in this turn
   while (lineup->first || pass_uncut(pass)) {
-    if (lineup->plan->index && !pass->judge.sitting && !submit_offers(pass, error)) return false;
+    if (lineup->plan.index && !pass->judge.sitting && !submit_offers(pass, error)) return false;
     bool waits = false;
     if (judge_ready(&pass->judge)) {
       if (!deliver_verdicts(pass, error)) return false;
     } else if (lineup->first && lineup->first->state == PIECE_ANSWERED) {
       if (!merge(pass, lineup->first, error)) return false;
       const Answer *answer = &lineup->first->answer;
-      if (answer->stuck || (lineup->plan->kind == STAGE_FIND && answer->goal == GOAL_FOUND)) return true;
+      if (answer->stuck || (lineup->plan.kind == STAGE_FIND && answer->goal == GOAL_FOUND)) return true;
       merged += lineup->first->fresh;
       lineup_drop_first(lineup);
     } else {
@@ -184,7 +184,7 @@ bool pass_follow(Pass *pass, Error *error) {
     }
     if (!pace_tick(task_pace(task), error)) return false;
   }
-  if (pass->sequel) *pass->plan.sequel = pass->sequel;
+  if (pass->sequel) *pass->lineup.plan.sequel = pass->sequel;
   pass->sequel = NULL;
   return true;
 }

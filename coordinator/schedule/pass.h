@@ -6,7 +6,6 @@
 #include "coordinator/schedule/judge.h"
 
 struct Pass {
-  PassPlan plan;
   Lineup lineup;
   Judge judge;
   Hashes fresh;     // of the piece being merged
@@ -28,7 +27,7 @@ void pass_drop_sequel(Pass *pass);
 // its sequel to the plan's owner.
 bool pass_follow(Pass *pass, Error *error);
 
-static inline uint64_t pass_uncut(const Pass *pass) { return pass->plan.members->size - pass->place; }
+static inline uint64_t pass_uncut(const Pass *pass) { return pass->lineup.plan.members->size - pass->place; }
 // Whether there is work among the first `window` pieces: *waiting, or if that is NULL, one yet to be cut.
 bool pass_has_work(const Pass *pass, size_t window, Piece **waiting);
 // Cuts a new last piece of up to `size` members.

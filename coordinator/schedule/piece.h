@@ -25,7 +25,7 @@ typedef struct {
 
 // The pieces of one pass that are cut and not yet merged, in the members' order.
 typedef struct {
-  const PassPlan *plan;
+  PassPlan plan;
   Share *share;
   Cost *cost;
   Piece *first, *last;

@@ -42,7 +42,7 @@ static void seat_lost(Seat *seat, Fate fate) {
     Piece *piece = seat->pieces.items[0];
     Sending *sending = sending_on(piece, seat);
     bool computing = sending->computing;
-    if (fate != FATE_LEFT && computing && piece->widest) forecast_suspend(piece->lineup->plan->forecast);
+    if (fate != FATE_LEFT && computing && piece->widest) forecast_suspend(piece->lineup->plan.forecast);
     sending_end(piece, sending, false);
     if (piece->sendings[1].seat && !piece->sendings[0].seat) {
       piece->sendings[0] = piece->sendings[1];

@@ -46,7 +46,8 @@ static double narrow_seconds(const Seat *seat) {
 
 // A sequel is taken to be as large as the round in hand, until it is larger.
 static double whole_seconds(const Pass *pass) {
-  return fmax((double)pass->plan.members->size, (double)pass->lineup.share->members) * pass->lineup.cost->seconds;
+  return fmax((double)pass->lineup.plan.members->size, (double)pass->lineup.share->members) *
+         pass->lineup.cost->seconds;
 }
 
 // Where rounds overlap there is no end to even out. Half of a round's pieces are computed while the others are judged,
@@ -60,7 +61,8 @@ uint64_t piece_size(const Pass *pass, const Seat *seat, uint64_t unsent, bool sh
   if (lineup->share->shard_size) return lineup->share->shard_size;
   double whole = whole_seconds(pass), left = (double)unsent, threads = (double)seat->pool->threads;
   Cost cost = *lineup->cost;
-  if (cost.seconds == 0) return (uint64_t)fmin(FIRST_SHARD_MEMBERS, ceil((double)pass->plan.members->size / threads));
+  if (cost.seconds == 0)
+    return (uint64_t)fmin(FIRST_SHARD_MEMBERS, ceil((double)pass->lineup.plan.members->size / threads));
   bool overlaps = (pass->sequel || lineup->early) && !shared && whole > narrow_seconds(seat);
   double seconds = overlaps ? overlapping_seconds(whole, threads)
                             : piece_seconds(whole, left * cost.seconds, threads, seat->round_trip);
@@ -71,18 +73,18 @@ uint64_t piece_size(const Pass *pass, const Seat *seat, uint64_t unsent, bool sh
 
 // A narrow round is left to be forecast, and a loop on one graph to go to a worker whole.
 bool worth_beginning(const Pass *sequel, const Seat *seat, uint64_t size) {
-  return pass_uncut(sequel) >= size && sequel->plan.members->size > 1 &&
+  return pass_uncut(sequel) >= size && sequel->lineup.plan.members->size > 1 &&
          (sequel->lineup.share->shard_size || whole_seconds(sequel) > narrow_seconds(seat));
 }
 
 // Another run's graphs would spoil the ids.
 uint64_t widest_forecast(const Pass *pass, const Seat *seat, bool shared) {
   const Lineup *lineup = &pass->lineup;
-  const Forecast *forecast = lineup->plan->forecast;
+  const Forecast *forecast = lineup->plan.forecast;
   if (shared || pass->place || lineup->share->shard_size || !forecast || !forecast_rounds(forecast)) return 0;
   double seconds = narrow_seconds(seat);
   uint64_t widest = (uint64_t)(seconds / fmax(lineup->cost->seconds, seconds / WIDEST_FORECAST));
-  return lineup->plan->members->size <= widest ? widest : 0;
+  return lineup->plan.members->size <= widest ? widest : 0;
 }
 
 uint64_t window_size(const Piece *piece, const Seat *seat, bool shared) {
@@ -94,8 +96,8 @@ uint64_t window_size(const Piece *piece, const Seat *seat, bool shared) {
 
 bool worth_dividing(const Piece *piece, const Seat *seat) {
   const Lineup *lineup = piece->lineup;
-  bool searches = lineup->plan->kind == STAGE_DERIVE || lineup->plan->kind == STAGE_QUERY;
-  return searches && piece->count == 1 && lineup->plan->members->size - piece->place < seat->pool->threads;
+  bool searches = lineup->plan.kind == STAGE_DERIVE || lineup->plan.kind == STAGE_QUERY;
+  return searches && piece->count == 1 && lineup->plan.members->size - piece->place < seat->pool->threads;
 }
 
 double allowed_seconds(const Piece *piece, const Seat *seat, bool shared) {
