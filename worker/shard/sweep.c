@@ -15,9 +15,9 @@ static double undivided_seconds(const Sweep *sweep) {
 void sweep_look_at_clock(Sweep *sweep) {
   double now = clock_lately(), allowed = 1e-6 * (double)sweep->shard->max_microseconds;
   if (sweep->shard->divides) allowed += sweep->loading + undivided_seconds(sweep);
-  bool unhurried = now == sweep->looked && !sweep->shard->divides;
+  bool hurried = now != sweep->looked || sweep->shard->divides;
   sweep->full |= now - sweep->start >= allowed;
-  sweep->stride = !unhurried ? 1 : sweep->stride < MOST_WORK_UNSEEN ? 2 * sweep->stride : MOST_WORK_UNSEEN;
+  sweep->stride = hurried ? 1 : sweep->stride < MOST_WORK_UNSEEN ? 2 * sweep->stride : MOST_WORK_UNSEEN;
   sweep->looked = now;
   sweep->next_look_at_clock = sweep->work + sweep->stride;
 }
