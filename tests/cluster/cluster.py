@@ -147,6 +147,11 @@ def unchanged(message):
     return [message]
 
 
+def in_place_of(message, other):
+    """The other message under this one's numbers, so that the session sees no gap."""
+    return other | {key: message[key] for key in ("protocol", "session", "sequence")}
+
+
 class Relay:
     """Workers connect to `endpoint`. `up` and `down` turn each message into the list of those to pass on."""
 
@@ -198,7 +203,7 @@ class Withhold:
         if message["type"] != "answer" or self.left:
             return [message]
         self.reached.set()
-        return [{key: message[key] for key in ("protocol", "session", "sequence")} | {"type": "beat"}]
+        return [in_place_of(message, {"type": "beat"})]
 
     def wait(self):
         assert self.reached.wait(60), "the run never got that far"

@@ -4,7 +4,7 @@ import struct
 
 import pytest
 
-from cluster import Withhold, is_offer, is_second_answer, undisturbed
+from cluster import Withhold, in_place_of, is_offer, is_second_answer, unchanged, undisturbed
 from harness import wait_for
 
 WIDTH, ROUNDS = 12, 5
@@ -35,7 +35,7 @@ LOOPS = {
 class Watch:
     """Hooks for a relay that note the members sent for the stage with `dist`."""
 
-    def __init__(self, up=lambda message: [message]):
+    def __init__(self, up=unchanged):
         self.shards, self.stage, self.inner = {}, None, up
 
     def down(self, message):
@@ -112,12 +112,11 @@ def meet_an_endless_match_ahead(cluster, loop, *flags):
     verdicts, revoked = [], []
 
     def keep_last_verdict(message):
-        numbering = {key: message[key] for key in ("protocol", "session", "sequence") if key in message}
         if message["type"] == "verdict":
             verdicts.append(message)
-            return [numbering | {"type": "beat"} if len(verdicts) == WIDTH // 2 else message]
+            return [in_place_of(message, {"type": "beat"}) if len(verdicts) == WIDTH // 2 else message]
         revoked.extend([message] if message["type"] == "revoke" else [])
-        return [verdicts[WIDTH // 2 - 1] | numbering if message["type"] == "beat" and revoked else message]
+        return [in_place_of(message, verdicts[WIDTH // 2 - 1]) if message["type"] == "beat" and revoked else message]
 
     nodes, ids = (joint.join(form.format(i) for i in range(WIDTH))
                   for joint, form in [(" ", "(node n{})"), (" + ", "id(n{})")])
